@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.28)
+project(turbocam LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF) # the time goes to the kernels; relinking stays quick
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(kernels)
+
+file(GLOB core_sources CONFIGURE_DEPENDS bindings/core/*.cpp)
+add_library(turbocam_core STATIC ${core_sources})
+target_include_directories(turbocam_core PUBLIC bindings/include bindings/core)
+target_link_libraries(turbocam_core PUBLIC turbocam_kernels Threads::Threads)
+# No fused multiply-add: the core's tables must come out the same on x86 and ARM.
+target_compile_options(turbocam_core PUBLIC -ffp-contract=off -Wall -Wextra)
+
+file(GLOB module_sources CONFIGURE_DEPENDS bindings/python/*.cpp)
+pybind11_add_module(_native ${module_sources})
+target_link_libraries(_native PRIVATE turbocam_core)
+if(NOT APPLE)
+  # Keeps our Halide runtime apart from any other in the process.
+  target_link_options(_native PRIVATE LINKER:--exclude-libs,ALL)
+endif()
+
+install(TARGETS _native DESTINATION turbocam)

@@ -1,0 +1,82 @@
+"""What every generator shares: variables, fixed-point formats and the buffer contract.
+
+A kernel works on one tile, on one thread, with no boundary conditions. The core (bindings/core)
+cuts the frame into tiles, mirrors the borders and runs the tiles in parallel. Buffers keep the
+coordinates of the frame, or of their pyramid level.
+
+Formats
+    sample     int16; 0..FULL spans black to white. The spare bits let sums and differences of
+               samples stay in 16 bits. Chroma is signed.
+    Q15        int16; 32768 stands for 1. Weights and masks.
+    precision  int16; the reciprocal of a noise level: 32767 * MIN_SIGMA / sigma, sigma in samples.
+    Q5 sigmas  int16; 32 stands for one standard deviation of the local noise.
+
+Floats are compiled with `strict_float`, so that every target gives the same bits.
+"""
+
+import halide as hl
+
+FULL = 8191
+MIN_SIGMA = 4
+ONE = 32767
+
+x, y, c = hl.Var("x"), hl.Var("y"), hl.Var("c")
+xi, yi = hl.Var("xi"), hl.Var("yi")
+
+I16, U16, U8, I32, F32 = hl.Int(16), hl.UInt(16), hl.UInt(8), hl.Int(32), hl.Float(32)
+ROUND_UP = hl.TailStrategy.RoundUp
+
+
+def target() -> hl.Target:
+    return hl.active_generator_context().target()
+
+
+def lanes(of: hl.Type = I16) -> int:
+    """How many values of a type fill one vector of the target."""
+    return int(target().natural_vector_size(of))
+
+
+def q15(value: hl.Expr, factor: hl.Expr) -> hl.Expr:
+    """value * factor / 32768, rounded: one instruction on x86 and on ARM.
+
+    The two spellings differ only for -32768 squared, and no factor is negative.
+    """
+    if target().arch == hl.TargetArch.X86:
+        return hl.i16(hl.rounding_shift_right(hl.widening_mul(value, factor), 15))
+    return hl.rounding_mul_shift_right(value, factor, 15)
+
+
+def at_most(value: hl.Expr, limit: int) -> hl.Expr:
+    """hl.min would widen `value` to the 32 bits of a Python integer."""
+    return hl.min(value, hl.cast(value.type(), limit))
+
+
+def at_least(value: hl.Expr, limit: int) -> hl.Expr:
+    return hl.max(value, hl.cast(value.type(), limit))
+
+
+def within(value: hl.Expr, low: int, high: int) -> hl.Expr:
+    return at_least(at_most(value, high), low)
+
+
+def in_sigmas(difference: hl.Expr, precision: hl.Expr) -> hl.Expr:
+    """The size of a difference of samples, in Q5 sigmas."""
+    return q15(hl.i16(at_most(hl.abs(difference), 4095)) << 3, precision)
+
+
+def stage(name: str, value: hl.Expr, *extra: hl.Var) -> hl.Func:
+    """A Func of x, y and any further variables."""
+    f = hl.Func(name)
+    f[(x, y, *extra)] = value
+    return f
+
+
+def whole_tile(output: hl.Func, start: int = 2) -> None:
+    """Require a tile whose sides are multiples of 16, from multiples of `start`."""
+    for axis in (0, 1):
+        dim = output.output_buffer().dim(axis)
+        dim.set_bounds(dim.min() // start * start, dim.extent() // 16 * 16)
+
+
+def planes(output: hl.Func, count: int) -> None:
+    output.output_buffer().dim(2).set_bounds(0, count)
