@@ -1,0 +1,118 @@
+/* turbocam: a camera pipeline, from a raw frame to a clean sRGB picture.
+ *
+ * Everything that crosses this interface is what Android's Camera2 reports for a capture. Start
+ * each structure from its `turbocam_default_*` function, so that later fields get their defaults.
+ *
+ * A context serves one call at a time. Different contexts may be used from different threads.
+ */
+#ifndef TURBOCAM_H
+#define TURBOCAM_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum turbocam_status {
+  TURBOCAM_OK = 0,
+  TURBOCAM_INVALID_ARGUMENT = 1,
+  TURBOCAM_OUT_OF_MEMORY = 2,
+  TURBOCAM_KERNEL_FAILED = 3
+} turbocam_status;
+
+typedef enum turbocam_type { TURBOCAM_U8 = 0, TURBOCAM_U16 = 1, TURBOCAM_F32 = 2 } turbocam_type;
+
+/* Interleaved samples in the machine's byte order, aligned to their size. */
+typedef struct turbocam_image {
+  void* data;
+  turbocam_type type;
+  int32_t width, height, channels;
+  int64_t row_stride; /* bytes from one row to the next; may be negative */
+} turbocam_image;
+
+/* The values of SENSOR_INFO_COLOR_FILTER_ARRANGEMENT. */
+typedef enum turbocam_pattern {
+  TURBOCAM_RGGB = 0,
+  TURBOCAM_GRBG = 1,
+  TURBOCAM_GBRG = 2,
+  TURBOCAM_BGGR = 3,
+  TURBOCAM_RGB = 4, /* three channels, already demosaiced */
+  TURBOCAM_MONO = 5
+} turbocam_pattern;
+
+/* "RGGB order" is red, green in even rows, green in odd rows, blue. With TURBOCAM_RGB the third is
+ * unused, and with TURBOCAM_MONO the four are the sites of a 2x2 cell, row by row. */
+typedef struct turbocam_capture {
+  turbocam_pattern pattern;
+  float black[4];  /* SENSOR_BLACK_LEVEL_PATTERN: the 2x2 cell, row by row; or R, G, B */
+  float white;     /* SENSOR_INFO_WHITE_LEVEL; 1 is white minus the largest black */
+  float gains[4];  /* COLOR_CORRECTION_GAINS, in RGGB order */
+  float matrix[9]; /* COLOR_CORRECTION_TRANSFORM, row by row: camera to linear sRGB */
+  float exposure;  /* a factor on the matrix */
+
+  /* STATISTICS_LENS_SHADING_CORRECTION_MAP: [row][column][RGGB order] across the frame, or NULL. */
+  const float* shading;
+  int32_t shading_columns, shading_rows;
+
+  /* TONEMAP_CURVE: (in, out) pairs in 0..1 with `in` ascending, or NULL for the sRGB curve. */
+  const float* tone;
+  int32_t tone_points;
+
+  /* SENSOR_NOISE_PROFILE of R, G and B: variance = shot * signal + read, with signal in 0..1. */
+  float shot[3], read[3];
+
+  int32_t crop[4];         /* left, top, width, height; a width of 0 takes the whole frame */
+  int32_t orientation;     /* 1 to 8, as in EXIF: how to turn the crop upright */
+  int32_t clip_highlights; /* clip all colours where the first one saturates, so white stays white */
+} turbocam_capture;
+
+typedef enum turbocam_method {
+  TURBOCAM_OFF = 0,
+  TURBOCAM_TURBO = 1,
+  TURBOCAM_TURBO_PAPER = 2 /* Wong and Milanfar's single-scale form */
+} turbocam_method;
+
+typedef struct turbocam_denoiser {
+  turbocam_method method;
+  float strength; /* a factor on the noise level; 0 is off */
+  int32_t boost;  /* both Turbo forms: give back the detail that the structure mask finds */
+
+  struct {
+    float sigma_s;      /* pixels; at most 8 */
+    float sigma_r;      /* 1/255 of the range */
+    float noise_weight; /* the paper's lambda */
+    int32_t iterations;
+  } paper;
+} turbocam_denoiser;
+
+/* Tables and working memory, kept between calls and rebuilt only when their inputs change. */
+typedef struct turbocam_context turbocam_context;
+
+turbocam_capture turbocam_default_capture(void);
+turbocam_denoiser turbocam_default_denoiser(void);
+
+turbocam_context* turbocam_create(void); /* NULL when out of memory */
+void turbocam_destroy(turbocam_context* context);
+
+/* The cause of the context's last failure; valid until its next call. */
+const char* turbocam_error(const turbocam_context* context);
+
+/* Threads for all later calls, in this process; 0 means one per core. */
+void turbocam_set_threads(int32_t count);
+
+/* Develop `raw` into `out`, which has the size of the upright crop and does not overlap `raw`.
+ *
+ *   3 channels of U8 or U16   the finished picture
+ *   3 channels of F32         linear light, without the tone curve
+ *   1 channel of F32          the same, with only the colour that each site sees: a mosaic
+ */
+turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image* raw,
+                                 const turbocam_capture* capture,
+                                 const turbocam_denoiser* denoiser, const turbocam_image* out);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* TURBOCAM_H */

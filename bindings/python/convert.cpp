@@ -1,0 +1,112 @@
+#include "convert.h"
+
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <array>
+
+#include "runtime.h"
+
+using turbocam::require;
+
+namespace {
+
+template <typename T, size_t N>
+void fill(T (&field)[N], const py::handle& values) {
+  const auto copy = values.cast<std::array<T, N>>();
+  std::copy(copy.begin(), copy.end(), field);
+}
+
+template <typename T>
+void take(T& field, const py::dict& settings, const char* name) {
+  if (settings.contains(name)) field = settings[name].cast<T>();
+}
+
+// The array itself, never a converted copy that would be gone by the time it is read.
+py::array floats(const py::handle& value, int dimensions, int last) {
+  require(py::isinstance<py::array_t<float, py::array::c_style>>(value), "expected dense floats");
+  auto array = py::reinterpret_borrow<py::array>(value);
+  require(array.ndim() == dimensions && array.shape(dimensions - 1) == last, "a table is misshapen");
+  return array;
+}
+
+int32_t extent(const py::array& array, int axis) {
+  return static_cast<int32_t>(std::min<py::ssize_t>(array.shape(axis), INT32_MAX));
+}
+
+}  // namespace
+
+turbocam_image image_of(const py::array& array, bool output) {
+  require(array.ndim() == 2 || array.ndim() == 3, "an image has 2 or 3 dimensions");
+  require(!output || array.writeable(), "the output is read-only");
+  turbocam_image image{};
+  if (py::isinstance<py::array_t<uint8_t>>(array)) {
+    image.type = TURBOCAM_U8;
+  } else if (py::isinstance<py::array_t<uint16_t>>(array)) {
+    image.type = TURBOCAM_U16;
+  } else {
+    require(py::isinstance<py::array_t<float>>(array), "samples must be uint8, uint16 or float32");
+    image.type = TURBOCAM_F32;
+  }
+  image.data = const_cast<void*>(array.data());
+  image.height = extent(array, 0);
+  image.width = extent(array, 1);
+  image.channels = array.ndim() == 3 ? extent(array, 2) : 1;
+  const py::ssize_t pixel = image.channels * array.itemsize();
+  require((image.width == 1 || array.strides(1) == pixel) &&
+              (image.channels == 1 || array.strides(2) == array.itemsize()),
+          "the pixels of a row must be adjacent");
+  image.row_stride = image.height > 1 ? array.strides(0) : image.width * pixel;
+  return image;
+}
+
+turbocam_capture capture_of(const py::handle& from) {
+  turbocam_capture capture = turbocam_default_capture();
+  capture.pattern = static_cast<turbocam_pattern>(from.attr("pattern").cast<int>());
+  fill(capture.black, from.attr("black"));
+  capture.white = from.attr("white").cast<float>();
+  fill(capture.gains, from.attr("gains"));
+  fill(capture.matrix, from.attr("matrix"));
+  capture.exposure = from.attr("exposure").cast<float>();
+  fill(capture.shot, from.attr("shot"));
+  fill(capture.read, from.attr("read"));
+  fill(capture.crop, from.attr("crop"));
+  capture.orientation = from.attr("orientation").cast<int>();
+  capture.clip_highlights = from.attr("clip_highlights").cast<bool>();
+  if (!from.attr("shading").is_none()) {
+    const py::array shading = floats(from.attr("shading"), 3, 4);
+    capture.shading = static_cast<const float*>(shading.data());
+    capture.shading_rows = extent(shading, 0);
+    capture.shading_columns = extent(shading, 1);
+  }
+  if (!from.attr("tone").is_none()) {
+    const py::array tone = floats(from.attr("tone"), 2, 2);
+    capture.tone = static_cast<const float*>(tone.data());
+    capture.tone_points = extent(tone, 0);
+  }
+  return capture;
+}
+
+turbocam_denoiser denoiser_of(const py::dict& settings) {
+  turbocam_denoiser denoiser = turbocam_default_denoiser();
+  denoiser.method = static_cast<turbocam_method>(settings["method"].cast<int>());
+  take(denoiser.strength, settings, "strength");
+  take(denoiser.boost, settings, "boost");
+  take(denoiser.paper.sigma_s, settings, "sigma_s");
+  take(denoiser.paper.sigma_r, settings, "sigma_r");
+  take(denoiser.paper.noise_weight, settings, "noise_weight");
+  take(denoiser.paper.iterations, settings, "iterations");
+  return denoiser;
+}
+
+Context::Context() : context_(turbocam_create(), turbocam_destroy) {
+  if (!context_) throw std::bad_alloc();
+}
+
+void Context::run(const std::function<turbocam_status(turbocam_context*)>& call) {
+  const py::gil_scoped_release unlocked;
+  const turbocam::Running running;  // first, so that no fork() copies `busy_` while it is held
+  const std::lock_guard<std::mutex> turn(busy_);
+  const turbocam_status status = call(get());
+  if (status != TURBOCAM_OK) throw turbocam::Error(status, turbocam_error(get()));
+}

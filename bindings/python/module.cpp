@@ -1,0 +1,30 @@
+// turbocam._native: turbocam.h for Python.
+#include "convert.h"
+#include "runtime.h"
+
+namespace {
+
+void raise_as_turbocam_error(std::exception_ptr thrown) {
+  try {
+    if (thrown) std::rethrow_exception(thrown);
+  } catch (const turbocam::Error& error) {
+    py::set_error(py::module_::import("turbocam._errors").attr("TurbocamError"), error.what());
+  }
+}
+
+void develop(Context& context, const py::array& raw, const py::object& capture,
+             const py::dict& denoiser, const py::array& out) {
+  const turbocam_image from = image_of(raw), to = image_of(out, true);
+  const turbocam_capture numbers = capture_of(capture);
+  const turbocam_denoiser settings = denoiser_of(denoiser);
+  context.run([&](auto* c) { return turbocam_develop(c, &from, &numbers, &settings, &to); });
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_native, module) {
+  py::register_local_exception_translator(raise_as_turbocam_error);
+  py::class_<Context>(module, "Context").def(py::init()).def("develop", develop);
+  module.def("set_threads", turbocam_set_threads);
+  bind_lab(module);
+}
