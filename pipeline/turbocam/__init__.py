@@ -1,0 +1,34 @@
+"""A phone-style camera pipeline on Halide kernels: a noisy raw frame in, a clean sRGB picture out.
+
+    import turbocam
+    rgb = turbocam.develop("night.dng")
+"""
+
+from . import turbo
+from ._develop import STAGES, develop, set_threads
+from ._errors import TurbocamError, TurbocamWarning
+from ._frame import Metadata, RawFrame
+from ._io.dng_writer import write_dng
+from ._io.picture_writer import write_picture
+from ._io.raw import read_raw
+from ._methods import Turbo, TurboPaper
+from ._noise_model import NoiseModel
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "STAGES",
+    "Metadata",
+    "NoiseModel",
+    "RawFrame",
+    "Turbo",
+    "TurboPaper",
+    "TurbocamError",
+    "TurbocamWarning",
+    "develop",
+    "read_raw",
+    "set_threads",
+    "turbo",
+    "write_dng",
+    "write_picture",
+]

@@ -1,0 +1,55 @@
+"""The `turbocam` command. Each subcommand is a module here, imported only when it is wanted."""
+
+import importlib
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from .. import __version__
+from .._errors import TurbocamError, TurbocamWarning
+from .console import say
+
+_COMMANDS = ("demo", "develop", "info")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="turbocam")
+def _turbocam() -> None:
+    """A phone-style camera pipeline: a noisy raw frame in, a clean sRGB picture out."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns 0; 1 after a refusal; 2 after a wrong call; 130 after Ctrl-C."""
+    for library in ("tifffile", "exifread", "imagecodecs"):  # our own message says what is wrong with a file
+        logging.getLogger(library).disabled = True
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", TurbocamWarning)
+        warnings.showwarning = lambda message, *_: say(f"warning: {message}")
+        try:
+            return int(_turbocam.main(arguments, "turbocam", standalone_mode=False) or 0)
+        except click.ClickException as error:
+            error.show()
+            return error.exit_code
+        except TurbocamError as error:
+            say(str(error))
+        except MemoryError:
+            say("out of memory")
+        except click.Abort:
+            say("interrupted")
+            return 130
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+    return 1

@@ -1,0 +1,124 @@
+"""Many inputs into a folder, or one into a file: naming, safety, progress and Ctrl-C."""
+
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+import click
+from tqdm import tqdm
+
+from .._errors import TurbocamError, about
+from .._io.output import require_free
+from .console import say
+
+_IN_FLIGHT = 3  # one file is read and one is written while a third is in the kernels
+
+
+def expand(inputs: Sequence[Path], suffixes: Collection[str]) -> list[Path]:
+    """The files named, and in each folder named, those with one of the suffixes."""
+    files = []
+    for path in inputs:
+        with about(path):
+            if not path.is_dir():
+                files.append(path)
+                continue
+            visible = [entry for entry in sorted(path.iterdir()) if entry.is_file() and entry.name[0] != "."]
+            found = [entry for entry in visible if entry.suffix.lower() in suffixes]
+            if not found:
+                raise TurbocamError("the folder holds no file of a kind that this command reads")
+            files += found
+    first_names: dict[str, Path] = {}
+    for path in files:
+        first_names.setdefault(os.path.realpath(path), path)
+    return list(first_names.values())
+
+
+def _folded(name: str) -> str:
+    """Names that macOS and memory cards take for the same."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _distinct_names(files: Sequence[Path], suffix_of: Callable[[Path], str]) -> list[str]:
+    """a.dng becomes a.png; beside a.cr2 it becomes a-dng.png; beside another a.dng, a-dng-2.png."""
+    plain = Counter(_folded(path.stem + suffix_of(path)) for path in files)
+    taken = {name for name, count in plain.items() if count == 1}
+    names = []
+    for path in files:
+        name, stem, number = path.stem + suffix_of(path), f"{path.stem}-{path.suffix[1:]}", 1
+        if plain[_folded(name)] > 1:
+            name = stem + suffix_of(path)
+            while _folded(name) in taken:
+                number += 1
+                name = f"{stem}-{number}{suffix_of(path)}"
+            taken.add(_folded(name))
+        names.append(name)
+    return names
+
+
+def plan(
+    inputs: Sequence[Path], output: str, suffixes: Collection[str], suffix_of: Callable[[Path], str]
+) -> list[tuple[Path, Path]]:
+    """Each input file with its output."""
+    files, target = expand(inputs, suffixes), Path(output)
+    with about(output):
+        if not (output.endswith(("/", os.sep)) or target.is_dir()):
+            if len(files) == 1 and files[0] in inputs:
+                return [(files[0], target)]
+            if target.suffix:
+                raise click.UsageError(f"several files need a folder as output: end it with a slash, as in -o out{os.sep}")
+        target.mkdir(parents=True, exist_ok=True)
+    return [(path, target / name) for path, name in zip(files, _distinct_names(files, suffix_of), strict=True)]
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def require_outputs(outputs: Sequence[Path], inputs: Sequence[Path], force: bool) -> None:
+    """For a command that makes its outputs from all of its inputs."""
+    protected = set(map(_identity, inputs))
+    for output in outputs:
+        _require_output(output, protected, force)
+    if len({os.path.realpath(output) for output in outputs}) < len(outputs):
+        raise TurbocamError("two outputs have the same name")
+
+
+def _require_output(output: Path, inputs: Collection[tuple[int, int] | None], force: bool) -> None:
+    if (identity := _identity(output)) and identity in inputs:
+        raise TurbocamError(f"{output}: this is one of the inputs, which are never overwritten")
+    require_free(output, force)
+
+
+def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], force: bool) -> int:
+    """Do each job, report the ones that fail, and return the exit code."""
+    protected = {_identity(source) for source, _ in jobs}
+
+    def one(source: Path, output: Path) -> None:
+        _require_output(output, protected, force)
+        work(source, output)
+
+    if len(jobs) == 1:
+        one(*jobs[0])
+        return 0
+    failures = 0
+    pool = ThreadPoolExecutor(_IN_FLIGHT)
+    try:
+        futures = [pool.submit(one, *job) for job in jobs]
+        for future in tqdm(as_completed(futures), total=len(jobs), unit="file", disable=None):
+            try:
+                future.result()
+            except TurbocamError as error:
+                say(str(error))
+                failures += 1
+    finally:
+        pool.shutdown(cancel_futures=True)  # after Ctrl-C, the files under way are finished
+    if failures:
+        say(f"{failures} of {len(jobs)} files failed")
+    return int(failures > 0)

@@ -1,0 +1,76 @@
+"""turbocam info"""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from .. import _auto
+from .._errors import TurbocamWarning
+from .._frame import RawFrame
+from .._io.raw import read_raw
+from . import options
+from .console import printable
+
+
+def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
+    height, width = frame.mosaic.shape[:2]
+    notes, about = list(frame.notes), frame.metadata
+    if frame.white_balance is None and frame.pattern != "MONO":
+        notes.append("white balance by the grey-world rule")
+    if frame.matrix is None and frame.pattern != "MONO":
+        notes.append("no colour matrix is applied")
+    if frame.exposure is None:
+        notes.append("exposure from the frame's brightness")
+    noise = frame.noise
+    return {
+        "version": 1,
+        "file": str(path),
+        "make": about.make,
+        "model": about.model,
+        "iso": about.iso,
+        "exposure_time": about.exposure_time,
+        "date": about.date and about.date.isoformat(),
+        "size": [width, height],
+        "crop": list(frame.crop or (0, 0, width, height)),
+        "orientation": frame.orientation,
+        "pattern": frame.pattern,
+        "dtype": frame.mosaic.dtype.name,
+        "black": list(frame.black),
+        "white": frame.white,
+        "white_balance": list(frame.white_balance or _auto.grey_world(frame)),
+        "matrix": (np.eye(3) if frame.matrix is None else frame.matrix).tolist(),
+        "shading": None if frame.shading is None else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
+        "exposure": _auto.auto_exposure(frame) if frame.exposure is None else frame.exposure,
+        "noise": noise and {"shot": noise.shot, "read": noise.read},
+        "notes": notes,
+    }
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key} {_text(part)}" for key, part in value.items())
+    if isinstance(value, list | tuple):
+        return (" | " if isinstance(value[0], list) else " ").join(map(_text, value))
+    return f"{value:.5g}" if isinstance(value, float) else printable(str(value))
+
+
+@click.command("info")
+@click.argument("file", type=options.PATH)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@options.sensor
+def command(file: Path, as_json: bool, **flags: Any) -> None:
+    """Show what was read from a raw file, and what was assumed."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", TurbocamWarning)  # they are among the notes
+        facts = _describe(file, read_raw(file, **options.take_sensor(flags)))
+    if as_json:
+        return click.echo(json.dumps(facts, indent=2))
+    for key, value in facts.items():
+        if value is not None and key not in ("version", "notes"):
+            click.echo(f"{key.replace('_', ' '):15}{_text(value)}")
+    for note in facts["notes"]:
+        click.echo(f"{'note':15}{printable(note)}")

@@ -1,0 +1,112 @@
+"""Flags that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._develop import set_threads
+from .._errors import TurbocamError
+from .._frame import PATTERNS
+from .._io import profile
+from .._io.dump import PACKINGS, packing_named
+from .._methods import METHODS, Method
+
+Decorator = Callable[[Callable[..., Any]], Any]
+PATH = click.Path(path_type=Path)
+
+
+class Parsed(click.ParamType):
+    """A value that `parse` reads from its text."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except TurbocamError as error:
+            self.fail(str(error), param, ctx)
+        except ValueError:
+            self.fail(f"expected {self.name}, not {value!r}", param, ctx)
+
+
+def listed(name: str, kind: Callable[[str], Any] = float) -> Parsed:
+    return Parsed(name, lambda text: [kind(part) for part in text.replace(",", " ").split()])
+
+
+def any_case(*choices: str) -> click.Choice[str]:
+    return click.Choice(choices, case_sensitive=False)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(function: Callable[..., Any]) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+SIZE = Parsed("WxH", profile.parse_size)
+NOISE = listed("SHOT,READ")
+
+force = click.option("--force", is_flag=True, help="Replace output files that exist.")
+threads = click.option(
+    "--threads",
+    type=click.IntRange(0, 256),
+    expose_value=False,
+    callback=lambda _context, _param, count: set_threads(count),
+    help="Threads for the kernels.  [default: one per core]",
+)
+
+sensor = together(
+    click.option("--profile", type=PATH, help="A TOML file that holds any of the flags from --size to --orientation."),
+    click.option("--size", type=SIZE, help="Of a headerless dump."),
+    click.option("--packing", type=Parsed("NAME", packing_named), help=f"Of a dump: {', '.join(PACKINGS)}."),
+    click.option("--stride", type=int, help="Bytes from one row of a dump to the next."),
+    click.option("--offset", type=int, help="Bytes before a dump's first row."),
+    click.option("--pattern", type=any_case(*PATTERNS), help="Colours of the top-left 2x2 cell."),
+    click.option("--black", type=listed("N[,N,N,N]"), help="Black level, or one for each site of the cell."),
+    click.option("--white", type=float, help="White level."),
+    click.option("--white-balance", type=listed("R,G,B"), help="Gains."),
+    click.option("--matrix", type=listed("N,..."), help="Nine numbers, row by row: camera RGB to linear sRGB."),
+    click.option("--noise", type=NOISE, help="Variance = SHOT * signal + READ, with the signal in 0..1."),
+    click.option("--exposure", type=float, help="In stops."),
+    click.option("--crop", type=listed("LEFT,TOP,W,H", int), help="The part of the frame to keep."),
+    click.option("--orientation", type=int, help="1 to 8, as in EXIF."),
+)
+
+
+def take_sensor(flags: dict[str, Any]) -> dict[str, Any]:
+    """Remove the flags of `sensor`, and return them as arguments of read_raw."""
+    path = flags.pop("profile")
+    given = {key: value for key in profile.KEYS if (value := flags.pop(key, None)) is not None}
+    return (profile.load(path) if path else {}) | given
+
+
+_METHOD_FLAGS: dict[str, Decorator] = {
+    "boost": click.option("--boost/--no-boost", default=None, help="Turbo: give detail back after smoothing."),
+    "sigma_s": click.option("--sigma-s", type=float, help="turbo-paper: the spatial sigma, in pixels."),
+    "sigma_r": click.option("--sigma-r", type=float, help="turbo-paper: the range sigma, of 255."),
+    "noise_weight": click.option("--noise-weight", type=float, help="turbo-paper: lambda."),
+    "iterations": click.option("--iterations", type=int, help="turbo-paper: of the domain transform."),
+}
+
+
+def method(flag: str) -> Decorator:
+    return together(
+        click.option(flag, "method", type=any_case(*METHODS), default="turbo", show_default=True),
+        click.option("--strength", default=1.0, show_default=True, help="A factor on the noise level; 0 is off."),
+        *_METHOD_FLAGS.values(),
+    )
+
+
+def take_method(flags: dict[str, Any]) -> Method:
+    """Remove the flags of `method`, all but --strength, and return the method that they describe."""
+    name = flags.pop("method")
+    settings = {key: value for key in _METHOD_FLAGS if (value := flags.pop(key)) is not None}
+    for key in settings.keys() - METHODS[name].__dataclass_fields__.keys():
+        raise click.UsageError(f"--{key.replace('_', '-')} does not apply to the method {name}")
+    return METHODS[name](**settings)

@@ -1,0 +1,1 @@
+"""Reading and writing files. Libraries for formats are imported on first use, to keep `import turbocam` quick."""

@@ -1,0 +1,54 @@
+"""Sensor profiles: the arguments of `read_raw` in a TOML file, so that they are typed once."""
+
+import codecs
+import difflib
+import re
+import tomllib
+from typing import Any
+
+from .. import _checks
+from .._errors import TurbocamError
+from .source import Source, opened
+
+VERSION = 1
+KEYS = (
+    "size", "packing", "stride", "offset", "pattern", "black", "white", "white_balance", "matrix", "shading",
+    "noise", "exposure", "crop", "orientation",
+)  # fmt: skip
+
+
+def decode_text(data: bytes) -> str:
+    """UTF-8, or UTF-16 with its mark, as Windows editors save them."""
+    try:
+        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise TurbocamError("not text in UTF-8 or UTF-16") from None
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"\s*(\d{1,9})\s*[xX\N{MULTIPLICATION SIGN}]\s*(\d{1,9})\s*", text)):
+        raise TurbocamError(f"a size is WIDTHxHEIGHT, such as 1920x1080, not {_checks.brief(text)}")
+    return int(match[1]), int(match[2])
+
+
+def load(source: Source) -> dict[str, Any]:
+    with opened(source) as file:
+        if file.size > 1 << 24:
+            raise TurbocamError("too large for a sensor profile")
+        try:
+            profile = tomllib.loads("\n".join(decode_text(file.read()).splitlines()))
+        except (ValueError, RecursionError) as error:
+            raise TurbocamError(f"not valid TOML: {error}") from None
+        if (version := profile.pop("version", VERSION)) != VERSION:
+            raise TurbocamError(f"this turbocam reads profiles of version {VERSION}, not {_checks.brief(version)}")
+        for key in sorted(profile.keys() - set(KEYS)):
+            near = difflib.get_close_matches(key.lower(), KEYS, 1)
+            hint = f"did you mean {near[0]}?" if near else f"the keys are {', '.join(KEYS)}"
+            raise TurbocamError(f"unknown key {_checks.brief(key)}; {hint}")
+        if isinstance(profile.get("size"), str):
+            profile["size"] = parse_size(profile["size"])
+        if isinstance(noise := profile.get("noise"), dict):
+            if noise.keys() != {"shot", "read"}:
+                raise TurbocamError("noise has the keys shot and read")
+            profile["noise"] = (noise["shot"], noise["read"])
+        return profile

@@ -1,0 +1,67 @@
+"""The denoising methods. A method's name stands for the method with its default settings."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from . import _checks
+
+
+@dataclass(frozen=True)
+class Method:
+    """Fields have the names that turbocam_denoiser gives them."""
+
+    _code: ClassVar[int] = 0  # turbocam_method
+
+    def _settings(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Turbo(Method):
+    """The default: Turbo denoising on a pyramid, with a tuning that follows the noise level.
+
+    Attributes:
+        boost: give back the detail that the structure mask finds in the residual.
+    """
+
+    _code = 1
+
+    boost: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurboPaper(Method):
+    """Turbo denoising as Wong and Milanfar (ICIP 2016) give it: one scale, with their constants.
+
+    Attributes:
+        sigma_s: the spatial sigma in pixels, at most 8.
+        sigma_r: the range sigma, where 255 spans black to white.
+        noise_weight: lambda of their Eq. 13: the sigmas of noise that do not count as an edge.
+        iterations: of the domain transform.
+        boost: run the second stage.
+    """
+
+    _code = 2
+
+    sigma_s: float = 2.5
+    sigma_r: float = 6.5
+    noise_weight: float = 1.0
+    iterations: int = 3
+    boost: bool = True
+
+    def __post_init__(self) -> None:
+        _checks.number("sigma_s", self.sigma_s, 0.1, 8)
+        _checks.number("sigma_r", self.sigma_r, 0.01, 1e6)
+        _checks.number("noise_weight", self.noise_weight, 0, 100)
+        _checks.integer("iterations", self.iterations, 1, 8)
+
+
+METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "off": Method}
+
+
+def denoiser_of(method: str | Method, strength: float) -> dict[str, Any]:
+    """The fields of turbocam_denoiser."""
+    if not isinstance(method, Method):
+        method = METHODS[_checks.choice("the method", method, METHODS)]()
+    strength = _checks.number("strength", strength, 0, 100)
+    return method._settings() | {"method": method._code if strength else 0, "strength": strength}

@@ -1,0 +1,111 @@
+"""A simulated camera: the pipeline run backwards, from an sRGB picture to a raw frame."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._errors import TurbocamError
+from .._frame import BAYER, Metadata, RawFrame, site_colours
+from .._tone import from_srgb
+from ._sensor import Sensor
+
+_GRID = (13, 17)
+
+
+@dataclass(frozen=True)
+class Camera:
+    """The optics and colour filters in front of a sensor. The defaults are like a phone's in daylight.
+
+    Attributes:
+        pattern: the Bayer pattern.
+        white_balance: the gains of R, G and B that undo the filters' tint.
+        matrix: 3x3 from white-balanced camera RGB to linear sRGB.
+        vignetting: how many times darker the corners are than the centre.
+    """
+
+    pattern: str = "GRBG"
+    white_balance: Any = (1.9, 1.0, 1.6)
+    matrix: Any = ((1.65, -0.52, -0.13), (-0.25, 1.50, -0.25), (0.04, -0.60, 1.56))
+    vignetting: float = 2.0
+
+    @classmethod
+    def random(cls, rng: np.random.Generator) -> "Camera":
+        """A camera and a light from the range that phones and larger cameras span."""
+        warmth = rng.uniform(-0.35, 0.35)
+        gains = np.exp(np.log([1.85, 1.75]) + [-warmth, warmth] + rng.normal(0, 0.1, 2))
+        leak = -rng.uniform(0.5, 1.4) * np.array([[0, 0.55, 0.1], [0.25, 0, 0.27], [0, 0.6, 0]])
+        leak += rng.normal(0, 0.05, (3, 3)) * (1 - np.eye(3))
+        return cls(
+            pattern=str(rng.choice(BAYER)),
+            white_balance=(max(gains[0], 1), 1.0, max(gains[1], 1)),
+            matrix=leak + np.diag(1 - leak.sum(axis=1)),
+            vignetting=rng.uniform(1, 3),
+        )
+
+    def _shading(self) -> NDArray[np.float64] | None:
+        if _checks.number("vignetting", self.vignetting, 1, 16) == 1:
+            return None
+        y, x = np.meshgrid(*(np.linspace(-1, 1, points) for points in _GRID), indexing="ij")
+        return 1 + (self.vignetting - 1) * ((x * x + y * y) / 2)[..., None] * [1.08, 1, 0.94]
+
+
+def colour_of_sites(pattern: str, shape: tuple[int, ...]) -> NDArray[np.intp]:
+    """(height, width): the colour that each site sees."""
+    cell = np.reshape(site_colours(pattern), (2, 2))
+    return cell[np.arange(shape[0])[:, None] % 2, np.arange(shape[1]) % 2]
+
+
+def _spread(grid: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    """(height, width): each site's plane of a shading grid, bilinear at pixel centres."""
+    rows, columns = (
+        np.maximum(0, 1 - abs(((np.arange(size) + 0.5) / size * (points - 1))[:, None] - np.arange(points)))
+        for size, points in zip(shape[:2], grid.shape[:2], strict=True)
+    )
+    gain = np.empty(shape[:2])
+    for site in range(4):
+        i, j = divmod(site, 2)
+        gain[i::2, j::2] = rows[i::2] @ grid[..., site] @ columns[j::2].T
+    return gain
+
+
+def _as_rgb(picture: ArrayLike) -> NDArray[Any]:
+    values = np.atleast_3d(_checks.samples("the picture", picture))
+    if values.shape[2] not in (1, 3, 4) or (values.dtype.kind != "f" and values.dtype.str[1:] not in ("u1", "u2")):
+        raise TurbocamError("the picture must be grey, RGB or RGBA, of uint8, uint16 or floats in 0..1")
+    white = 1 if values.dtype.kind == "f" else np.iinfo(values.dtype).max
+    return np.broadcast_to(values[..., :3] / white, (*values.shape[:2], 3))
+
+
+def expose(picture: ArrayLike, sensor: Sensor, camera: Camera | None = None, *, seed: int = 0) -> RawFrame:
+    """The raw frame that a camera would take of an sRGB picture.
+
+    Developed with `tone="srgb"`, the frame gives the picture back, apart from its noise. The same
+    seed gives the same frame.
+
+    >>> expose(np.full((4, 6, 3), 128, np.uint8), Sensor((1e-3, 1e-6))).mosaic.shape
+    (4, 6)
+    """
+    camera = camera or Camera()
+    light = from_srgb(_as_rgb(picture))
+    frame = RawFrame(
+        np.broadcast_to(np.uint16(0), light.shape[:2]),
+        _checks.choice("the pattern", camera.pattern, BAYER),
+        black=sensor.black_level,
+        white=sensor.white_level,
+        white_balance=camera.white_balance,
+        matrix=camera.matrix,
+        shading=camera._shading(),
+        noise=sensor.model,
+        exposure=0,
+        metadata=Metadata(make="turbocam", model="simulation"),
+    )
+    colours = colour_of_sites(frame.pattern, light.shape)
+    unmixed = light @ np.linalg.inv(frame.matrix).T * (min(frame.white_balance) / np.array(frame.white_balance))
+    signal = np.take_along_axis(unmixed, colours[..., None], axis=2)[..., 0]
+    if frame.shading is not None:
+        signal /= _spread(frame.shading, signal.shape)
+    rng = np.random.default_rng(_checks.integer("seed", seed, 0, 2**63))
+    return replace(frame, mosaic=sensor._read_out(signal, colours, rng))
