@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
+FLOOR = 3e-5  # on the squared error: past 45 dB, no picture gains much
 
 
 @dataclass(frozen=True)
@@ -15,15 +16,14 @@ class Case:
 
     error: Callable[[Vector], NDArray[np.float32]]  # result minus truth, with white at 1
     share: float
-    weight: float = 1.0
 
     def blend(self, sets: Vector) -> Vector:
         return sets[0] + (sets[1] - sets[0]) * self.share
 
 
 def mean_psnr(cases: Sequence[Case], sets: Vector) -> float:
-    scores = [-10 * np.log10(np.mean(np.square(case.error(case.blend(sets)))) + 1e-6) for case in cases]
-    return float(np.average(scores, weights=[case.weight for case in cases]))
+    scores = [-10 * np.log10(np.mean(np.square(case.error(case.blend(sets)))) + FLOOR) for case in cases]
+    return float(np.mean(scores))
 
 
 def _normal_equations(cases: Sequence[Case], sets: Vector, steps: Vector, high: Vector) -> tuple[Vector, Vector]:
@@ -40,7 +40,7 @@ def _normal_equations(cases: Sequence[Case], sets: Vector, steps: Vector, high: 
             moved = at.copy()
             moved[i] += sign * steps[i]
             jacobian[i] = sign * (case.error(moved).ravel() - error)
-        weight = case.weight / (float(error @ error) + 1e-6 * error.size) / len(cases)
+        weight = 1 / (float(error @ error) + FLOOR * error.size) / len(cases)
         mix = np.array([1 - case.share, case.share])
         matrix += weight * np.kron(np.outer(mix, mix), jacobian @ jacobian.T)
         slope += weight * np.kron(mix, jacobian @ error)

@@ -1,12 +1,11 @@
 """Fit Turbo's constants to clean pictures under simulated noise, and rewrite bindings/core/tuning_*.inc.
 
-    python tools/tune_turbo.py raw FOLDER --rounds 20
+    python tools/tune_turbo.py raw|picture FOLDER --rounds 20
 
 It starts from the current constants and saves after each round. Rebuild afterwards.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -19,20 +18,14 @@ import turbocam
 from least_squares import Case, Vector, improve
 from turbocam import _native
 from turbocam._develop import Job
+from turbocam._methods import denoiser_of
+from turbocam._tone import to_srgb
 from turbocam.simulation import Camera, Sensor, expose
+from turbocam.simulation._photograph import photograph, scene
 
 CORE = Path(__file__).parent.parent / "bindings" / "core"
 SIDE = 160
 Picture = NDArray[np.uint8]
-
-
-def through_lens(photo: Picture, rng: np.random.Generator) -> Picture:
-    """A random crop, as soft as a lens makes it. Web pictures are also more colourful than scenes."""
-    top, left = (rng.integers(side - SIDE + 1) for side in photo.shape[:2])
-    crop = cv2.GaussianBlur(photo[top : top + SIDE, left : left + SIDE].astype(np.float32), (0, 0), rng.uniform(0.4, 0.8))
-    grey = crop.mean(axis=2, keepdims=True)
-    floor = rng.uniform(0, 30)
-    return np.rint(floor + (grey + (crop - grey) * rng.uniform(0.5, 1)) * (1 - floor / 255) * rng.uniform(0.7, 1)).astype(np.uint8)
 
 
 def share_of(level: float, noise_levels: Vector) -> float:
@@ -40,11 +33,11 @@ def share_of(level: float, noise_levels: Vector) -> float:
 
 
 def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> Case:
-    truth = through_lens(photo, rng)
+    truth = to_srgb(scene(photo, SIDE, rng) * rng.uniform(0.4, 1))
     shot = 10 ** rng.uniform(-3.7, -1.7)
     sensor = Sensor((shot, shot**2 * 10 ** rng.uniform(-0.3, 0.9)), bits=12)
     frame = expose(truth, sensor, Camera.random(rng), seed=int(rng.integers(2**31)))
-    job, context, target = Job(frame, tone="srgb", bits=16), _native.Context(), truth / np.float32(255)
+    job, context, target = Job(frame, tone="srgb", bits=16), _native.Context(), truth.astype(np.float32)
 
     def error(values: Vector) -> NDArray[np.float32]:
         _native.retune(context, tuning_file.as_struct(values))
@@ -53,7 +46,21 @@ def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> 
     return Case(error, share_of(_native.noise_level(job.raw, job.capture), noise_levels))
 
 
-MAKERS: dict[str, Callable[[Picture, Vector, np.random.Generator], Case]] = {"raw": raw_case}
+def picture_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> Case:
+    noisy, truth = photograph(photo, SIDE + 32, rng)
+    deep, context, denoiser = noisy * np.uint16(257), _native.Context(), denoiser_of("turbo", 1)
+    out = np.empty_like(deep)
+
+    def error(values: Vector) -> NDArray[np.float32]:
+        _native.retune(context, tuning_file.as_struct(values))
+        context.denoise(deep, denoiser, out)
+        return out / np.float32(65535) - truth
+
+    level = _native.picture_noise(noisy, np.empty((5, 1, 3), np.float32))
+    return Case(error, share_of(max(level, 1e-6), noise_levels))
+
+
+MAKERS: dict[str, Callable[[Picture, Vector, np.random.Generator], Case]] = {"raw": raw_case, "picture": picture_case}
 
 
 @click.command(help=__doc__)
@@ -68,6 +75,8 @@ def main(kind: str, folder: Path, rounds: int, pictures: int, seed: int) -> None
     path = CORE / f"tuning_{kind}.inc"
     noise_levels, sets = tuning_file.read(path)
     least_step, high = np.array(list(tuning_file.PARAMETERS.values())).T
+    if kind == "raw":
+        least_step[["floor" in name or "from_coarser" in name for name in tuning_file.PARAMETERS]] = 0
     rng = np.random.default_rng(seed)
     for number in range(rounds):
         cases = [MAKERS[kind](photos[i % len(photos)], noise_levels, rng) for i in range(pictures)]

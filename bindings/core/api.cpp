@@ -1,8 +1,8 @@
-// turbocam.h: checks the arguments, joins a source, a denoiser and a sink, and stops exceptions.
+// turbocam.h: checks the images, and keeps exceptions from reaching C.
 #include <new>
 
-#include "context.h"
-#include "turbo.h"
+#include "jobs.h"
+#include "picture.h"
 
 using namespace turbocam;
 
@@ -38,14 +38,6 @@ void validate(const turbocam_image* in, const turbocam_image* out) {
   require(a.end <= b.first || b.end <= a.first, "the output overlaps the input");
 }
 
-turbocam_method method_of(const turbocam_denoiser* denoiser) {
-  require(denoiser, "the denoiser is missing");
-  require(denoiser->method >= TURBOCAM_OFF && denoiser->method <= TURBOCAM_TURBO_PAPER,
-          "unknown method");
-  require(denoiser->strength >= 0 && denoiser->strength <= 100, "strength must be 0 to 100");
-  return denoiser->strength > 0 ? denoiser->method : TURBOCAM_OFF;
-}
-
 template <typename Job>
 turbocam_status guarded(turbocam_context* context, const Job& job) {
   if (!context) return TURBOCAM_INVALID_ARGUMENT;
@@ -73,6 +65,7 @@ turbocam_capture turbocam_default_capture(void) {
   capture.exposure = 1;
   capture.orientation = 1;
   capture.clip_highlights = 1;
+  capture.mend_defects = 1;
   return capture;
 }
 
@@ -82,6 +75,7 @@ turbocam_denoiser turbocam_default_denoiser(void) {
   denoiser.strength = 1;
   denoiser.boost = 1;
   denoiser.paper = {2.5f, 6.5f, 1, 3};
+  denoiser.ala = {-1, 0.6f};
   return denoiser;
 }
 
@@ -100,19 +94,16 @@ turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image
                                  const turbocam_denoiser* denoiser, const turbocam_image* out) {
   return guarded(context, [&] {
     validate(raw, out);
-    require(capture, "the capture is missing");
-    const turbocam_method method = method_of(denoiser);
-    Sensor sensor(*raw, *capture, method != TURBOCAM_OFF);
-    const RawSource source(*raw, sensor);
-    const DevelopedSink sink(*out, *capture, sensor, context->tones);
-    const float level = noise_level(sensor) * denoiser->strength;
-    const auto noise_at = [&](int i) { return context->noise.field(sensor, i, denoiser->strength); };
+    require(capture && denoiser, "the capture or the denoiser is missing");
+    develop(*context, *raw, *capture, *denoiser, *out);
+  });
+}
 
-    if (method == TURBOCAM_OFF || level == 0) return copy(source, sink);
-    if (method == TURBOCAM_TURBO_PAPER) return turbo_paper(source, noise_at(0), *denoiser, sink);
-    NoiseByLevel noise;
-    for (int i = 0; i < kPyramidLevels; ++i) noise[i] = noise_at(i);
-    const Tuning tuning = context->tuning.value_or(raw_tuning(level));
-    Turbo(Pyramid(source, context->arena), noise, tuning, denoiser->boost).run(source, sink);
+turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image* picture,
+                                 const turbocam_denoiser* denoiser, const turbocam_image* out) {
+  return guarded(context, [&] {
+    validate(picture, out);
+    require(denoiser, "the denoiser is missing");
+    denoise(*context, PictureSource(*picture), *denoiser, PictureSink(*picture, *out));
   });
 }

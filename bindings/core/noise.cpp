@@ -46,7 +46,7 @@ Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
         read[i] += mixing[i][colour] * own_read;
       }
     }
-    for (int i = 0; i < 3; ++i) table(cell, i) = eighths(shot[i]) | eighths(read[i]) << 16;
+    for (int i = 0; i < 3; ++i) table(cell, i) = NoiseField::entry(shot[i], read[i]);
   }
   return table;
 }
@@ -62,6 +62,10 @@ Tile look_up(decltype(kernel::noise_sigma)* kernel, const NoiseField& field, hal
 }
 
 }  // namespace
+
+uint32_t NoiseField::entry(float shot_variance, float read_variance) {
+  return eighths(shot_variance) | eighths(read_variance) << 16;
+}
 
 Tile NoiseField::precision(halide_buffer_t* half, const Rect& rect, int planes) const {
   return look_up(kernel::noise_precision, *this, half, rect, planes);

@@ -15,6 +15,8 @@ struct NoiseField {
   std::array<float, 3> factors{1, 1, 1};
   int level = 0;
 
+  static uint32_t entry(float shot_variance, float read_variance);
+
   // Maps of the size of `half`, a smooth picture at half the level's size.
   Tile precision(halide_buffer_t* half, const Rect& rect, int planes = 3) const;
   Tile sigma(halide_buffer_t* half, const Rect& rect) const;

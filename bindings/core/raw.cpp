@@ -52,8 +52,14 @@ Tile RawSource::read(const Rect& rect) const {
   }
   const bool mono = sensor_.pattern == TURBOCAM_MONO;
   const Rect cells = rect.halved().grown(mono ? 0 : kDemosaicReach);
-  Tile sites(cells, 4);
-  linearise(cells.doubled(), sites);
+  const bool mend = sensor_.defect_margins.data();
+  Tile sites(cells.grown(mend), 4);
+  linearise(rect_of(sites).doubled(), sites);
+  if (mend) {
+    Tile mended(cells, 4);
+    check(kernel::defects(sites, sensor_.defect_margins, mended));
+    sites = std::move(mended);
+  }
   check(mono ? kernel::monochrome(sites, yuv) : kernel::demosaic(sites, yuv));
   return yuv;
 }

@@ -108,6 +108,16 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool 
   const float top_light = capture.clip_highlights ? least_gain : most_gain;
   curve.ceiling = top_light + 2.5f * std::sqrt(most_shot * top_light + most_read);
   curve.scale = kFull / std::sqrt(curve.ceiling + curve.offset);
+
+  if (!capture.mend_defects || pattern == TURBOCAM_RGB) return;
+  defect_margins = Buffer<int16_t, 1>(4);
+  for (int i = 0; i < 4; ++i) {
+    // Under the curve, a sample's variance lies between its values at black and at white.
+    const float own_shot = mean_shading * shot[planes[i].colour];
+    const float own_read = mean_shading * mean_shading * read[planes[i].colour];
+    const float variance = std::max(own_read / curve.offset, (own_shot + own_read) / (1 + curve.offset));
+    defect_margins(i) = fixed(3 * curve.scale * std::sqrt(variance) / 2, 0, kFull);
+  }
 }
 
 }  // namespace turbocam

@@ -36,6 +36,7 @@ struct Sensor {
   Buffer<float, 3> gains;    // lens shading times white balance, for each site or colour
   Buffer<float, 3> shading;  // the colours' mean lens shading
   float mean_shading;
+  Buffer<int16_t, 1> defect_margins;  // see kernels/defects.py; empty if defects stay
 
   // At a lens-shading gain of 1: variance of white-balanced light = shot * light + read.
   std::array<float, 3> shot, read;

@@ -5,7 +5,7 @@
 namespace turbocam {
 namespace {
 
-constexpr Size kTileWithApron{256, 128};
+constexpr Size kTileWithApron{256, 128};  // twice this where the apron would eat it up
 constexpr int kBorder = 2;
 constexpr int kRowPadding = 16;  // each side: keeps rows aligned, and off the same cache sets
 
@@ -154,8 +154,9 @@ Window::Window(const Planes& level, Size size, const Rect& rect) {
 }
 
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
-  const Cut across(padded(size).width, kTileWithApron.width - 2 * apron);
-  const Cut down(padded(size).height, kTileWithApron.height - 2 * apron);
+  const int scale = apron > 16 ? 2 : 1;
+  const Cut across(padded(size).width, scale * kTileWithApron.width - 2 * apron);
+  const Cut down(padded(size).height, scale * kTileWithApron.height - 2 * apron);
   parallel_for(across.count * down.count, [&](int index) {
     const int i = index % across.count, j = index / across.count;
     const int x = across.start(i), y = down.start(j);

@@ -1,6 +1,6 @@
 #include "tuning.h"
 
-#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstring>
 
@@ -15,6 +15,10 @@ struct Fit {
 
 constexpr Fit kRaw =
 #include "tuning_raw.inc"
+    ;
+
+constexpr Fit kPicture =
+#include "tuning_picture.inc"
     ;
 
 Tuning interpolate(const Fit& fit, float noise) {
@@ -34,5 +38,7 @@ Tuning interpolate(const Fit& fit, float noise) {
 }  // namespace
 
 Tuning raw_tuning(float noise_level) { return interpolate(kRaw, noise_level); }
+
+Tuning picture_tuning(float noise_level) { return interpolate(kPicture, noise_level); }
 
 }  // namespace turbocam

@@ -1,8 +1,7 @@
 // The constants of the default Turbo denoiser. tools/tune_turbo.py fits them and writes tuning_*.inc.
 #pragma once
 
-#include <array>
-#include <cstdint>
+#include <algorithm>
 
 namespace turbocam {
 
@@ -15,6 +14,12 @@ struct LevelTuning {
   float by_chroma[2];  // and of a chroma edge
   float softness[2];   // of the upsampling from the next level
 
+  // Finished pictures only. Compression wipes noise from the flat blocks where it is measured, but
+  // not from the others: so the measured sigma is joined by a least one (in 1/255 of the range)
+  // and by a share of the next level's.
+  float floor[2];
+  float from_coarser[2];
+
   float residual_feedback, residual_slope;  // the second filter, which has one iteration
   float delta;                              // of the census, Eq. 6
   float energy;                             // score per sigma of filtered residual
@@ -26,9 +31,12 @@ struct Tuning {
   LevelTuning levels[kLevels];
   float detail_threshold, detail_slope;  // of full-size chroma
   float scores[256];                     // by census code
+
+  const LevelTuning& at(int level) const { return levels[std::min(level, kLevels - 1)]; }
 };
 
-// For a raw frame, between fits at low and at high `noise_level`.
+// Each lies between a fit at low noise and one at high noise.
 Tuning raw_tuning(float noise_level);
+Tuning picture_tuning(float noise_level);
 
 }  // namespace turbocam

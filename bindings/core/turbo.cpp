@@ -30,7 +30,7 @@ void denoise_coarse(const Pyramid& pyramid, int index, const NoiseField& noise,
 }  // namespace
 
 TurboLevel::TurboLevel(const Tuning& tuning, int level, bool boost)
-    : tuning_(tuning.levels[std::min(level, Tuning::kLevels - 1)]),
+    : tuning_(tuning.at(level)),
       booster_(tuning_, tuning.scores),
       boost_(boost) {
   for (int i = 0; i < 2; ++i) {

@@ -65,12 +65,14 @@ typedef struct turbocam_capture {
   int32_t crop[4];         /* left, top, width, height; a width of 0 takes the whole frame */
   int32_t orientation;     /* 1 to 8, as in EXIF: how to turn the crop upright */
   int32_t clip_highlights; /* clip all colours where the first one saturates, so white stays white */
+  int32_t mend_defects;    /* replace hot, dead and stuck pixels, as judged by the noise */
 } turbocam_capture;
 
 typedef enum turbocam_method {
   TURBOCAM_OFF = 0,
   TURBOCAM_TURBO = 1,
-  TURBOCAM_TURBO_PAPER = 2 /* Wong and Milanfar's single-scale form */
+  TURBOCAM_TURBO_PAPER = 2, /* Wong and Milanfar's single-scale form */
+  TURBOCAM_ALA = 3          /* patented (WO 2018/122008); exported only on request */
 } turbocam_method;
 
 typedef struct turbocam_denoiser {
@@ -84,6 +86,11 @@ typedef struct turbocam_denoiser {
     float noise_weight; /* the paper's lambda */
     int32_t iterations;
   } paper;
+
+  struct {
+    float threshold; /* 1/255 of the range; below 0: from the picture's statistics */
+    float sharpen;   /* the amount of the unsharp mask, 0 to 3 */
+  } ala;
 } turbocam_denoiser;
 
 /* Tables and working memory, kept between calls and rebuilt only when their inputs change. */
@@ -109,6 +116,11 @@ void turbocam_set_threads(int32_t count);
  */
 turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image* raw,
                                  const turbocam_capture* capture,
+                                 const turbocam_denoiser* denoiser, const turbocam_image* out);
+
+/* Denoise a finished grey, RGB or RGBA picture, whose noise is found from the picture itself.
+ * `out` is like `picture` but does not overlap it. Floats span 0..1. Alpha is copied. */
+turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image* picture,
                                  const turbocam_denoiser* denoiser, const turbocam_image* out);
 
 #ifdef __cplusplus

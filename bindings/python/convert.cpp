@@ -73,6 +73,7 @@ turbocam_capture capture_of(const py::handle& from) {
   fill(capture.crop, from.attr("crop"));
   capture.orientation = from.attr("orientation").cast<int>();
   capture.clip_highlights = from.attr("clip_highlights").cast<bool>();
+  capture.mend_defects = from.attr("mend_defects").cast<bool>();
   if (!from.attr("shading").is_none()) {
     const py::array shading = floats(from.attr("shading"), 3, 4);
     capture.shading = static_cast<const float*>(shading.data());
@@ -96,6 +97,8 @@ turbocam_denoiser denoiser_of(const py::dict& settings) {
   take(denoiser.paper.sigma_r, settings, "sigma_r");
   take(denoiser.paper.noise_weight, settings, "noise_weight");
   take(denoiser.paper.iterations, settings, "iterations");
+  take(denoiser.ala.threshold, settings, "threshold");
+  take(denoiser.ala.sharpen, settings, "sharpen");
   return denoiser;
 }
 

@@ -4,10 +4,11 @@
 #include <cstring>
 #include <list>
 
-#include "boost.h"
-#include "context.h"
+#include "blind_noise.h"
 #include "convert.h"
+#include "jobs.h"
 #include "kernels.h"
+#include "picture.h"
 #include "registry.h"
 #include "turbo.h"
 
@@ -106,6 +107,23 @@ float level_of(const py::array& raw, const py::object& capture) {
   return noise_level(Sensor(image_of(raw), capture_of(capture), true));
 }
 
+// Fills `sigma`, (levels, cells of brightness, planes), and returns the overall level.
+float picture_noise(const py::array& picture, const py::array_t<float, py::array::c_style>& sigma) {
+  const PictureSource source(image_of(picture));
+  Buffer<float, 3> table = buffer_of(sigma);
+  require(table.width() == 3 && table.channels() == kPyramidLevels, "the table is misshapen");
+  float overall = 0;
+  without_gil([&] {
+    Arena arena;
+    const BlindNoise found(source, Pyramid(source, arena));
+    table.for_each_element([&](int plane, int cell, int level) {
+      table(plane, cell, level) = found.at(level, plane, (cell + 0.5f) * kFull / table.height()) / kFull;
+    });
+    overall = found.overall;
+  });
+  return overall;
+}
+
 void retune(Context& context, const py::array_t<float, py::array::c_style>& values) {
   require(size_t(values.nbytes()) == sizeof(Tuning), "the tuning has the wrong length");
   std::memcpy(&context.get()->tuning.emplace(), values.data(), sizeof(Tuning));
@@ -120,5 +138,6 @@ void bind_lab(py::module_& module) {
   module.def("structure_mask", mask);
   module.def("inspect", inspect);
   module.def("noise_level", level_of);
+  module.def("picture_noise", picture_noise);
   module.def("retune", retune);
 }

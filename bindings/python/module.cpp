@@ -20,11 +20,18 @@ void develop(Context& context, const py::array& raw, const py::object& capture,
   context.run([&](auto* c) { return turbocam_develop(c, &from, &numbers, &settings, &to); });
 }
 
+void denoise(Context& context, const py::array& picture, const py::dict& denoiser,
+             const py::array& out) {
+  const turbocam_image from = image_of(picture), to = image_of(out, true);
+  const turbocam_denoiser settings = denoiser_of(denoiser);
+  context.run([&](auto* c) { return turbocam_denoise(c, &from, &settings, &to); });
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
   py::register_local_exception_translator(raise_as_turbocam_error);
-  py::class_<Context>(module, "Context").def(py::init()).def("develop", develop);
+  py::class_<Context>(module, "Context").def(py::init()).def("develop", develop).def("denoise", denoise);
   module.def("set_threads", turbocam_set_threads);
   bind_lab(module);
 }

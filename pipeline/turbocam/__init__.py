@@ -5,19 +5,22 @@
 """
 
 from . import turbo
+from ._denoise import denoise
 from ._develop import STAGES, develop, set_threads
 from ._errors import TurbocamError, TurbocamWarning
+from ._estimate import estimate_noise
 from ._frame import Metadata, RawFrame
 from ._io.dng_writer import write_dng
 from ._io.picture_writer import write_picture
 from ._io.raw import read_raw
-from ._methods import Turbo, TurboPaper
+from ._methods import Ala, Turbo, TurboPaper
 from ._noise_model import NoiseModel
 
 __version__ = "0.1.0"
 
 __all__ = [
     "STAGES",
+    "Ala",
     "Metadata",
     "NoiseModel",
     "RawFrame",
@@ -25,7 +28,9 @@ __all__ = [
     "TurboPaper",
     "TurbocamError",
     "TurbocamWarning",
+    "denoise",
     "develop",
+    "estimate_noise",
     "read_raw",
     "set_threads",
     "turbo",

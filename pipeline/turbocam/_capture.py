@@ -28,6 +28,7 @@ class Capture:
     crop: Sequence[int]
     orientation: int
     clip_highlights: bool
+    mend_defects: bool
 
     @property
     def upright_shape(self) -> tuple[int, int]:
@@ -67,4 +68,5 @@ def capture_of(
         crop=frame.crop or (0, 0, *frame.mosaic.shape[1::-1]),
         orientation=frame.orientation if upright else 1,
         clip_highlights="highlights" not in off,
+        mend_defects="defects" not in off,
     )

@@ -11,13 +11,14 @@ from . import _auto, _checks, _native
 from ._arrays import for_kernels
 from ._capture import Capture, capture_of
 from ._errors import TurbocamError
+from ._estimate import estimate_noise
 from ._frame import RawFrame
 from ._io.raw import read_raw
 from ._io.source import Source
 from ._methods import Method, denoiser_of
 from ._tone import Tone
 
-STAGES = ("black", "shading", "white_balance", "highlights", "demosaic", "denoise", "matrix", "exposure", "tone")
+STAGES = ("black", "shading", "white_balance", "highlights", "defects", "demosaic", "denoise", "matrix", "exposure", "tone")
 
 
 def as_frame(source: RawFrame | Source) -> RawFrame:
@@ -63,8 +64,8 @@ class Job:
         self.denoiser = denoiser_of(denoise, strength)
         if "denoise" in off:
             self.denoiser = denoiser_of("off", 0)
-        if self.denoiser["method"] and frame.noise is None:
-            raise TurbocamError("the frame's noise is not known: pass noise=(shot, read), or turn denoising off")
+        if frame.noise is None and (self.denoiser["method"] or "defects" not in off):
+            frame = replace(frame, noise=estimate_noise(frame))
 
         mosaic = last < STAGES.index("demosaic") and frame.pattern != "RGB"
         stops = _stops(frame, exposure, tone)
@@ -98,7 +99,7 @@ def develop(
 
     Args:
         frame: a RawFrame, or anything that `read_raw` opens with no further arguments.
-        denoise: "turbo", "turbo-paper", "off", or a method with settings, such as `Turbo(boost=False)`.
+        denoise: "turbo", "turbo-paper", "ala", "off", or a method with settings, such as `Turbo(boost=False)`.
         strength: a factor on the noise level that the denoiser assumes; 0 is off.
         tone: "phone", "srgb" (the plain curve, with no exposure change), "linear", a function of
             light in 0..1, a table of evenly spaced values, or (in, out) pairs.

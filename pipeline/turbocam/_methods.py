@@ -13,7 +13,7 @@ class Method:
     _code: ClassVar[int] = 0  # turbocam_method
 
     def _settings(self) -> dict[str, Any]:
-        return dict(vars(self))
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,29 @@ class TurboPaper(Method):
         _checks.integer("iterations", self.iterations, 1, 8)
 
 
-METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "off": Method}
+@dataclass(frozen=True, kw_only=True)
+class Ala(Method):
+    """Adaptive local averaging of luma, then an unsharp mask (Hartbauer, J. Imaging 2023).
+
+    The method is patented: WO 2018/122008.
+
+    Attributes:
+        threshold: the standard deviation at which a window stops growing, where 255 spans black to
+            white. None: twice the picture's noise plus 1/60 of its median.
+        sharpen: the amount of the unsharp mask, 0 to 3.
+    """
+
+    _code = 3
+
+    threshold: float | None = None
+    sharpen: float = 0.6
+
+    def __post_init__(self) -> None:
+        _checks.number("threshold", self.threshold or 0, 0, 255)
+        _checks.number("sharpen", self.sharpen, 0, 3)
+
+
+METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "ala": Ala, "off": Method}
 
 
 def denoiser_of(method: str | Method, strength: float) -> dict[str, Any]:

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks, _native
+from ._denoise import as_picture
 from ._develop import Job
 from ._errors import TurbocamError
 from ._frame import RawFrame
 
-__all__ = ["domain_transform", "noise_map", "structure_mask", "working_yuv"]
+__all__ = ["domain_transform", "noise_map", "picture_noise", "structure_mask", "working_yuv"]
 
 _FULL = 8191
 
@@ -133,3 +134,14 @@ def working_yuv(frame: RawFrame) -> NDArray[np.float32]:
 def noise_map(frame: RawFrame) -> NDArray[np.float32]:
     """The standard deviation of `working_yuv(frame)`, at half its size (Eqs. 7 to 12)."""
     return _inspect(frame)[1]
+
+
+def picture_noise(picture: ArrayLike) -> NDArray[np.float32]:
+    """The noise that `turbocam.denoise` finds in a finished picture: (5 scales, 32 brightnesses, 3).
+
+    Scale n is the picture averaged over 2**n by 2**n pixels; the last axis is BT.601's Y, Cb and Cr.
+    Each value is the standard deviation, with white at 1, of white noise as rough as that scale's.
+    """
+    sigma = np.empty((5, 32, 3), np.float32)
+    _native.picture_noise(as_picture(picture), sigma)
+    return sigma

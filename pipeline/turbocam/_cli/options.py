@@ -92,6 +92,8 @@ _METHOD_FLAGS: dict[str, Decorator] = {
     "sigma_r": click.option("--sigma-r", type=float, help="turbo-paper: the range sigma, of 255."),
     "noise_weight": click.option("--noise-weight", type=float, help="turbo-paper: lambda."),
     "iterations": click.option("--iterations", type=int, help="turbo-paper: of the domain transform."),
+    "threshold": click.option("--threshold", type=float, help="ala: the deviation, of 255, that stops a window."),
+    "sharpen": click.option("--sharpen", type=float, help="ala: the amount of the unsharp mask."),
 }
 
 

@@ -1,0 +1,93 @@
+#include "blind_noise.h"
+
+#include <limits>
+
+#include "blocks.h"
+
+namespace turbocam {
+namespace {
+
+constexpr int kBins = BlindNoise::kBins;
+constexpr float kUnknown = std::numeric_limits<float>::infinity();
+
+// Texture only ever adds roughness, so the noise is read from the smoothest blocks of each bin.
+constexpr float kQuantile = 0.25f;
+constexpr float kWhiteRoughness = 0.81f;  // that quantile for white noise of sigma 1
+constexpr size_t kFewestBlocks = 6;
+
+// Where all is texture the reading is still too high. But noise changes only so fast from one bin
+// of brightness to the next, and from one level to the next (luma, chroma).
+constexpr float kGrowthByBin = 1.25f;
+constexpr float kGrowthByLevel[][2] = {{}, {1.4f, 3}, {0.9f, 1.8f}, {0.65f, 0.9f}, {0.55f, 0.6f}};
+constexpr float kHalfStep = kFull / 510.f;  // of an 8-bit picture: what rounding can hide
+
+float bin_position(float luma) { return kBins * std::sqrt(std::clamp(luma / kFull, 0.f, 1.f)); }
+
+bool clipped(const Block& block) { return block.luma < kFull / 512.f || block.luma > kFull * 0.98f; }
+
+void measure(const std::vector<Block>& blocks, int plane, float (&sigma)[kBins]) {
+  std::vector<float> binned[kBins], all;
+  for (const Block& block : blocks) {
+    if (clipped(block)) continue;
+    binned[static_cast<int>(bin_position(block.luma))].push_back(block.roughness[plane]);
+    all.push_back(block.roughness[plane]);
+  }
+  float read[kBins];
+  for (int i = 0; i < kBins; ++i) {
+    read[i] = binned[i].size() < kFewestBlocks ? kUnknown : quantile(binned[i], kQuantile);
+  }
+  if (*std::min_element(read, read + kBins) == kUnknown) {
+    std::fill_n(read, kBins, all.empty() ? kUnknown : quantile(all, kQuantile));
+  }
+  for (int i = 1; i < kBins; ++i) read[i] = std::min(read[i], read[i - 1] * kGrowthByBin);
+  for (int i = kBins - 2; i >= 0; --i) read[i] = std::min(read[i], read[i + 1] * kGrowthByBin);
+  for (int i = 0; i < kBins; ++i) sigma[i] = read[i] / kWhiteRoughness;
+}
+
+}  // namespace
+
+BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) {
+  const std::vector<Block> finest = sample_blocks(source);
+  for (int level = 0; level < kPyramidLevels; ++level) {
+    const std::vector<Block> blocks = level ? sample_blocks(pyramid[level]) : finest;
+    for (int plane = 0; plane < 3; ++plane) {
+      measure(blocks, plane, sigma[level][plane]);
+      for (int i = 0; i < kBins; ++i) {
+        float& own = sigma[level][plane][i];
+        if (level == 0) {
+          if (own == kUnknown) own = 0;
+        } else {
+          const float finer = sigma[level - 1][plane][i];
+          own = own == kUnknown ? finer / 2 : std::min(own, (finer + kHalfStep) * kGrowthByLevel[level][plane > 0]);
+        }
+      }
+    }
+  }
+  std::vector<float> lumas;
+  for (const Block& block : finest) lumas.push_back(block.luma);
+  const float typical = quantile(lumas, 0.5f);
+  overall = (2 * at(1, 0, typical) + at(1, 1, typical) + at(1, 2, typical)) / (4 * kFull);
+}
+
+float BlindNoise::at(int level, int plane, float luma) const {
+  const float position = std::clamp(bin_position(luma) - 0.5f, 0.f, kBins - 1.f);
+  const int low = std::min(static_cast<int>(position), kBins - 2);
+  const float* bins = sigma[level][plane];
+  return bins[low] + (bins[low + 1] - bins[low]) * (position - low);
+}
+
+NoiseField BlindNoise::field(int level, const Tuning& tuning, float strength) const {
+  const LevelTuning& t = tuning.at(level);
+  NoiseField field{Buffer<uint32_t, 2>(32, 3), Buffer<float, 3>(2, 2, 1), {}, {}, level};
+  field.table.for_each_element([&](int cell, int plane) {
+    const float luma = 256.f * cell + 128;
+    const float own = at(level, plane, luma), least = t.floor[plane > 0] * kFull / 255;
+    const float coarser = t.from_coarser[plane > 0] * at(std::min(level + 1, kPyramidLevels - 1), plane, luma);
+    field.table(cell, plane) = NoiseField::entry(0, own * own + least * least + coarser * coarser);
+  });
+  field.shading.fill(1);
+  field.factors.fill(strength);
+  return field;
+}
+
+}  // namespace turbocam

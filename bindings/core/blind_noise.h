@@ -1,0 +1,25 @@
+// The noise of a finished picture, found from the picture alone.
+#pragma once
+
+#include "noise.h"
+#include "pyramid.h"
+#include "tuning.h"
+
+namespace turbocam {
+
+// A camera's demosaic, smoothing and JPEG leave little noise between neighbouring pixels and much
+// at coarser scales, so each level of the pyramid is measured on its own.
+struct BlindNoise {
+  static constexpr int kBins = 8;  // of brightness, evenly spaced in its square root
+
+  BlindNoise(const Source& source, const Pyramid& pyramid);
+
+  float at(int level, int plane, float luma) const;
+  NoiseField field(int level, const Tuning& tuning, float strength) const;
+
+  // In samples, as white noise of the same roughness would have.
+  float sigma[kPyramidLevels][3][kBins];
+  float overall;  // luma and chroma at half size, as a share of the range
+};
+
+}  // namespace turbocam
