@@ -43,8 +43,13 @@ foreach(number RANGE 1 ${count})
     endif()
   endforeach()
 
+  set(features no_bounds_query c_plus_plus_name_mangling)
+  if(NOT file STREQUAL "convolve.py")
+    list(APPEND features strict_float)
+  endif()
+
   add_halide_library(${name} FROM ${file} GENERATOR ${generator} NAMESPACE turbocam::kernel
-    PARAMS ${params} TARGETS ${targets} FEATURES strict_float no_bounds_query c_plus_plus_name_mangling
+    PARAMS ${params} TARGETS ${targets} FEATURES ${features}
     USE_RUNTIME turbocam_halide_runtime DEPENDS ${helpers})
   target_link_libraries(turbocam_kernels INTERFACE ${name})
   string(APPEND includes "#include \"${name}.h\"\n")

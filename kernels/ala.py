@@ -20,18 +20,18 @@ class Tables:
     exact since it is below 2**32: at most 41 * 41 * 8191**2 / 64.
     """
 
-    luma = hl.InputBuffer(I16, 2)  # seven more columns on the left
+    luma = hl.InputBuffer(I16, 2)  # seven more columns on the left, which count as 0
     tables = hl.OutputBuffer(U32, 3)
 
     def generate(self) -> None:
-        value = hl.u32(hl.u16(within(self.luma[x, y], 0, FULL)))
+        shape = self.tables.output_buffer()
+        left, top = shape.dim(0).min(), shape.dim(1).min()
+        value = hl.u32(hl.u16(hl.select(x < left, hl.i16(0), within(self.luma[x, y], 0, FULL))))
         runs = [stage("term", hl.mux(c, [value, (value * value + 32) >> 6]), c)]
         for n in (1, 2, 4):
             runs.append(stage(f"run{2 * n}", runs[-1][x, y, c] + runs[-1][x - n, y, c], c))
 
         # A running sum is the one eight pixels back plus a run of eight: a scan of whole vectors.
-        shape = self.tables.output_buffer()
-        left, top = shape.dim(0).min(), shape.dim(1).min()
         group, row = hl.RDom([(1, shape.width() // 8 - 1)], "group").x, hl.RDom([(1, shape.height() - 1)], "row").x
         along = hl.Func("along")
         along[xi, x, y, c] = runs[-1][left + 8 * x + xi, y, c]

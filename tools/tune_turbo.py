@@ -43,7 +43,7 @@ def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> 
         _native.retune(context, tuning_file.as_struct(values))
         return job.run(context) / np.float32(65535) - target
 
-    return Case(error, share_of(_native.noise_level(job.raw, job.capture), noise_levels))
+    return Case(error, share_of(_native.describe(job.raw, job.capture)[0], noise_levels))
 
 
 def picture_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> Case:

@@ -8,9 +8,32 @@ namespace turbocam {
 namespace {
 
 turbocam_method method_of(const turbocam_denoiser& denoiser) {
-  require(denoiser.method >= TURBOCAM_OFF && denoiser.method <= TURBOCAM_ALA, "unknown method");
+  require(denoiser.method >= TURBOCAM_OFF && denoiser.method <= TURBOCAM_NET, "unknown method");
   require(denoiser.strength >= 0 && denoiser.strength <= 100, "strength must be 0 to 100");
   return denoiser.strength > 0 ? denoiser.method : TURBOCAM_OFF;
+}
+
+// The network is trained at strength 1. Below that it keeps a share of the noise, as grain.
+float noise_factor(const turbocam_denoiser& denoiser) {
+  return denoiser.method == TURBOCAM_NET ? std::max(denoiser.strength, 1.f) : denoiser.strength;
+}
+
+// Turbo, and the network after it if that is the method.
+void run_pyramid(turbocam_context& context, const Source& source, const Pyramid& pyramid,
+                 const NoiseByLevel& noise, const Tuning& tuning, const turbocam_denoiser& denoiser,
+                 NetKind kind, const Sink& sink) {
+  const bool learned = denoiser.method == TURBOCAM_NET;
+  const float* parameters = learned ? net_parameters(denoiser.net.weights, denoiser.net.size, kind) : nullptr;
+  const Turbo turbo(pyramid, noise, tuning, learned || denoiser.boost);
+  if (context.net_input) {
+    for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {
+      context.net_input(NetInput(source, turbo, noise, core), core);
+    });
+  } else if (learned) {
+    net(source, turbo, noise, parameters, std::min(denoiser.strength, 1.f), sink);
+  } else {
+    turbo.run(source, sink);
+  }
 }
 
 }  // namespace
@@ -22,14 +45,15 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   const RawSource source(raw, sensor);
   const DevelopedSink sink(out, capture, sensor, context.tones);
   if (method == TURBOCAM_ALA) return ala(source, denoiser, sink);
-  const float level = noise_level(sensor) * denoiser.strength;
-  if (method == TURBOCAM_OFF || level == 0) return copy(source, sink);
+  const float factor = noise_factor(denoiser), level = noise_level(sensor) * factor;
+  if (method == TURBOCAM_OFF || (level == 0 && method != TURBOCAM_NET)) return copy(source, sink);
 
   NoiseByLevel noise;
-  for (int i = 0; i < kPyramidLevels; ++i) noise[i] = context.noise.field(sensor, i, denoiser.strength);
+  for (int i = 0; i < kPyramidLevels; ++i) noise[i] = context.noise.field(sensor, i, factor);
   if (method == TURBOCAM_TURBO_PAPER) return turbo_paper(source, noise[0], denoiser, sink);
-  const Tuning tuning = context.tuning.value_or(raw_tuning(level));
-  Turbo(Pyramid(source, context.arena), noise, tuning, denoiser.boost).run(source, sink);
+  run_pyramid(context, source, Pyramid(source, context.arena), noise,
+              context.tuning.value_or(raw_tuning(level)), denoiser,
+              sensor.pattern <= TURBOCAM_BGGR ? NetKind::kMosaic : NetKind::kPicture, sink);
 }
 
 void denoise(turbocam_context& context, const Source& source, const turbocam_denoiser& denoiser,
@@ -40,11 +64,12 @@ void denoise(turbocam_context& context, const Source& source, const turbocam_den
 
   const Pyramid pyramid(source, context.arena);
   const BlindNoise found(source, pyramid);
-  const Tuning tuning = context.tuning.value_or(picture_tuning(found.overall * denoiser.strength));
+  const float factor = noise_factor(denoiser);
+  const Tuning tuning = context.tuning.value_or(picture_tuning(found.overall * factor));
   NoiseByLevel noise;
-  for (int i = 0; i < kPyramidLevels; ++i) noise[i] = found.field(i, tuning, denoiser.strength);
+  for (int i = 0; i < kPyramidLevels; ++i) noise[i] = found.field(i, tuning, factor);
   if (method == TURBOCAM_TURBO_PAPER) return turbo_paper(source, noise[0], denoiser, sink);
-  Turbo(pyramid, noise, tuning, denoiser.boost).run(source, sink);
+  run_pyramid(context, source, pyramid, noise, tuning, denoiser, NetKind::kPicture, sink);
 }
 
 }  // namespace turbocam

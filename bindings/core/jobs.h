@@ -3,9 +3,8 @@
 
 #include <optional>
 
-#include "noise.h"
+#include "net.h"
 #include "raw.h"
-#include "tuning.h"
 
 // What is kept between calls.
 struct turbocam_context {
@@ -13,7 +12,11 @@ struct turbocam_context {
   turbocam::Arena arena;
   turbocam::ToneTable tones;
   turbocam::NoiseTable noise;
-  std::optional<turbocam::Tuning> tuning;  // in place of the default; for tools/tune_turbo.py
+
+  // For fitting and training: a tuning in place of the default, and a reader of the network's
+  // input, which then takes the network's place.
+  std::optional<turbocam::Tuning> tuning;
+  std::function<void(const turbocam::NetInput&, const turbocam::Rect& core)> net_input;
 };
 
 namespace turbocam {

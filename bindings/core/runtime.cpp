@@ -56,7 +56,7 @@ class Pool {
   }
 
  private:
-  static constexpr size_t kOrders = 22;  // blocks above 2 MB are not kept
+  static constexpr size_t kOrders = 23;  // blocks above 4 MB are not kept
   struct Header {
     size_t order;
     Header* next;

@@ -75,24 +75,25 @@ Turbo::Turbo(const Pyramid& pyramid, const NoiseByLevel& noise, const Tuning& tu
   }
 }
 
-Turbo::Result Turbo::finish(const Planes& noisy) const {
+Tile Turbo::finish(const Planes& noisy) const {
   const Rect rect = rect_of(noisy.raw_buffer());
   Tile unbordered = halve(noisy);
   const Planes half = unbordered.bordered(1);
   Window window(half_.clean, half_.size, rect.halved().grown(1));
   const Planes& clean_half = window.as<int16_t>();
 
-  Result r{Tile(rect.grown(-kApron), 3), noise_.precision(window, rect.halved())};
+  const Tile precision = noise_.precision(window, rect.halved());
+  Tile clean(rect.grown(-kApron), 3);
   check(kernel::restore_chroma(pick(noisy, 1, 2), pick(half, 1, 2), pick(clean_half, 1, 2),
-                               pick(r.precision, 1, 2), finest_.softness(1), detail_threshold_,
-                               detail_slope_, pick(r.clean, 1, 2)));
-  finest_.run(noisy, half, clean_half, r.precision, pick(r.clean, 0));
-  return r;
+                               pick(precision, 1, 2), finest_.softness(1), detail_threshold_,
+                               detail_slope_, pick(clean, 1, 2)));
+  finest_.run(noisy, half, clean_half, precision, pick(clean, 0));
+  return clean;
 }
 
 void Turbo::run(const Source& source, const Sink& sink) const {
   for_each_tile(source.size(), kApron, [&](const Rect& core) {
-    sink.write(finish(source.read(core.grown(kApron))).clean);
+    sink.write(finish(source.read(core.grown(kApron))));
   });
 }
 

@@ -36,13 +36,8 @@ class Turbo {
   // Denoises the coarse levels of the pyramid.
   Turbo(const Pyramid& pyramid, const NoiseByLevel& noise, const Tuning& tuning, bool boost);
 
-  struct Result {
-    Tile clean;
-    Tile precision;  // at half size
-  };
-
   // The full-size level of one tile, without its apron.
-  Result finish(const Planes& noisy) const;
+  Tile finish(const Planes& noisy) const;
 
   void run(const Source& source, const Sink& sink) const;
 

@@ -72,7 +72,8 @@ typedef enum turbocam_method {
   TURBOCAM_OFF = 0,
   TURBOCAM_TURBO = 1,
   TURBOCAM_TURBO_PAPER = 2, /* Wong and Milanfar's single-scale form */
-  TURBOCAM_ALA = 3          /* patented (WO 2018/122008); exported only on request */
+  TURBOCAM_ALA = 3,         /* patented (WO 2018/122008); exported only on request */
+  TURBOCAM_NET = 4          /* the learned denoiser; needs `net.weights` */
 } turbocam_method;
 
 typedef struct turbocam_denoiser {
@@ -91,6 +92,11 @@ typedef struct turbocam_denoiser {
     float threshold; /* 1/255 of the range; below 0: from the picture's statistics */
     float sharpen;   /* the amount of the unsharp mask, 0 to 3 */
   } ala;
+
+  struct {
+    const void* weights; /* the contents of a weights file, aligned to 4 bytes */
+    int64_t size;
+  } net;
 } turbocam_denoiser;
 
 /* Tables and working memory, kept between calls and rebuilt only when their inputs change. */

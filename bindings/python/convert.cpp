@@ -99,6 +99,10 @@ turbocam_denoiser denoiser_of(const py::dict& settings) {
   take(denoiser.paper.iterations, settings, "iterations");
   take(denoiser.ala.threshold, settings, "threshold");
   take(denoiser.ala.sharpen, settings, "sharpen");
+  if (settings.contains("weights")) {
+    const auto contents = std::string_view(settings["weights"].cast<py::bytes>());
+    denoiser.net = {contents.data(), static_cast<int64_t>(contents.size())};
+  }
   return denoiser;
 }
 

@@ -17,7 +17,7 @@ turbocam_image image_of(const py::array& array, bool output = false);
 // The result points into `capture`, a turbocam._capture.Capture.
 turbocam_capture capture_of(const py::handle& capture);
 
-// `settings` holds the fields that differ from the default.
+// `settings` holds the fields that differ from the default. The result points into it.
 turbocam_denoiser denoiser_of(const py::dict& settings);
 
 // A turbocam_context that threads may share: their calls take turns.

@@ -103,8 +103,22 @@ std::pair<int, int> inspect(const py::array& raw, const py::object& capture, con
   return {sensor.crop.x, sensor.crop.y};
 }
 
-float level_of(const py::array& raw, const py::object& capture) {
-  return noise_level(Sensor(image_of(raw), capture_of(capture), true));
+// The noise level, and the working curve's offset and scale.
+std::tuple<float, float, float> describe(const py::array& raw, const py::object& capture) {
+  const Sensor sensor(image_of(raw), capture_of(capture), true);
+  return {noise_level(sensor), sensor.curve.offset, sensor.curve.scale};
+}
+
+// The context's later calls leave their output alone, and fill these with the network's input.
+// The arrays must outlive those calls.
+void record_net_input(Context& context, const py::array_t<float, py::array::c_style>& features,
+                      const Samples& smooth) {
+  context.get()->net_input = [cells = Buffer<float, 3>(buffer_of(features)), pixels = planes_of(smooth)](
+                                 const NetInput& in, const Rect& core) {
+    const Rect own = core.halved();
+    Buffer<float, 3>(cells).copy_from(in.features.cropped({{own.x, own.width}, {own.y, own.height}}));
+    Planes(pixels).copy_from(crop(in.smooth, core));
+  };
 }
 
 // Fills `sigma`, (levels, cells of brightness, planes), and returns the overall level.
@@ -137,7 +151,8 @@ void bind_lab(py::module_& module) {
   module.def("domain_transform", filter);
   module.def("structure_mask", mask);
   module.def("inspect", inspect);
-  module.def("noise_level", level_of);
+  module.def("describe", describe);
+  module.def("record_net_input", record_net_input);
   module.def("picture_noise", picture_noise);
   module.def("retune", retune);
 }

@@ -13,7 +13,7 @@ from ._frame import Metadata, RawFrame
 from ._io.dng_writer import write_dng
 from ._io.picture_writer import write_picture
 from ._io.raw import read_raw
-from ._methods import Ala, Turbo, TurboPaper
+from ._methods import Ala, Net, Turbo, TurboPaper
 from ._noise_model import NoiseModel
 
 __version__ = "0.1.0"
@@ -22,6 +22,7 @@ __all__ = [
     "STAGES",
     "Ala",
     "Metadata",
+    "Net",
     "NoiseModel",
     "RawFrame",
     "Turbo",

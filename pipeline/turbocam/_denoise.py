@@ -53,7 +53,7 @@ def denoise(picture: RawFrame | ArrayLike, method: str | Method = "turbo", *, st
         picture: (height, width), or with 1, 3 or 4 channels last; uint8, uint16, or floats in 0..1.
             Alpha is left as it is. Given a RawFrame, the result is a RawFrame with a clean float
             mosaic on the same levels.
-        method: "turbo", "turbo-paper", "ala", or a method with settings, such as `Ala(sharpen=0)`.
+        method: "turbo", "net", "turbo-paper", "ala", or a method with settings, such as `Ala(sharpen=0)`.
         strength: a factor on the noise level that the denoiser assumes; 0 is off.
 
     Returns:

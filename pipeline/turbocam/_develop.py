@@ -99,7 +99,7 @@ def develop(
 
     Args:
         frame: a RawFrame, or anything that `read_raw` opens with no further arguments.
-        denoise: "turbo", "turbo-paper", "ala", "off", or a method with settings, such as `Turbo(boost=False)`.
+        denoise: "turbo", "net", "turbo-paper", "ala", "off", or a method with settings, such as `Turbo(boost=False)`.
         strength: a factor on the noise level that the denoiser assumes; 0 is off.
         tone: "phone", "srgb" (the plain curve, with no exposure change), "linear", a function of
             light in 0..1, a table of evenly spaced values, or (in, out) pairs.

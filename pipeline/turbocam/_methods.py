@@ -1,9 +1,10 @@
 """The denoising methods. A method's name stands for the method with its default settings."""
 
+import os
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from . import _checks
+from . import _checks, _weights
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,23 @@ class Ala(Method):
         _checks.number("sharpen", self.sharpen, 0, 3)
 
 
-METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "ala": Ala, "off": Method}
+@dataclass(frozen=True)
+class Net(Method):
+    """The learned denoiser: the best picture, in several times Turbo's time.
+
+    Attributes:
+        weights: a file from `turbocam train`. None: the weights that ship with turbocam.
+    """
+
+    _code = 4
+
+    weights: str | os.PathLike[str] | None = None
+
+    def _settings(self) -> dict[str, Any]:
+        return {"weights": _weights.shipped() if self.weights is None else _weights.read(self.weights)}
+
+
+METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "ala": Ala, "net": Net, "off": Method}
 
 
 def denoiser_of(method: str | Method, strength: float) -> dict[str, Any]:

@@ -94,6 +94,7 @@ _METHOD_FLAGS: dict[str, Decorator] = {
     "iterations": click.option("--iterations", type=int, help="turbo-paper: of the domain transform."),
     "threshold": click.option("--threshold", type=float, help="ala: the deviation, of 255, that stops a window."),
     "sharpen": click.option("--sharpen", type=float, help="ala: the amount of the unsharp mask."),
+    "weights": click.option("--weights", type=PATH, help="net: a file from `turbocam train`."),
 }
 
 

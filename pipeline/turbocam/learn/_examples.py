@@ -1,0 +1,109 @@
+"""Training examples: the network's input as the kernels make it, with the picture that it should give."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._develop import Job
+from .._frame import RawFrame
+from .._methods import denoiser_of
+from .._noise_model import NoiseModel
+from .._tone import to_srgb
+from ..simulation import Camera, Sensor, expose
+from ..simulation._photograph import photograph, scene
+from ..simulation._scene import chart, dead_leaves
+
+SIDE = 256
+Photo = NDArray[np.uint8]
+Floats = NDArray[np.float32]
+
+_YUV_TO_CAMERA = np.array([[1, 1, -1], [1, 0, 1], [1, -1, -1]])
+_BT601_TO_RGB = np.array([[1, 0, 1.402], [1, -0.344, -0.714], [1, 1.772, 0]])
+
+
+@dataclass(frozen=True)
+class Example:
+    """Planes come first. An sRGB picture is to_rgb @ yuv, or for a raw frame srgb(matrix @ (that**2 - offset))."""
+
+    features: NDArray[np.float16]
+    smooth: NDArray[np.int16]
+    truth: NDArray[np.float16]
+    to_rgb: Floats
+    offset: float = 0.0
+    matrix: Floats | None = None
+
+
+Maker = Callable[[np.random.Generator], Example]
+
+
+def _recorded(shape: tuple[int, ...], run: Callable[[_native.Context], Any]) -> tuple[NDArray[np.float16], NDArray[np.int16]]:
+    features, smooth = np.empty((33, shape[0] // 2, shape[1] // 2), np.float32), np.empty((3, *shape[:2]), np.int16)
+    context = _native.Context()
+    _native.record_net_input(context, features, smooth)
+    run(context)
+    return features.astype(np.float16), smooth
+
+
+def _planes(picture: NDArray[Any]) -> NDArray[np.float16]:
+    return picture.transpose(2, 0, 1).astype(np.float16)
+
+
+def raw_example(frame: RawFrame, truth: NDArray[Any]) -> Example:
+    """From an RGGB frame with even sides, and the sRGB picture in 0..1 that it should give."""
+    job = Job(frame, tone="srgb", upright=False)
+    _, offset, scale = _native.describe(job.raw, job.capture)
+    matrix = np.reshape(job.capture.matrix, (3, 3)).astype(np.float32)
+    to_rgb = (_YUV_TO_CAMERA / scale).astype(np.float32)
+    return Example(*_recorded(job.shape, job.run), _planes(truth), to_rgb, offset, matrix)
+
+
+def picture_example(noisy: NDArray[Any], truth: NDArray[Any]) -> Example:
+    """From an RGB picture of uint8 or uint16 with even sides, and its truth in 0..1."""
+    pixels, denoiser = np.ascontiguousarray(noisy), denoiser_of("turbo", 1)
+    recorded = _recorded(pixels.shape, lambda context: context.denoise(pixels, denoiser, np.empty_like(pixels)))
+    return Example(*recorded, _planes(truth), (_BT601_TO_RGB / (8160 if noisy.itemsize == 1 else 8192)).astype(np.float32))
+
+
+def _pick(photos: Sequence[Photo], rng: np.random.Generator) -> Photo:
+    """Mostly a photograph; else dead leaves or a chart, for their clean edges, text and flat patches."""
+    lot = rng.random()
+    if photos and lot > 0.06:
+        return photos[rng.integers(len(photos))]
+    if rng.random() < 0.5:
+        return chart((384, 288), seed=int(rng.integers(2**31)))
+    return np.asarray(cv2.resize(dead_leaves(640, 640, rng), (320, 320), interpolation=cv2.INTER_AREA), np.uint8)
+
+
+def _any_sensor(rng: np.random.Generator) -> Sensor:
+    """From next to no noise to the worst of SIDD's phones."""
+    shot = 10 ** (rng.uniform(-3.6, -1.6) if rng.random() < 0.92 else rng.uniform(-6, -3.6))
+    read = shot**2 * 10 ** rng.uniform(-0.5, 0.9)
+    return Sensor(
+        (shot, read),
+        "poisson-mixture" if rng.random() < 0.05 else "poisson-gaussian",
+        bits=int(rng.choice([10, 12, 14])),
+        black=0 if rng.random() < 0.08 else None,
+        row_noise=read**0.5 * 0.15 * (rng.random() < 0.15),
+    )
+
+
+def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generator], Sensor] = _any_sensor) -> Maker:
+    def make(rng: np.random.Generator) -> Example:
+        light = scene(_pick(photos, rng), SIDE, rng, zoom=max(1, 2 ** rng.uniform(-3, 1.2)))
+        truth = to_srgb(light * (rng.uniform(0.5, 1.1) if rng.random() < 0.8 else rng.uniform(0.05, 0.5)))
+        # The kernels shift every pattern to RGGB, so the network meets no other.
+        frame = expose(truth, sensors(rng), replace(Camera.random(rng), pattern="RGGB"), seed=int(rng.integers(2**31)))
+        error = np.exp(rng.normal(0, 0.08))  # no noise model is exact
+        told = NoiseModel(np.multiply(frame.noise.shot, error).tolist(), np.multiply(frame.noise.read, error).tolist())
+        return raw_example(replace(frame, noise=told), truth)
+
+    return make
+
+
+def simulated_pictures(photos: Sequence[Photo]) -> Maker:
+    return lambda rng: picture_example(*photograph(_pick(photos, rng), SIDE, rng))
