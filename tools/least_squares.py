@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
-FLOOR = 3e-5  # on the squared error: past 45 dB, no picture gains much
+FLOOR = 5e-5  # on the squared error: past 43 dB, no picture gains much
 
 
 @dataclass(frozen=True)

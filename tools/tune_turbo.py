@@ -76,7 +76,7 @@ def main(kind: str, folder: Path, rounds: int, pictures: int, seed: int) -> None
     noise_levels, sets = tuning_file.read(path)
     least_step, high = np.array(list(tuning_file.PARAMETERS.values())).T
     if kind == "raw":
-        least_step[["floor" in name or "from_coarser" in name for name in tuning_file.PARAMETERS]] = 0
+        least_step[[any(word in name for word in ("floor", "coarser", "blocking")) for name in tuning_file.PARAMETERS]] = 0
     rng = np.random.default_rng(seed)
     for number in range(rounds):
         cases = [MAKERS[kind](photos[i % len(photos)], noise_levels, rng) for i in range(pictures)]

@@ -20,6 +20,7 @@ constexpr size_t kFewestBlocks = 6;
 constexpr float kGrowthByBin = 1.25f;
 constexpr float kGrowthByLevel[][2] = {{}, {1.4f, 3}, {0.9f, 1.8f}, {0.65f, 0.9f}, {0.55f, 0.6f}};
 constexpr float kHalfStep = kFull / 510.f;  // of an 8-bit picture: what rounding can hide
+constexpr float kLargestSeam = 4 * kHalfStep;  // more is the scene's own edge
 
 float bin_position(float luma) { return kBins * std::sqrt(std::clamp(luma / kFull, 0.f, 1.f)); }
 
@@ -64,7 +65,13 @@ BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) {
     }
   }
   std::vector<float> lumas;
-  for (const Block& block : finest) lumas.push_back(block.luma);
+  float seams = 0;
+  for (const Block& block : finest) {
+    lumas.push_back(block.luma);
+    seams += std::clamp(block.seam, -kLargestSeam, kLargestSeam);
+  }
+  // Less one standard error, so that a few blocks prove nothing.
+  blocking = std::max(0.f, (seams - kLargestSeam * std::sqrt(float(finest.size())) / 2) / (finest.size() + 1));
   const float typical = quantile(lumas, 0.5f);
   overall = (2 * at(1, 0, typical) + at(1, 1, typical) + at(1, 2, typical)) / (4 * kFull);
 }
@@ -83,7 +90,9 @@ NoiseField BlindNoise::field(int level, const Tuning& tuning, float strength) co
     const float luma = 256.f * cell + 128;
     const float own = at(level, plane, luma), least = t.floor[plane > 0] * kFull / 255;
     const float coarser = t.from_coarser[plane > 0] * at(std::min(level + 1, kPyramidLevels - 1), plane, luma);
-    field.table(cell, plane) = NoiseField::entry(0, own * own + least * least + coarser * coarser);
+    const float blocks = t.by_blocking[plane > 0] * blocking;
+    const float variance = own * own + least * least + coarser * coarser + blocks * blocks;
+    field.table(cell, plane) = NoiseField::entry(0, variance);
   });
   field.shading.fill(1);
   field.factors.fill(strength);

@@ -19,7 +19,8 @@ struct BlindNoise {
 
   // In samples, as white noise of the same roughness would have.
   float sigma[kPyramidLevels][3][kBins];
-  float overall;  // luma and chroma at half size, as a share of the range
+  float blocking;  // the typical step between 8x8 blocks, in samples: the mark of JPEG
+  float overall;   // luma and chroma at half size, as a share of the range
 };
 
 }  // namespace turbocam

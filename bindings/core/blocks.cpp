@@ -25,8 +25,8 @@ std::vector<Block> sample(Size size, const Measure& measure) {
     const int j = every ? n / across : (2 * n + 1) * down / (2 * count);
     const Rect patch{i * kPatch.width, j * kPatch.height, kPatch.width, kPatch.height};
 
-    int32_t storage[kPatch.width * kPatch.height * 5];
-    Buffer<int32_t, 3> sums(storage, patch.width, patch.height, 5);
+    int32_t storage[kPatch.width * kPatch.height * 6];
+    Buffer<int32_t, 3> sums(storage, patch.width, patch.height, 6);
     sums.set_min(patch.x, patch.y);
     measure(Rect{patch.x * kSide, patch.y * kSide, patch.width * kSide, patch.height * kSide}, sums);
 
@@ -34,7 +34,7 @@ std::vector<Block> sample(Size size, const Measure& measure) {
     for (int y = used.y; y < used.y + used.height; ++y) {
       for (int x = used.x; x < used.x + used.width; ++x) {
         const auto mean = [&](int c) { return sums(x, y, c) / float{kSide * kSide}; };
-        found[n].push_back({{mean(0), mean(1), mean(2)}, mean(3), 4 * mean(4)});
+        found[n].push_back({{mean(0), mean(1), mean(2)}, mean(3), 4 * mean(4), 4 * mean(5)});
       }
     }
   });

@@ -12,6 +12,7 @@ struct Block {
   float roughness[3];  // of Y, U and V: |sample - mean of its four neighbours|
   float luma;
   float immerkaer;  // |luma under Immerkaer's mask|
+  float seam;       // how much rougher luma is at the top and bottom than in the middle
 };
 
 std::vector<Block> sample_blocks(const Source& source);

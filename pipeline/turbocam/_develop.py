@@ -107,7 +107,7 @@ def develop(
         white_balance: gains of R, G and B, in place of the frame's.
         exposure: stops, in place of the frame's.
         matrix: 3x3 from white-balanced camera RGB to linear sRGB, in place of the frame's.
-        noise: a NoiseModel or (shot, read), in place of the frame's.
+        noise: a NoiseModel, (shot, read) or the path of a saved model, in place of the frame's.
         upright: False keeps the sensor's orientation.
         skip: names of `STAGES` to switch off.
         until: the last of `STAGES` to run. Before "tone" the result is linear float32 with white at

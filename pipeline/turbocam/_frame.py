@@ -45,7 +45,7 @@ class RawFrame:
         matrix: 3x3, from white-balanced camera RGB to linear sRGB. None: the identity.
         shading: lens-shading gains on a grid that spans the mosaic, (rows, columns, sites), with
             sites as for `black`. (rows, columns) and (rows, columns, 3) for R, G, B are accepted.
-        noise: a NoiseModel, or (shot, read). None: estimated from the frame.
+        noise: a NoiseModel, (shot, read), or the path of a saved model. None: estimated from the frame.
         exposure: stops that the default tone adds. None: found from the frame's brightness.
         crop: (left, top, width, height) of the picture within the mosaic. None: all of it.
         orientation: 1 to 8 as in EXIF: how the crop is turned upright.
@@ -86,7 +86,7 @@ class RawFrame:
             "white_balance": _white_balance,
             "matrix": _matrix,
             "shading": lambda grid: _shading(grid, self.pattern),
-            "noise": as_noise_model,
+            "noise": lambda noise: as_noise_model(noise, self.metadata.iso),
             "exposure": lambda stops: _checks.number("exposure", stops, -16, 16),
             "crop": lambda crop: _crop(crop, self.mosaic.shape),
         }

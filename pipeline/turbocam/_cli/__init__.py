@@ -13,7 +13,7 @@ from .. import __version__
 from .._errors import TurbocamError, TurbocamWarning
 from .console import say
 
-_COMMANDS = ("demo", "develop", "info")
+_COMMANDS = ("demo", "develop", "denoise", "info", "simulate", "evaluate")
 
 
 class _Commands(click.Group):

@@ -16,7 +16,6 @@ from .._io.picture_writer import write_picture
 from ..simulation import Sensor, chart, expose
 from . import options
 
-_NOISE = (3.5e-3, 5e-5)  # a phone at about ISO 800
 _ZOOM, _DETAILS = 4, [(150, 345), (620, 380)]
 
 
@@ -48,7 +47,7 @@ def command(output: Path | None, force: bool) -> None:
     output = output or _free_name()
     require_free(output, force)
     truth = chart()
-    frame = expose(truth, Sensor(_NOISE))
+    frame = expose(truth, Sensor.preset("N6", 800))
     panels = []
     for method, label in (("off", "Without denoising"), ("turbo", "Turbo")):
         picture = develop(frame, denoise=method, tone="srgb")

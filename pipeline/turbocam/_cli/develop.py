@@ -26,8 +26,8 @@ def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
 
 
 @click.command("develop")
-@click.argument("inputs", nargs=-1, required=True, type=options.PATH)
-@click.option("-o", "--output", required=True, metavar="FILE|DIR/", help=".png, .jpg, .tif or .npy; or a folder.")
+@options.inputs
+@options.picture_output
 @click.option("--format", "suffix", type=options.any_case("png", "jpg", "tif", "npy", "dng"), help="Of files in a folder.  [default: png]")
 @options.force
 @options.method("--denoise")

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _auto
 from .._errors import TurbocamWarning
+from .._estimate import estimate_noise
 from .._frame import RawFrame
 from .._io.raw import read_raw
 from . import options
@@ -25,7 +26,9 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
         notes.append("no colour matrix is applied")
     if frame.exposure is None:
         notes.append("exposure from the frame's brightness")
-    noise = frame.noise
+    if frame.noise is None:
+        notes.append("no noise profile: the noise is estimated from the frame")
+    noise = frame.noise or estimate_noise(frame)
     return {
         "version": 1,
         "file": str(path),
@@ -45,7 +48,7 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
         "matrix": (np.eye(3) if frame.matrix is None else frame.matrix).tolist(),
         "shading": None if frame.shading is None else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
         "exposure": _auto.auto_exposure(frame) if frame.exposure is None else frame.exposure,
-        "noise": noise and {"shot": noise.shot, "read": noise.read},
+        "noise": {"shot": noise.shot, "read": noise.read, "source": "given" if frame.noise else "estimated"},
         "notes": notes,
     }
 

@@ -49,9 +49,20 @@ def together(*decorators: Decorator) -> Decorator:
     return apply
 
 
-SIZE = Parsed("WxH", profile.parse_size)
-NOISE = listed("SHOT,READ")
+def _noise(text: str) -> list[float] | Path:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        return Path(text)
 
+
+SIZE = Parsed("WxH", profile.parse_size)
+NOISE = Parsed("SHOT,READ|FILE", _noise)
+
+inputs = click.argument("inputs", nargs=-1, required=True, type=PATH)
+picture_output = click.option(
+    "-o", "--output", required=True, metavar="FILE|DIR/", help="A .png, .jpg, .tif or .npy file, or a folder."
+)
 force = click.option("--force", is_flag=True, help="Replace output files that exist.")
 threads = click.option(
     "--threads",
@@ -72,7 +83,7 @@ sensor = together(
     click.option("--white", type=float, help="White level."),
     click.option("--white-balance", type=listed("R,G,B"), help="Gains."),
     click.option("--matrix", type=listed("N,..."), help="Nine numbers, row by row: camera RGB to linear sRGB."),
-    click.option("--noise", type=NOISE, help="Variance = SHOT * signal + READ, with the signal in 0..1."),
+    click.option("--noise", type=NOISE, help="Variance = SHOT * signal + READ, with the signal in 0..1; or a saved model."),
     click.option("--exposure", type=float, help="In stops."),
     click.option("--crop", type=listed("LEFT,TOP,W,H", int), help="The part of the frame to keep."),
     click.option("--orientation", type=int, help="1 to 8, as in EXIF."),

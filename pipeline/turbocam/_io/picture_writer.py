@@ -30,7 +30,7 @@ class Extras:
 
 
 @cache
-def _srgb_profile() -> bytes:
+def srgb_profile() -> bytes:
     from PIL import ImageCms
 
     profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
@@ -55,7 +55,7 @@ def srgb_extras(metadata: Metadata, colour: bool = True) -> Extras:
     exif.update({tag.value: text.encode(errors="replace") for tag, text in main.items() if text})
     exif[Tag.Orientation.value] = 1  # the pixels are as they are to be seen
     exif[Tag.ExifIFD.value] = {tag.value: value for tag, value in photo.items() if value}
-    return Extras(exif.tobytes().removeprefix(_EXIF_MARK), _srgb_profile() if colour else b"")
+    return Extras(exif.tobytes().removeprefix(_EXIF_MARK), srgb_profile() if colour else b"")
 
 
 def _png(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:
@@ -66,7 +66,7 @@ def _png(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:
 
     encoded = memoryview(imagecodecs.png_encode(pixels, level=1, filter=imagecodecs.PNG.FILTER.SUB))
     stream.write(encoded[:33])  # the signature and IHDR
-    if extras.icc == _srgb_profile():
+    if extras.icc == srgb_profile():
         stream.write(chunk(b"sRGB", b"\0"))
     elif extras.icc:
         stream.write(chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(extras.icc)))
@@ -96,7 +96,7 @@ def _tiff(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:
     exif.load(extras.exif)
     for code, value in exif.items():
         if code not in PIXEL_TAGS:
-            directory[code] = exif.get_ifd(code) if code in (Tag.ExifIFD, 34853) else value
+            directory[code] = exif.get_ifd(code) if code in EXIF_DIRECTORIES else value
     directory.update({256: width, 257: height, 258: (8 * pixels.itemsize,) * channels, 259: 1})
     directory.update({262: 2 if channels >= 3 else 1, 273: 0, 277: channels, 278: height, 279: pixels.nbytes})
     directory[339] = (3 if pixels.dtype.kind == "f" else 1,) * channels
@@ -111,6 +111,8 @@ def _tiff(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:
 def _npy(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:
     np.save(stream, pixels)
 
+
+EXIF_DIRECTORIES = (Tag.ExifIFD.value, 34853)  # and GPS
 
 # TIFF tags that describe one file's stored pixels, and so cannot move to another.
 PIXEL_TAGS = frozenset(

@@ -1,28 +1,20 @@
 """Sensor profiles: the arguments of `read_raw` in a TOML file, so that they are typed once."""
 
-import codecs
 import difflib
 import re
 import tomllib
+from pathlib import Path
 from typing import Any
 
 from .. import _checks
 from .._errors import TurbocamError
-from .source import Source, opened
+from .source import Source, decode_text, opened
 
 VERSION = 1
 KEYS = (
     "size", "packing", "stride", "offset", "pattern", "black", "white", "white_balance", "matrix", "shading",
     "noise", "exposure", "crop", "orientation",
 )  # fmt: skip
-
-
-def decode_text(data: bytes) -> str:
-    """UTF-8, or UTF-16 with its mark, as Windows editors save them."""
-    try:
-        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise TurbocamError("not text in UTF-8 or UTF-16") from None
 
 
 def parse_size(text: str) -> tuple[int, int]:
@@ -51,4 +43,6 @@ def load(source: Source) -> dict[str, Any]:
             if noise.keys() != {"shot", "read"}:
                 raise TurbocamError("noise has the keys shot and read")
             profile["noise"] = (noise["shot"], noise["read"])
+        elif isinstance(noise, str):
+            profile["noise"] = Path(file.name).parent / noise
         return profile

@@ -1,5 +1,6 @@
 """Paths, bytes and file objects, all as one seekable stream with a name."""
 
+import codecs
 import io
 import os
 import warnings
@@ -94,3 +95,11 @@ def decoding(kind: str) -> Iterator[None]:
     except Exception as error:
         cause = error.args[0].decode(errors="replace") if error.args and isinstance(error.args[0], bytes) else error
         raise TurbocamError(f"damaged or cut {kind} ({' '.join(str(cause).split())[:120]})") from error
+
+
+def decode_text(data: bytes) -> str:
+    """UTF-8, or UTF-16 with its mark, as Windows editors save them."""
+    try:
+        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise TurbocamError("not text in UTF-8 or UTF-16") from None

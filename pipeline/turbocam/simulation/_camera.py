@@ -88,7 +88,19 @@ def expose(picture: ArrayLike, sensor: Sensor, camera: Camera | None = None, *, 
     >>> expose(np.full((4, 6, 3), 128, np.uint8), Sensor((1e-3, 1e-6))).mosaic.shape
     (4, 6)
     """
-    camera = camera or Camera()
+    frame, signal = _blank(picture, sensor, camera or Camera())
+    rng = np.random.default_rng(_checks.integer("seed", seed, 0, 2**63))
+    return replace(frame, mosaic=sensor._read_out(signal, colour_of_sites(frame.pattern, signal.shape), rng))
+
+
+def ideal(picture: ArrayLike, camera: Camera | None = None) -> RawFrame:
+    """The truth behind `expose`: a frame without noise, of floats with black at 0 and white at 1."""
+    frame, signal = _blank(picture, Sensor((0, 0)), camera or Camera())
+    return replace(frame, mosaic=signal.clip(0, 1).astype(np.float32), black=0, white=1)
+
+
+def _blank(picture: ArrayLike, sensor: Sensor, camera: Camera) -> tuple[RawFrame, NDArray[np.float64]]:
+    """A frame with all but its samples, and the signal at each site."""
     light = from_srgb(_as_rgb(picture))
     frame = RawFrame(
         np.broadcast_to(np.uint16(0), light.shape[:2]),
@@ -107,5 +119,4 @@ def expose(picture: ArrayLike, sensor: Sensor, camera: Camera | None = None, *, 
     signal = np.take_along_axis(unmixed, colours[..., None], axis=2)[..., 0]
     if frame.shading is not None:
         signal /= _spread(frame.shading, signal.shape)
-    rng = np.random.default_rng(_checks.integer("seed", seed, 0, 2**63))
-    return replace(frame, mosaic=sensor._read_out(signal, colours, rng))
+    return frame, signal

@@ -93,11 +93,11 @@ def _random_tone(rng: np.random.Generator) -> Step:
 def _in_camera(noisy: Floats, truth: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Noise reduction, which leaves the truth alone and more noise near edges; then sharpening."""
     error = cv2.cvtColor(noisy, cv2.COLOR_RGB2YCrCb) - cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb)
-    luma, chroma = np.ascontiguousarray(error[..., 0]), _blur(error, rng.uniform(0.5, 3.5))
+    luma, chroma = np.ascontiguousarray(error[..., 0]), _blur(error, rng.uniform(0.5, 5))
     edges = _blur(abs(cv2.Laplacian(_blur(truth[..., 1], 1), -1)), 1.5) * rng.uniform(0, 60)
-    kept = np.minimum(rng.uniform(0.1, 1) + edges, 1)
+    kept = np.minimum(rng.uniform(0.1, 1) ** 2 + edges, 1)
     error = chroma + (error - chroma) * rng.uniform(0, 0.6) ** 2
-    error[..., 0] = kept * luma + (1 - kept) * _blur(luma, rng.uniform(0.6, 2))
+    error[..., 0] = kept * luma + (1 - kept) * _blur(luma, rng.uniform(0.6, 2.2))
     noisy = np.asarray(cv2.cvtColor(cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb) + error, cv2.COLOR_YCrCb2RGB), np.float32)
     amount, radius = rng.uniform(0, 1), rng.uniform(0.7, 1.5)
     return noisy + amount * (noisy - _blur(noisy, radius)), truth + amount * (truth - _blur(truth, radius))
@@ -109,7 +109,7 @@ def _as_bytes(picture: Floats) -> NDArray[np.uint8]:
 
 def _through_jpeg(picture: NDArray[np.uint8], rng: np.random.Generator) -> NDArray[np.uint8]:
     sampling = cv2.IMWRITE_JPEG_SAMPLING_FACTOR_420 if rng.random() < 0.8 else cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444
-    settings = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(68, 98)), cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling]
+    settings = [cv2.IMWRITE_JPEG_QUALITY, int(rng.triangular(60, 75, 100)), cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling]
     decoded = cv2.imdecode(cv2.imencode(".jpg", picture[..., ::-1], settings)[1], cv2.IMREAD_COLOR)
     return np.ascontiguousarray(np.asarray(decoded)[..., ::-1], np.uint8)
 
@@ -153,7 +153,7 @@ def photograph(photo: NDArray[np.uint8], side: int, rng: np.random.Generator) ->
         return _as_bytes(truth + grain * np.float32(10 ** rng.uniform(-2, -0.9))), truth
 
     light *= np.exp(rng.normal(0, 0.15, 3)) * min(1, 10 ** rng.uniform(-1.5 if kind == "plain" else -1, 0.3))
-    shot = 10 ** rng.uniform(-3.7, -1.6) if kind == "plain" else 10 ** rng.uniform(-3.6, -2.2)
+    shot = 10 ** rng.uniform(-3.7, -1.6) if kind == "plain" else 10 ** rng.uniform(-3.6, -2)
     noisy, truth = _through_camera(light, shot, rng)
     if kind == "plain":
         return _as_bytes(noisy), truth

@@ -1,5 +1,6 @@
 """A simulated sensor's noise: from light to counts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,9 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
-from .._noise_model import NoiseModel, as_noise_model
+from .._noise_model import NoiseModel, as_noise_model, at_iso
 
 DISTRIBUTIONS = ("poisson-gaussian", "poisson", "gaussian", "heteroscedastic", "poisson-mixture")
+
+# (shot, read) by ISO, as each phone reports them: medians of the green channel's values in the
+# Smartphone Image Denoising Dataset (Abdelhamed, Lin and Brown, CVPR 2018). The iPhone's hardly
+# change, as its higher ISOs are digital gain.
+PHONES: dict[str, dict[float, tuple[float, float]]] = {
+    "GP": {50: (1.18e-4, 2.0e-6), 100: (2.28e-4, 2.12e-6), 200: (4.48e-4, 2.61e-6), 400: (8.86e-4, 4.57e-6),
+           800: (1.76e-3, 1.24e-5), 1600: (3.52e-3, 4.48e-5), 3200: (7.03e-3, 1.79e-4), 6400: (1.41e-2, 7.17e-4),
+           10000: (2.19e-2, 1.75e-3)},
+    "IP": {100: (6.28e-4, 2.06e-6), 200: (6.54e-4, 3.21e-6), 800: (6.68e-4, 3.18e-6), 2000: (6.62e-4, 3.23e-6)},
+    "S6": {100: (4.79e-4, 0), 200: (8.97e-4, 0), 400: (1.77e-3, 0), 800: (3.70e-3, 0), 1600: (8.21e-3, 0),
+           3200: (1.99e-2, 0)},
+    "N6": {100: (4.73e-4, 2.77e-6), 400: (1.76e-3, 1.30e-5), 800: (3.48e-3, 5.21e-5), 1600: (6.91e-3, 2.08e-4),
+           3200: (1.38e-2, 8.33e-4)},
+    "G4": {100: (7.39e-4, 0), 200: (1.11e-3, 0), 400: (1.86e-3, 0), 800: (3.36e-3, 6.31e-5)},
+}  # fmt: skip
 
 # Of the Poisson mixture: this share of the samples has this many times the others' variance.
 _TAIL_SHARE, _TAIL_FACTOR = 0.05, 6.0
@@ -34,6 +50,8 @@ class Sensor:
         fixed_pattern: standard deviation of an offset that each pixel keeps from frame to frame.
         bad_pixels: the share of pixels that are stuck, half at white and half at 0.
         serial: the seed of the fixed pattern and the bad pixels.
+        sampler: a function (signal, colours, rng) that returns noise to add, in place of
+            `distribution`; `NoiseFlow.sensor` makes one.
 
     Offsets are on the model's scale, where white is 1.
     """
@@ -46,6 +64,7 @@ class Sensor:
     fixed_pattern: float = 0.0
     bad_pixels: float = 0.0
     serial: int = 0
+    sampler: Callable[[NDArray[Any], NDArray[Any], np.random.Generator], NDArray[Any]] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "noise", as_noise_model(self.noise))
@@ -55,6 +74,12 @@ class Sensor:
         _checks.integer("serial", self.serial)
         for name in ("row_noise", "fixed_pattern", "bad_pixels"):
             _checks.number(name, getattr(self, name), 0, 1)
+
+    @classmethod
+    def preset(cls, phone: str, iso: float) -> "Sensor":
+        """One of SIDD's phones: "GP" Pixel, "IP" iPhone 7, "S6" Galaxy S6 Edge, "N6" Nexus 6, "G4" LG G4."""
+        table = PHONES[_checks.choice("the phone", phone, PHONES)]
+        return cls(at_iso({at: NoiseModel(*noise) for at, noise in table.items()}, iso))
 
     @property
     def black_level(self) -> int:
@@ -77,6 +102,8 @@ class Sensor:
         )
 
     def _add_noise(self, signal: NDArray[Any], colours: NDArray[Any], rng: np.random.Generator) -> NDArray[Any]:
+        if self.sampler:
+            return signal + self.sampler(signal, colours, rng)
         shot, read = (np.broadcast_to(part, 3)[colours] for part in self._own_noise())
         if self.distribution in ("gaussian", "heteroscedastic"):
             return signal + rng.standard_normal(signal.shape) * np.sqrt(shot * signal + read)

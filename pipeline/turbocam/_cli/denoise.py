@@ -1,0 +1,38 @@
+"""turbocam denoise"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from .._denoise import denoise
+from .._errors import about
+from .._io import picture_writer
+from .._io.picture_reader import read_picture
+from . import batch, options
+
+
+@click.command("denoise")
+@options.inputs
+@options.picture_output
+@click.option("--format", "suffix", type=options.any_case("png", "jpg", "tif", "npy"), help="Of files in a folder.  [default: the input's]")
+@options.force
+@options.method("--method")
+@options.threads
+def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, strength: float, **flags: Any) -> int:
+    """Denoise finished pictures (JPEG, PNG, TIFF), or those in folders. EXIF and ICC data are kept."""
+    method = options.take_method(flags)
+
+    def work(source: Path, target: Path) -> None:
+        pixels, extras = read_picture(source)
+        picture_writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
+        with about(source):
+            if pixels.shape[2:] == (2,):  # grey and alpha
+                clean = np.dstack([denoise(pixels[..., 0], method, strength=strength), pixels[..., 1]])
+            else:
+                clean = denoise(pixels, method, strength=strength)
+        picture_writer.write(target, clean, extras, force)
+
+    jobs = batch.plan(inputs, output, picture_writer.SUFFIXES, lambda path: f".{suffix}" if suffix else path.suffix)
+    return batch.run(jobs, work, force)
