@@ -5,7 +5,7 @@ A picture is (x, y, channels), interleaved: grey, RGB or RGBA, of uint8, uint16 
 
 import halide as hl
 
-from common import F32, FULL, I16, ROUND_UP, U8, U16, c, lanes, planes, q15, whole_tile, x, y
+from common import F32, FULL, I16, ROUND_UP, U8, U16, c, interleaved, lanes, planes, q15, whole_tile, x, y
 
 
 def times(value: hl.Expr, factor: float) -> hl.Expr:
@@ -28,10 +28,6 @@ def to_yuv(picture: hl.ImageParam, channels: int) -> list[hl.Expr]:
 
 def to_rgb(luma: hl.Expr, u: hl.Expr, v: hl.Expr) -> list[hl.Expr]:
     return [luma + v + times(v, 0.402), luma - times(u, 0.344) - times(v, 0.714), luma + u + times(u, 0.772)]
-
-
-def interleaved(picture: hl.OutputImageParam, channels: int) -> None:
-    picture.dim(0).set_stride(channels).dim(2).set_stride(1).set_bounds(0, channels)
 
 
 @hl.generator(name="picture_in")

@@ -50,6 +50,21 @@ class Downsample:
         total.update().atomic().vectorize(side.x).vectorize(x)  # one pairwise add
 
 
+@hl.generator(name="upsample")
+class Upsample:
+    """Downsampling the result gives `half` back."""
+
+    half = hl.InputBuffer(I16, 3)
+    full = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        up = Upsampled("up", self.half, hl.i16(0))
+        self.full[x, y, c] = up.full[x, y, c]
+
+        _by_row_pairs(self.full)
+        up.schedule(self.full)
+
+
 @hl.generator(name="merge")
 class Merge:
     """Swap a level's coarse content for the denoised one: full + up(clean_half - half)."""

@@ -37,7 +37,7 @@ def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> 
     shot = 10 ** rng.uniform(-3.7, -1.7)
     sensor = Sensor((shot, shot**2 * 10 ** rng.uniform(-0.3, 0.9)), bits=12)
     frame = expose(truth, sensor, Camera.random(rng), seed=int(rng.integers(2**31)))
-    job, context, target = Job(frame, tone="srgb", bits=16), _native.Context(), truth.astype(np.float32)
+    job, context, target = Job(frame, denoiser_of("turbo"), tone="srgb", bits=16), _native.Context(), truth.astype(np.float32)
 
     def error(values: Vector) -> NDArray[np.float32]:
         _native.retune(context, tuning_file.as_struct(values))
@@ -48,7 +48,7 @@ def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> 
 
 def picture_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> Case:
     noisy, truth = photograph(photo, SIDE + 32, rng)
-    deep, context, denoiser = noisy * np.uint16(257), _native.Context(), denoiser_of("turbo", 1)
+    deep, context, denoiser = noisy * np.uint16(257), _native.Context(), denoiser_of("turbo")
     out = np.empty_like(deep)
 
     def error(values: Vector) -> NDArray[np.float32]:

@@ -7,7 +7,7 @@ namespace turbocam {
 
 #ifdef TURBOCAM_WITHOUT_ALA
 
-void ala(const Source&, const turbocam_denoiser&, const Sink&) {
+void ala(const Source&, const turbocam_denoiser&, std::optional<float>&, const Sink&) {
   require(false, "ALA is patented, and is not in this build; export with --with-ala to get it");
 }
 
@@ -51,11 +51,16 @@ void average(Buffer<uint32_t, 3> tables, float threshold, const Planes& luma) {
 
 }  // namespace
 
-void ala(const Source& source, const turbocam_denoiser& settings, const Sink& sink) {
+void ala(const Source& source, const turbocam_denoiser& settings, std::optional<float>& last,
+         const Sink& sink) {
   const auto& [given, sharpen] = settings.ala;
   require(given <= 255, "the threshold must be at most 255");
   require(sharpen >= 0 && sharpen <= 3, "sharpen must be 0 to 3");
-  const float threshold = settings.strength * (given < 0 ? automatic_threshold(source) : given * kFull / 255);
+  if (given < 0) {
+    const float now = automatic_threshold(source);
+    last = now + (last.value_or(now) - now) * settings.steadiness;
+  }
+  const float threshold = settings.strength * (given < 0 ? *last : given * kFull / 255);
 
   for_each_tile(source.size(), kApron, [&](const Rect& core) {
     Tile yuv = source.read(core.grown(kApron));

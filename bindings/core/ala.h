@@ -5,7 +5,8 @@
 
 namespace turbocam {
 
-// In a build with TURBOCAM_WITHOUT_ALA, this only throws.
-void ala(const Source& source, const turbocam_denoiser& settings, const Sink& sink);
+// `last` is the automatic threshold of the frame before. In a build without ALA, this only throws.
+void ala(const Source& source, const turbocam_denoiser& settings, std::optional<float>& last,
+         const Sink& sink);
 
 }  // namespace turbocam

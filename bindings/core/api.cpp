@@ -3,6 +3,7 @@
 
 #include "jobs.h"
 #include "picture.h"
+#include "yuv420.h"
 
 using namespace turbocam;
 
@@ -105,5 +106,19 @@ turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image
     validate(picture, out);
     require(denoiser, "the denoiser is missing");
     denoise(*context, PictureSource(*picture), *denoiser, PictureSink(*picture, *out));
+  });
+}
+
+turbocam_status turbocam_denoise_yuv(turbocam_context* context, const turbocam_yuv* frame,
+                                     const turbocam_denoiser* denoiser, const turbocam_yuv* out) {
+  return guarded(context, [&] {
+    require(frame && denoiser && out, "a frame or the denoiser is missing");
+    require(frame->width == out->width && frame->height == out->height,
+            "the output must have the size of the input");
+    const Yuv420 source(*frame), sink(*out);
+    for (const turbocam_image& from : source.images()) {
+      for (const turbocam_image& to : sink.images()) validate(&from, &to);
+    }
+    denoise(*context, source, *denoiser, sink);
   });
 }

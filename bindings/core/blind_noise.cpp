@@ -47,7 +47,7 @@ void measure(const std::vector<Block>& blocks, int plane, float (&sigma)[kBins])
 
 }  // namespace
 
-BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) {
+BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) : size(source.size()) {
   const std::vector<Block> finest = sample_blocks(source);
   for (int level = 0; level < kPyramidLevels; ++level) {
     const std::vector<Block> blocks = level ? sample_blocks(pyramid[level]) : finest;
@@ -74,6 +74,19 @@ BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) {
   blocking = std::max(0.f, (seams - kLargestSeam * std::sqrt(float(finest.size())) / 2) / (finest.size() + 1));
   const float typical = quantile(lumas, 0.5f);
   overall = (2 * at(1, 0, typical) + at(1, 1, typical) + at(1, 2, typical)) / (4 * kFull);
+}
+
+void BlindNoise::steady(const BlindNoise& last, float steadiness) {
+  const bool jumped = std::max(overall, last.overall) > 2 * std::min(overall, last.overall) + kHalfStep / kFull;
+  if (jumped || size.width != last.size.width || size.height != last.size.height) return;
+  const auto keep = [=](float& now, float before) { now += (before - now) * steadiness; };
+  for (int level = 0; level < kPyramidLevels; ++level) {
+    for (int plane = 0; plane < 3; ++plane) {
+      for (int i = 0; i < kBins; ++i) keep(sigma[level][plane][i], last.sigma[level][plane][i]);
+    }
+  }
+  keep(blocking, last.blocking);
+  keep(overall, last.overall);
 }
 
 float BlindNoise::at(int level, int plane, float luma) const {

@@ -14,8 +14,13 @@ struct BlindNoise {
 
   BlindNoise(const Source& source, const Pyramid& pyramid);
 
+  // Moves this estimate most of the way back to the last frame's, unless the noise has jumped.
+  void steady(const BlindNoise& last, float steadiness);
+
   float at(int level, int plane, float luma) const;
   NoiseField field(int level, const Tuning& tuning, float strength) const;
+
+  Size size;
 
   // In samples, as white noise of the same roughness would have.
   float sigma[kPyramidLevels][3][kBins];

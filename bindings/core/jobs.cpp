@@ -1,7 +1,6 @@
 #include "jobs.h"
 
 #include "ala.h"
-#include "blind_noise.h"
 #include "turbo.h"
 
 namespace turbocam {
@@ -10,6 +9,7 @@ namespace {
 turbocam_method method_of(const turbocam_denoiser& denoiser) {
   require(denoiser.method >= TURBOCAM_OFF && denoiser.method <= TURBOCAM_NET, "unknown method");
   require(denoiser.strength >= 0 && denoiser.strength <= 100, "strength must be 0 to 100");
+  require(denoiser.steadiness >= 0 && denoiser.steadiness <= 1, "steadiness must be 0 to 1");
   return denoiser.strength > 0 ? denoiser.method : TURBOCAM_OFF;
 }
 
@@ -44,7 +44,7 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   Sensor sensor(raw, capture, method != TURBOCAM_OFF);
   const RawSource source(raw, sensor);
   const DevelopedSink sink(out, capture, sensor, context.tones);
-  if (method == TURBOCAM_ALA) return ala(source, denoiser, sink);
+  if (method == TURBOCAM_ALA) return ala(source, denoiser, context.last_threshold, sink);
   const float factor = noise_factor(denoiser), level = noise_level(sensor) * factor;
   if (method == TURBOCAM_OFF || (level == 0 && method != TURBOCAM_NET)) return copy(source, sink);
 
@@ -60,10 +60,12 @@ void denoise(turbocam_context& context, const Source& source, const turbocam_den
              const Sink& sink) {
   const turbocam_method method = method_of(denoiser);
   if (method == TURBOCAM_OFF) return copy(source, sink);
-  if (method == TURBOCAM_ALA) return ala(source, denoiser, sink);
+  if (method == TURBOCAM_ALA) return ala(source, denoiser, context.last_threshold, sink);
 
   const Pyramid pyramid(source, context.arena);
-  const BlindNoise found(source, pyramid);
+  BlindNoise found(source, pyramid);
+  if (context.last_noise) found.steady(*context.last_noise, denoiser.steadiness);
+  context.last_noise = found;
   const float factor = noise_factor(denoiser);
   const Tuning tuning = context.tuning.value_or(picture_tuning(found.overall * factor));
   NoiseByLevel noise;

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "blind_noise.h"
 #include "net.h"
 #include "raw.h"
 
@@ -12,6 +13,8 @@ struct turbocam_context {
   turbocam::Arena arena;
   turbocam::ToneTable tones;
   turbocam::NoiseTable noise;
+  std::optional<turbocam::BlindNoise> last_noise;
+  std::optional<float> last_threshold;  // of ALA
 
   // For fitting and training: a tuning in place of the default, and a reader of the network's
   // input, which then takes the network's place.

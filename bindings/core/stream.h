@@ -2,6 +2,8 @@
 // kind of input meets any method without a kernel for each pair.
 #pragma once
 
+#include <optional>
+
 #include "tile.h"
 
 namespace turbocam {
@@ -16,6 +18,9 @@ class Source {
 
   // Fills `half` with the picture at half size.
   virtual void read_half(Planes half) const;
+
+  // Luma alone, if the picture has no chroma beyond that of `read_half`.
+  virtual std::optional<Tile> read_luma(const Rect&) const { return std::nullopt; }
 };
 
 class Sink {
@@ -24,6 +29,9 @@ class Sink {
 
   // Takes a tile of for_each_tile, and drops what lies outside the picture.
   virtual void write(Planes yuv) const = 0;
+
+  // For the partner of a Source with `read_luma`: luma, and YUV at half size.
+  virtual void write_subsampled(Planes, Planes) const { require(false, "the output is not 4:2:0"); }
 };
 
 Tile halve(Planes planes);

@@ -82,18 +82,24 @@ Tile Turbo::finish(const Planes& noisy) const {
   Window window(half_.clean, half_.size, rect.halved().grown(1));
   const Planes& clean_half = window.as<int16_t>();
 
-  const Tile precision = noise_.precision(window, rect.halved());
-  Tile clean(rect.grown(-kApron), 3);
-  check(kernel::restore_chroma(pick(noisy, 1, 2), pick(half, 1, 2), pick(clean_half, 1, 2),
-                               pick(precision, 1, 2), finest_.softness(1), detail_threshold_,
-                               detail_slope_, pick(clean, 1, 2)));
+  const Tile precision = noise_.precision(window, rect.halved(), noisy.channels());
+  Tile clean(rect.grown(-kApron), noisy.channels());
+  if (noisy.channels() == 3) {
+    check(kernel::restore_chroma(pick(noisy, 1, 2), pick(half, 1, 2), pick(clean_half, 1, 2),
+                                 pick(precision, 1, 2), finest_.softness(1), detail_threshold_,
+                                 detail_slope_, pick(clean, 1, 2)));
+  }
   finest_.run(noisy, half, clean_half, precision, pick(clean, 0));
   return clean;
 }
 
 void Turbo::run(const Source& source, const Sink& sink) const {
   for_each_tile(source.size(), kApron, [&](const Rect& core) {
-    sink.write(finish(source.read(core.grown(kApron))));
+    if (const std::optional<Tile> luma = source.read_luma(core.grown(kApron))) {
+      sink.write_subsampled(finish(*luma), crop(half_.clean, core.halved()));
+    } else {
+      sink.write(finish(source.read(core.grown(kApron))));
+    }
   });
 }
 

@@ -36,7 +36,7 @@ class Turbo {
   // Denoises the coarse levels of the pyramid.
   Turbo(const Pyramid& pyramid, const NoiseByLevel& noise, const Tuning& tuning, bool boost);
 
-  // The full-size level of one tile, without its apron.
+  // The full-size level of one tile of YUV or of luma, without its apron.
   Tile finish(const Planes& noisy) const;
 
   void run(const Source& source, const Sink& sink) const;

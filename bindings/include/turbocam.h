@@ -31,6 +31,14 @@ typedef struct turbocam_image {
   int64_t row_stride; /* bytes from one row to the next; may be negative */
 } turbocam_image;
 
+/* 8-bit 4:2:0 video, as Android's YUV_420_888 describes it. NV21 has u = v + 1 and NV12 v = u + 1,
+ * both with a pixel stride of 2; I420 has a pixel stride of 1. */
+typedef struct turbocam_yuv {
+  uint8_t *y, *u, *v;
+  int32_t width, height;
+  int32_t y_row_stride, uv_row_stride, uv_pixel_stride;
+} turbocam_yuv;
+
 /* The values of SENSOR_INFO_COLOR_FILTER_ARRANGEMENT. */
 typedef enum turbocam_pattern {
   TURBOCAM_RGGB = 0,
@@ -81,6 +89,10 @@ typedef struct turbocam_denoiser {
   float strength; /* a factor on the noise level; 0 is off */
   int32_t boost;  /* both Turbo forms: give back the detail that the structure mask finds */
 
+  /* For video, 0 to 1: the share of the context's last noise estimate that is kept for this frame.
+   * 0.9 stops flicker. A frame of another size, or with very different noise, starts afresh. */
+  float steadiness;
+
   struct {
     float sigma_s;      /* pixels; at most 8 */
     float sigma_r;      /* 1/255 of the range */
@@ -128,6 +140,10 @@ turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image
  * `out` is like `picture` but does not overlap it. Floats span 0..1. Alpha is copied. */
 turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image* picture,
                                  const turbocam_denoiser* denoiser, const turbocam_image* out);
+
+/* The same for a frame of video, which never passes through RGB. The two layouts may differ. */
+turbocam_status turbocam_denoise_yuv(turbocam_context* context, const turbocam_yuv* frame,
+                                     const turbocam_denoiser* denoiser, const turbocam_yuv* out);
 
 #ifdef __cplusplus
 }

@@ -1,9 +1,6 @@
 #include "convert.h"
 
-#include <pybind11/stl.h>
-
 #include <algorithm>
-#include <array>
 
 #include "runtime.h"
 
@@ -92,6 +89,7 @@ turbocam_denoiser denoiser_of(const py::dict& settings) {
   turbocam_denoiser denoiser = turbocam_default_denoiser();
   denoiser.method = static_cast<turbocam_method>(settings["method"].cast<int>());
   take(denoiser.strength, settings, "strength");
+  take(denoiser.steadiness, settings, "steadiness");
   take(denoiser.boost, settings, "boost");
   take(denoiser.paper.sigma_s, settings, "sigma_s");
   take(denoiser.paper.sigma_r, settings, "sigma_r");
@@ -104,6 +102,20 @@ turbocam_denoiser denoiser_of(const py::dict& settings) {
     denoiser.net = {contents.data(), static_cast<int64_t>(contents.size())};
   }
   return denoiser;
+}
+
+turbocam_yuv yuv_of(const py::array& bytes, const std::array<int32_t, 7>& layout, bool output) {
+  const auto [width, height, u, v, y_stride, uv_stride, pixel_stride] = layout;
+  require(py::isinstance<py::array_t<uint8_t, py::array::c_style>>(bytes), "expected dense bytes");
+  require(!output || bytes.writeable(), "the output is read-only");
+  const int64_t luma_end = int64_t{height - 1} * y_stride + width;
+  const int64_t chroma_end = std::max(u, v) + int64_t{(height - 1) / 2} * uv_stride +
+                             int64_t{(width - 1) / 2} * pixel_stride + 1;
+  require(*std::min_element(layout.begin(), layout.end()) > 0 &&
+              std::max(luma_end, chroma_end) <= bytes.size(),
+          "the frame does not fit its layout");
+  auto* first = static_cast<uint8_t*>(const_cast<void*>(bytes.data()));
+  return {first, first + u, first + v, width, height, y_stride, uv_stride, pixel_stride};
 }
 
 Context::Context() : context_(turbocam_create(), turbocam_destroy) {

@@ -3,7 +3,10 @@
 
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
+#include <array>
+#include <functional>
 #include <memory>
 #include <mutex>
 
@@ -13,6 +16,9 @@ namespace py = pybind11;
 
 // `array` is (height, width) or (height, width, channels), with the pixels of a row adjacent.
 turbocam_image image_of(const py::array& array, bool output = false);
+
+// `layout` is width, height, the offsets of U and V, then the strides of turbocam_yuv.
+turbocam_yuv yuv_of(const py::array& bytes, const std::array<int32_t, 7>& layout, bool output = false);
 
 // The result points into `capture`, a turbocam._capture.Capture.
 turbocam_capture capture_of(const py::handle& capture);

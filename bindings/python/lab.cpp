@@ -1,6 +1,4 @@
 // The stages behind turbocam.h, one by one: for turbocam.turbo, the tests and the tuning tool.
-#include <pybind11/stl.h>
-
 #include <cstring>
 #include <list>
 

@@ -27,11 +27,18 @@ void denoise(Context& context, const py::array& picture, const py::dict& denoise
   context.run([&](auto* c) { return turbocam_denoise(c, &from, &settings, &to); });
 }
 
+void denoise_yuv(Context& context, const py::array& frame, const std::array<int32_t, 7>& layout,
+                 const py::dict& denoiser, const py::array& out) {
+  const turbocam_yuv from = yuv_of(frame, layout), to = yuv_of(out, layout, true);
+  const turbocam_denoiser settings = denoiser_of(denoiser);
+  context.run([&](auto* c) { return turbocam_denoise_yuv(c, &from, &settings, &to); });
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
   py::register_local_exception_translator(raise_as_turbocam_error);
-  py::class_<Context>(module, "Context").def(py::init()).def("develop", develop).def("denoise", denoise);
+  py::class_<Context>(module, "Context").def(py::init()).def("develop", develop).def("denoise", denoise).def("denoise_yuv", denoise_yuv);
   module.def("set_threads", turbocam_set_threads);
   bind_lab(module);
 }

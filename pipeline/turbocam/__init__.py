@@ -15,6 +15,8 @@ from ._io.picture_writer import write_picture
 from ._io.raw import read_raw
 from ._methods import Ala, Net, Turbo, TurboPaper
 from ._noise_model import NoiseModel
+from ._pipeline import Pipeline
+from ._yuv import denoise_yuv
 
 __version__ = "0.1.0"
 
@@ -24,12 +26,14 @@ __all__ = [
     "Metadata",
     "Net",
     "NoiseModel",
+    "Pipeline",
     "RawFrame",
     "Turbo",
     "TurboPaper",
     "TurbocamError",
     "TurbocamWarning",
     "denoise",
+    "denoise_yuv",
     "develop",
     "estimate_noise",
     "read_raw",

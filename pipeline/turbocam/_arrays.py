@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import TurbocamError
+
 _MAX_ROW_STRIDE = 1 << 22
 
 
@@ -16,3 +18,12 @@ def for_kernels(array: NDArray[Any]) -> NDArray[Any]:
     if array.dtype == dtype and array.flags.aligned and array[0].flags.c_contiguous and spaced:
         return array
     return np.array(array, dtype, order="C")
+
+
+def output(out: NDArray[Any] | None, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """The caller's array, checked, or a new one."""
+    if out is None:
+        return np.empty(shape, dtype)
+    if not isinstance(out, np.ndarray) or out.shape != shape or out.dtype != dtype:
+        raise TurbocamError(f"out must be an array of {dtype} with the shape {shape}")
+    return out

@@ -40,7 +40,8 @@ def grey_world(frame: RawFrame) -> tuple[float, ...]:
 
 def auto_exposure(frame: RawFrame) -> float:
     """Stops, 0 to 4, that bring the mean to mid-grey unless more than 2% would then clip."""
-    green = _sample(frame)[:, 1]
+    gains = frame.white_balance or grey_world(frame)
+    green = _sample(frame)[:, 1] * gains[1] / min(gains)
     if not green.size or green.mean() <= 0:
         return 0.0
     gain = min(0.14 / green.mean(), 1 / max(np.quantile(green, 0.98), 1e-6))

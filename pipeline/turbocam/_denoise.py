@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _auto, _checks, _native
-from ._arrays import for_kernels
+from ._arrays import for_kernels, output
 from ._develop import Job
+from ._engine import Engine
 from ._errors import TurbocamError
 from ._frame import RawFrame
 from ._methods import Method, denoiser_of
@@ -27,12 +28,30 @@ def as_picture(picture: ArrayLike) -> NDArray[Any]:
     return for_kernels(pixels)
 
 
+def denoise_picture(
+    engine: Engine, picture: ArrayLike, denoiser: dict[str, Any], out: NDArray[Any] | None = None
+) -> NDArray[Any]:
+    pixels, given = as_picture(picture), np.asarray(picture)
+    out = output(out, given.shape, given.dtype)
+    if not denoiser["method"]:
+        out[...] = given
+    elif pixels.dtype == given.dtype:
+        engine.denoise(pixels, denoiser, out)
+    else:
+        converted = np.empty_like(pixels)
+        engine.denoise(pixels, denoiser, converted)
+        out[...] = converted
+        if out.shape[2:] == (4,):
+            out[..., 3] = given[..., 3]  # float64 alpha has been through float32
+    return out
+
+
 def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> RawFrame:
     """The pipeline up to the denoiser, then each site's own colour, back in the sensor's counts."""
     gains = np.array(frame.white_balance or _auto.grey_world(frame))
     undo_gains = np.diag(gains.min() / gains) if frame.pattern != "MONO" else None
     whole = replace(frame, white_balance=gains, matrix=undo_gains, crop=None, orientation=1)
-    job = Job(whole, denoise=method, strength=strength, skip=("shading", "highlights"), until="matrix", tone="srgb")
+    job = Job(whole, denoiser_of(method, strength), skip=("shading", "highlights"), until="matrix", tone="srgb")
     job.shape = frame.mosaic.shape
     counts = job.run(_native.Context())
     counts *= frame.white - max(frame.black)
@@ -65,13 +84,4 @@ def denoise(picture: RawFrame | ArrayLike, method: str | Method = "turbo", *, st
     """
     if isinstance(picture, RawFrame):
         return _denoise_frame(picture, method, strength)
-    denoiser, pixels = denoiser_of(method, strength), as_picture(picture)
-    given = np.asarray(picture)
-    if not denoiser["method"]:
-        return given.copy()
-    out = np.empty(pixels.shape, pixels.dtype)
-    _native.Context().denoise(pixels, denoiser, out)
-    result = out.astype(given.dtype, copy=False)
-    if result is not out and result.shape[2:] == (4,):
-        result[..., 3] = given[..., 3]  # float64 alpha has been through float32
-    return result
+    return denoise_picture(_native.Context(), picture, denoiser_of(method, strength))

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _auto, _checks, _native
-from ._arrays import for_kernels
+from ._arrays import for_kernels, output
 from ._capture import Capture, capture_of
+from ._engine import Engine
 from ._errors import TurbocamError
 from ._estimate import estimate_noise
 from ._frame import RawFrame
@@ -42,28 +43,28 @@ class Job:
     def __init__(
         self,
         frame: RawFrame,
+        denoiser: dict[str, Any],
         *,
-        denoise: str | Method = "turbo",
-        strength: float = 1.0,
         tone: Tone = "phone",
         bits: int = 8,
         exposure: float | None = None,
         upright: bool = True,
         skip: str | Collection[str] = (),
         until: str = "tone",
-        **overrides: Any,
+        white_balance: ArrayLike | None = None,
+        matrix: ArrayLike | None = None,
+        noise: Any = None,
     ) -> None:
         if bits not in (8, 16):
             raise TurbocamError(f"bits must be 8 or 16, not {_checks.brief(bits)}")
         last = STAGES.index(_checks.choice("until", until, STAGES))
         names = skip if isinstance(skip, Collection) and not isinstance(skip, str) else [skip]
         off = {_checks.choice("skip", name, STAGES) for name in names} | set(STAGES[last + 1 :])
+        overrides = {"white_balance": white_balance, "matrix": matrix, "noise": noise}
         if given := {name: value for name, value in overrides.items() if value is not None}:
             frame = replace(frame, **given)
 
-        self.denoiser = denoiser_of(denoise, strength)
-        if "denoise" in off:
-            self.denoiser = denoiser_of("off", 0)
+        self.denoiser = denoiser_of("off") if "denoise" in off else denoiser
         if frame.noise is None and (self.denoiser["method"] or "defects" not in off):
             frame = replace(frame, noise=estimate_noise(frame))
 
@@ -74,8 +75,8 @@ class Job:
         self.shape = self.capture.upright_shape + (() if mosaic else (3,))
         self.dtype = np.dtype("float32" if STAGES[last] != "tone" else f"uint{int(bits)}")
 
-    def run(self, context: _native.Context) -> NDArray[Any]:
-        out = np.empty(self.shape, self.dtype)
+    def run(self, context: Engine, out: NDArray[Any] | None = None) -> NDArray[Any]:
+        out = output(out, self.shape, self.dtype)
         context.develop(self.raw, self.capture, self.denoiser, out)
         return out
 
@@ -119,8 +120,7 @@ def develop(
     """
     job = Job(
         as_frame(frame),
-        denoise=denoise,
-        strength=strength,
+        denoiser_of(denoise, strength),
         tone=tone,
         bits=bits,
         white_balance=white_balance,

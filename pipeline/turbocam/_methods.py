@@ -98,7 +98,7 @@ class Net(Method):
 METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "ala": Ala, "net": Net, "off": Method}
 
 
-def denoiser_of(method: str | Method, strength: float) -> dict[str, Any]:
+def denoiser_of(method: str | Method, strength: float = 1.0) -> dict[str, Any]:
     """The fields of turbocam_denoiser."""
     if not isinstance(method, Method):
         method = METHODS[_checks.choice("the method", method, METHODS)]()

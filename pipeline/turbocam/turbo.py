@@ -14,6 +14,7 @@ from ._denoise import as_picture
 from ._develop import Job
 from ._errors import TurbocamError
 from ._frame import RawFrame
+from ._methods import denoiser_of
 
 __all__ = ["domain_transform", "noise_map", "picture_noise", "structure_mask", "working_yuv"]
 
@@ -111,7 +112,7 @@ def structure_mask(residual: ArrayLike, noise: ArrayLike, *, delta: float = 0.1)
 
 
 def _inspect(frame: RawFrame) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    job = Job(frame, tone="srgb", upright=False)
+    job = Job(frame, denoiser_of("turbo"), tone="srgb", upright=False)
     height, width = job.shape[:2]
     yuv = np.empty((3, height // 2 * 2 + 2, width // 2 * 2 + 2), np.int16)
     sigma = np.empty((3, height // 2 + 1, width // 2 + 1), np.int16)

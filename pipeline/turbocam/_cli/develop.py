@@ -10,7 +10,6 @@ from .._errors import about
 from .._io import picture_writer
 from .._io.dng_writer import write_dng
 from .._io.raw import read_raw
-from .._tone import NAMED
 from . import batch, options
 
 _CAMERA_SUFFIXES = (
@@ -31,9 +30,7 @@ def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
 @click.option("--format", "suffix", type=options.any_case("png", "jpg", "tif", "npy", "dng"), help="Of files in a folder.  [default: png]")
 @options.force
 @options.method("--denoise")
-@click.option("--tone", type=options.any_case(*NAMED), default="phone", show_default=True)
-@click.option("--bits", type=click.Choice([8, 16]), default=8, show_default=True)
-@click.option("--upright/--no-upright", default=True, help="Turn the picture as the file says, or leave it as the sensor lies.")
+@options.look
 @click.option("--skip", multiple=True, type=options.any_case(*STAGES), metavar="STAGE", help=f"Switch a stage off: {', '.join(STAGES)}.")
 @click.option("--until", type=options.any_case(*STAGES), default="tone", metavar="STAGE", help="Stop after a stage, and write linear floats.")
 @options.sensor

@@ -12,6 +12,7 @@ from .._frame import PATTERNS
 from .._io import profile
 from .._io.dump import PACKINGS, packing_named
 from .._methods import METHODS, Method
+from .._tone import NAMED
 
 Decorator = Callable[[Callable[..., Any]], Any]
 PATH = click.Path(path_type=Path)
@@ -72,6 +73,12 @@ threads = click.option(
     help="Threads for the kernels.  [default: one per core]",
 )
 
+look = together(
+    click.option("--tone", type=any_case(*NAMED), default="phone", show_default=True),
+    click.option("--bits", type=click.Choice([8, 16]), default=8, show_default=True),
+    click.option("--upright/--no-upright", default=True, help="Turn the picture as the file says, or keep the sensor's."),
+)
+
 sensor = together(
     click.option("--profile", type=PATH, help="A TOML file that holds any of the flags from --size to --orientation."),
     click.option("--size", type=SIZE, help="Of a headerless dump."),
@@ -109,9 +116,9 @@ _METHOD_FLAGS: dict[str, Decorator] = {
 }
 
 
-def method(flag: str) -> Decorator:
+def method(*flags: str) -> Decorator:
     return together(
-        click.option(flag, "method", type=any_case(*METHODS), default="turbo", show_default=True),
+        click.option(*flags, "method", type=any_case(*METHODS), default="turbo", show_default=True),
         click.option("--strength", default=1.0, show_default=True, help="A factor on the noise level; 0 is off."),
         *_METHOD_FLAGS.values(),
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
+from .. import _checks, _native
 from .._errors import TurbocamError
 from .source import File
 
@@ -22,16 +22,11 @@ class Packing:
         return -(-width // self.group) * self.group * self.bits // 8
 
     def unpack(self, rows: NDArray[np.uint8], width: int) -> NDArray[Any]:
-        """A MIPI group is its samples' high bytes, then their low bits, the first sample's lowest."""
         if self.group == 1:
             return rows.view(self.dtype)
-        spare = self.bits - 8
-        groups = rows.reshape(len(rows), -1, self.group * self.bits // 8)
-        low = sum(groups[..., i].astype(np.uint32) << 8 * (i - self.group) for i in range(self.group, groups.shape[2]))
-        samples = groups[..., : self.group].astype(np.uint16) << spare
-        for i in range(self.group):
-            samples[..., i] |= np.asarray(low >> spare * i).astype(np.uint16) & (1 << spare) - 1
-        return samples.reshape(len(rows), -1)[:, :width]
+        samples = np.empty((len(rows), rows.shape[1] * 8 // self.bits), np.uint16)
+        _native.call_kernel(f"unpack_raw{self.bits}", [(rows, []), (samples, [])])
+        return samples[:, :width]
 
 
 PACKINGS = {

@@ -12,6 +12,7 @@ from .._frame import BAYER, Metadata, RawFrame
 from .source import JPEG_MAGIC, File, decoding
 
 _ORIENTATION_OF_FLIP = (1, 2, 4, 3, 5, 8, 6, 7)
+_LINEAR = {"no_auto_bright": True, "gamma": (1, 1), "output_bps": 16, "user_flip": 0}
 
 
 def clipping_level(mosaic: NDArray[Any], nominal: float) -> float:
@@ -57,6 +58,17 @@ def _matrix(raw: Any, file: File) -> NDArray[np.float64] | None:
         return np.linalg.inv(_colour.keep_white(raw.rgb_xyz_matrix[:3] @ _colour.SRGB_TO_XYZ_D65)).astype(float)
     if raw.color_matrix[:, :3].any():
         return _colour.keep_white(raw.color_matrix[:, :3].astype(float))
+    # For some old cameras LibRaw has a matrix that it does not report: read it off two renderings.
+    import rawpy
+
+    camera, srgb = (
+        raw.postprocess(half_size=True, user_wb=[1] * 4, output_color=space, **_LINEAR).reshape(-1, 3)[::7].astype(float)
+        for space in (rawpy.ColorSpace.raw, rawpy.ColorSpace.sRGB)
+    )
+    unclipped = ((srgb > 0) & (srgb < 65535)).all(axis=1)
+    matrix, _, rank, _ = np.linalg.lstsq(camera[unclipped], srgb[unclipped])
+    if rank == 3 and not np.allclose(matrix, np.eye(3), atol=0.01):
+        return _colour.keep_white(matrix.T.astype(float))
     file.warn("no colour matrix is known for this camera: taking its colours for sRGB")
     return None
 
@@ -82,7 +94,7 @@ def _mosaic(raw: Any, sites: NDArray[np.intp] | None, file: File) -> RawFrame:
 
 def _demosaiced(raw: Any, file: File) -> RawFrame:
     file.warn("not a Bayer mosaic: LibRaw does the demosaic and the colour, and turbocam the rest")
-    linear = raw.postprocess(use_camera_wb=True, no_auto_bright=True, gamma=(1, 1), output_bps=16, user_flip=0)
+    linear = raw.postprocess(use_camera_wb=True, **_LINEAR)
     return RawFrame(np.broadcast_to(linear, (*linear.shape[:2], 3)), "RGB", white_balance=(1, 1, 1))
 
 

@@ -55,7 +55,7 @@ def _planes(picture: NDArray[Any]) -> NDArray[np.float16]:
 
 def raw_example(frame: RawFrame, truth: NDArray[Any]) -> Example:
     """From an RGGB frame with even sides, and the sRGB picture in 0..1 that it should give."""
-    job = Job(frame, tone="srgb", upright=False)
+    job = Job(frame, denoiser_of("turbo"), tone="srgb", upright=False)
     _, offset, scale = _native.describe(job.raw, job.capture)
     matrix = np.reshape(job.capture.matrix, (3, 3)).astype(np.float32)
     to_rgb = (_YUV_TO_CAMERA / scale).astype(np.float32)
@@ -64,7 +64,7 @@ def raw_example(frame: RawFrame, truth: NDArray[Any]) -> Example:
 
 def picture_example(noisy: NDArray[Any], truth: NDArray[Any]) -> Example:
     """From an RGB picture of uint8 or uint16 with even sides, and its truth in 0..1."""
-    pixels, denoiser = np.ascontiguousarray(noisy), denoiser_of("turbo", 1)
+    pixels, denoiser = np.ascontiguousarray(noisy), denoiser_of("turbo")
     recorded = _recorded(pixels.shape, lambda context: context.denoise(pixels, denoiser, np.empty_like(pixels)))
     return Example(*recorded, _planes(truth), (_BT601_TO_RGB / (8160 if noisy.itemsize == 1 else 8192)).astype(np.float32))
 

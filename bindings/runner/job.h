@@ -1,0 +1,39 @@
+// A job as the host writes it (turbocam/android/_remote.py): a folder with job.txt, whose lines are
+// a key and its words, and a file of bytes for each array.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+class Job {
+ public:
+  explicit Job(std::string folder);
+
+  bool has(const std::string& key) const { return lines_.count(key) > 0; }
+  const std::string& word(const std::string& key) const;
+  double number(const std::string& key, size_t index = 0) const;
+  size_t count(const std::string& key) const;
+
+  // Leaves `field` alone if the job does not give it.
+  template <typename T>
+  void take(const std::string& key, T& field) const {
+    if (has(key)) field = static_cast<T>(number(key));
+  }
+  template <typename T, size_t N>
+  void take(const std::string& key, T (&field)[N]) const {
+    for (size_t i = 0; i < N; ++i) field[i] = static_cast<T>(number(key, i));
+  }
+
+  // The bytes of the file `name`, which stay until the job ends. An output starts as zeros.
+  std::vector<char>& input(const std::string& name);
+  std::vector<char>& output(const std::string& name, size_t size);
+  void save(const std::string& name) const;
+
+ private:
+  const std::vector<std::string>& words(const std::string& key) const;
+
+  std::string folder_;
+  std::map<std::string, std::vector<std::string>> lines_;
+  std::map<std::string, std::vector<char>> files_;
+};

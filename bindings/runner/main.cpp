@@ -1,0 +1,191 @@
+// The device runner: does one job through turbocam.h, times it, and prints the times as JSON.
+#include <sched.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdarg>
+#include <cstdio>
+#include <functional>
+#include <list>
+#include <memory>
+#include <stdexcept>
+
+#include "job.h"
+#include "registry.h"
+#include "turbocam.h"
+
+#ifndef __ANDROID__
+// Halide's Android runtime logs through this, and a static executable has no liblog.
+extern "C" int __android_log_print(int, const char*, const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  const int written = std::vfprintf(stderr, format, arguments);
+  va_end(arguments);
+  return written;
+}
+#endif
+
+namespace {
+
+// What a job does on each round, and the files that it leaves.
+struct Work {
+  std::function<void()> run;
+  std::vector<std::string> outputs;
+};
+
+// The line is: type, width, height, channels.
+turbocam_image image_of(Job& job, const std::string& name) {
+  const auto part = [&](size_t i) { return static_cast<int32_t>(job.number(name, i)); };
+  turbocam_image image{nullptr, static_cast<turbocam_type>(part(0)), part(1), part(2), part(3), 0};
+  image.row_stride = (int64_t{image.width} * image.channels) << image.type;
+  const auto size = static_cast<size_t>(image.row_stride * image.height);
+  std::vector<char>& bytes = name == "out" ? job.output(name, size) : job.input(name);
+  if (bytes.size() != size) throw std::runtime_error("the input arrived cut");
+  image.data = bytes.data();
+  return image;
+}
+
+turbocam_capture capture_of(Job& job) {
+  turbocam_capture c = turbocam_default_capture();
+  c.pattern = static_cast<turbocam_pattern>(int(job.number("pattern")));
+  job.take("black", c.black);
+  job.take("white", c.white);
+  job.take("gains", c.gains);
+  job.take("matrix", c.matrix);
+  job.take("exposure", c.exposure);
+  job.take("shot", c.shot);
+  job.take("read", c.read);
+  job.take("crop", c.crop);
+  job.take("orientation", c.orientation);
+  job.take("clip_highlights", c.clip_highlights);
+  job.take("mend_defects", c.mend_defects);
+  if (job.has("shading")) {
+    c.shading = reinterpret_cast<const float*>(job.input("shading").data());
+    c.shading_rows = static_cast<int32_t>(job.number("shading", 0));
+    c.shading_columns = static_cast<int32_t>(job.number("shading", 1));
+  }
+  if (job.has("tone")) {
+    c.tone = reinterpret_cast<const float*>(job.input("tone").data());
+    job.take("tone", c.tone_points);
+  }
+  return c;
+}
+
+turbocam_denoiser denoiser_of(Job& job) {
+  turbocam_denoiser d = turbocam_default_denoiser();
+  d.method = static_cast<turbocam_method>(int(job.number("method")));
+  job.take("strength", d.strength);
+  job.take("boost", d.boost);
+  job.take("sigma_s", d.paper.sigma_s);
+  job.take("sigma_r", d.paper.sigma_r);
+  job.take("noise_weight", d.paper.noise_weight);
+  job.take("iterations", d.paper.iterations);
+  job.take("threshold", d.ala.threshold);
+  job.take("sharpen", d.ala.sharpen);
+  if (job.has("weights")) {
+    const std::vector<char>& weights = job.input("weights");
+    d.net = {weights.data(), static_cast<int64_t>(weights.size())};
+  }
+  return d;
+}
+
+// The line is: width, height, the offsets of U and V, then the strides of turbocam_yuv.
+turbocam_yuv yuv_of(const Job& job, const turbocam_image& bytes) {
+  const auto part = [&](size_t i) { return static_cast<int32_t>(job.number("layout", i)); };
+  auto* first = static_cast<uint8_t*>(bytes.data);
+  return {first, first + part(2), first + part(3), part(0), part(1), part(4), part(5), part(6)};
+}
+
+Work pipeline_work(Job& job) {
+  const std::shared_ptr<turbocam_context> context(turbocam_create(), turbocam_destroy);
+  const turbocam_image in = image_of(job, "in"), out = image_of(job, "out");
+  const turbocam_denoiser denoiser = denoiser_of(job);
+  std::function<turbocam_status()> call;
+  if (job.word("job") == "develop") {
+    call = [=, capture = capture_of(job)] { return turbocam_develop(context.get(), &in, &capture, &denoiser, &out); };
+  } else if (job.word("job") == "denoise_yuv") {
+    call = [=, from = yuv_of(job, in), to = yuv_of(job, out)] {
+      return turbocam_denoise_yuv(context.get(), &from, &denoiser, &to);
+    };
+  } else {
+    call = [=] { return turbocam_denoise(context.get(), &in, &denoiser, &out); };
+  }
+  const auto run = [=] {
+    if (call() != TURBOCAM_OK) throw std::runtime_error(turbocam_error(context.get()));
+  };
+  return {run, {"out"}};
+}
+
+// An argument's line is a number, or for a buffer: type code, bits, offset of the first element in
+// bytes, then min, extent and stride of each dimension.
+Work kernel_work(Job& job) {
+  struct Described {
+    halide_buffer_t buffer{};
+    std::vector<halide_dimension_t> shape;
+  };
+  const auto buffers = std::make_shared<std::list<Described>>();
+  std::vector<turbocam::KernelArgument> arguments;
+  std::vector<std::string> files;
+  for (std::string key; job.has(key = "argument" + std::to_string(arguments.size()));) {
+    if (job.count(key) == 1) {
+      arguments.emplace_back(job.number(key));
+      continue;
+    }
+    const auto part = [&](size_t i) { return static_cast<int32_t>(job.number(key, i)); };
+    auto& [buffer, shape] = buffers->emplace_back();
+    for (size_t i = 3; i < job.count(key); i += 3) shape.emplace_back(part(i), part(i + 1), part(i + 2));
+    buffer.type = halide_type_t(static_cast<halide_type_code_t>(part(0)), static_cast<uint8_t>(part(1)));
+    buffer.host = reinterpret_cast<uint8_t*>(job.input(key).data()) + part(2);
+    buffer.dimensions = static_cast<int32_t>(shape.size());
+    buffer.dim = shape.data();
+    arguments.emplace_back(&buffer);
+    files.push_back(key);
+  }
+  return {[buffers, arguments, name = job.word("kernel")] { turbocam::call_kernel(name, arguments); }, files};
+}
+
+// Returns how many cores the job may use.
+int pin_to_cores(const Job& job) {
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  for (size_t i = 0; job.has("cores") && i < job.count("cores"); ++i) {
+    CPU_SET(static_cast<size_t>(job.number("cores", i)), &cores);
+  }
+  const int wanted = CPU_COUNT(&cores);
+  if ((wanted && sched_setaffinity(0, sizeof cores, &cores) != 0) ||
+      sched_getaffinity(0, sizeof cores, &cores) != 0 || (wanted && CPU_COUNT(&cores) != wanted)) {
+    throw std::runtime_error("not all of those cores exist and may be used");
+  }
+  return CPU_COUNT(&cores);
+}
+
+void perform(const char* folder) {
+  Job job(folder);
+  const int cores = pin_to_cores(job);
+  const int threads = job.number("threads") > 0 ? static_cast<int>(job.number("threads")) : cores;
+  turbocam_set_threads(threads);
+  const Work work = job.word("job") == "kernel" ? kernel_work(job) : pipeline_work(job);
+
+  std::string seconds;
+  for (int round = -static_cast<int>(job.number("warm_up")); round < job.number("rounds"); ++round) {
+    const auto start = std::chrono::steady_clock::now();
+    work.run();
+    const std::chrono::nanoseconds taken = std::chrono::steady_clock::now() - start;
+    if (round >= 0) seconds += (round ? ", " : "") + std::to_string(taken.count()) + "e-9";
+  }
+  for (const std::string& name : work.outputs) job.save(name);
+  std::printf("{\"threads\": %d, \"seconds\": [%s]}\n", threads, seconds.c_str());
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  try {
+    if (count != 2) throw std::runtime_error("usage: runner JOB_FOLDER");
+    perform(arguments[1]);
+    return 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
+}

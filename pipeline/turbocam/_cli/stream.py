@@ -1,0 +1,82 @@
+"""turbocam stream"""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from .. import _checks, _yuv
+from .._frame import RawFrame
+from .._io.dump import PACKINGS, packing_named
+from .._pipeline import Pipeline
+from .._tone import NAMED
+from . import options
+from .pipes import Buffer, filter_frames
+
+Filter = tuple[int, Callable[[Buffer, Buffer | None], Buffer]]  # bytes of a frame, and what to do with it
+_CHANNELS = {"rgb24": 3, "gray": 1}
+
+
+def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None) -> Filter:
+    if name in _yuv.FORMATS:
+        return (
+            _yuv.layout_of(size, name, stride).size,
+            lambda frame, out: pipeline.denoise_yuv(frame, size, name, stride=stride, out=out),
+        )
+    if stride is not None:
+        raise click.UsageError(f"--stride does not apply to {name}")
+    shape = (size[1], size[0], _CHANNELS[name])
+    return size[0] * size[1] * _CHANNELS[name], lambda frame, out: pipeline.denoise(frame.reshape(shape), out=out)
+
+
+def _raw(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None, sensor: dict[str, Any], tone: str) -> Filter:
+    packing, (width, height) = PACKINGS[name], size
+    row = packing.row_bytes(width)
+    stride = _checks.integer("stride", row if stride is None else stride, row, 1 << 22)
+    if "pattern" not in sensor or (packing.bits == 16 and "white" not in sensor):
+        raise click.UsageError("a raw stream needs --pattern, and with 16 bits --white")
+    sensor = {"white": 2**packing.bits - 1} | sensor
+
+    def work(frame: Buffer, out: Buffer | None) -> Buffer:
+        raw = RawFrame(packing.unpack(frame.reshape(height, -1)[:, :row], width), **sensor)
+        return pipeline.develop(raw, out=out, tone=tone, exposure=sensor.get("exposure"))
+
+    return stride * height, work
+
+
+@click.command("stream")
+@click.option(
+    "--format", "name", type=options.any_case(*_yuv.FORMATS, *_CHANNELS, *PACKINGS),
+    help="Of the input. Raw frames come out as rgb24, and the others as they came.",
+)  # fmt: skip
+@options.method("--method", "--denoise")
+@click.option("--steadiness", default=0.9, show_default=True, help="The share of the last frame's estimates that is kept.")
+@click.option("--tone", type=options.any_case(*NAMED), default="phone", show_default=True, help="For raw frames.")
+@options.sensor
+@options.threads
+def command(name: str | None, strength: float, steadiness: float, tone: str, **flags: Any) -> None:
+    """Filter video frames from standard input to standard output.
+
+    \b
+    ffmpeg -i in.mp4 -f rawvideo -pix_fmt nv21 - |
+      turbocam stream --size 1920x1080 --format nv21 |
+      ffmpeg -f rawvideo -pix_fmt nv21 -s 1920x1080 -r 30 -i - out.mp4
+    """
+    sensor = options.take_sensor(flags)
+    pipeline = Pipeline(options.take_method(flags), strength=strength, steadiness=steadiness)
+    packing = sensor.pop("packing", "raw16" if "pattern" in sensor else None)
+    name = name or (packing and packing_named(packing))
+    if not name or "size" not in sensor:
+        raise click.UsageError("--size and --format are needed")
+    width, height = _checks.integers("size", sensor.pop("size"), ("width", "height"))
+    _checks.frame_size(width, height)
+    stride = sensor.pop("stride", None)
+    if unused := sensor.keys() & {"offset"} if name in PACKINGS else sensor.keys():
+        raise click.UsageError(f"--{min(unused).replace('_', '-')} does not apply to a stream of {name}")
+    if sys.stdout.isatty():
+        raise click.UsageError("standard output is a terminal; send it to a file or a pipe")
+    if name in PACKINGS:
+        filter_frames(*_raw(pipeline, name, (width, height), stride, sensor, tone))
+    else:
+        filter_frames(*_video(pipeline, name, (width, height), stride))

@@ -1,0 +1,181 @@
+"""Cross-compiling the kernels and the runner from the sources in the package, with a cache."""
+
+import hashlib
+import importlib.metadata
+import importlib.util
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from tqdm import tqdm
+
+from .. import _checks, _native
+from .._errors import TurbocamError, about
+
+# Beside the compiled module, which in an editable install is not beside this file.
+SOURCE = Path(_native.__file__).parent / "android" / "source"
+
+_X86_VARIANTS = ("-sse41-avx-f16c-fma-avx2", "-sse41", "")
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str  # Halide's
+    zig: str  # flags for a static executable
+    ndk: str = ""
+    variants: tuple[str, ...] = ("",)  # the first that the processor can run is chosen
+
+
+TARGETS = {
+    target.name: target
+    for target in (
+        Target("arm-64-android", "-target aarch64-linux-musl", "aarch64-linux-android24"),
+        Target("arm-32-android", "-target arm-linux-musleabi -mcpu=generic+v7a+neon", "armv7a-linux-androideabi24"),
+        Target("x86-64-android", "-target x86_64-linux-musl", "x86_64-linux-android24", _X86_VARIANTS),
+        Target("arm-64-linux", "-target aarch64-linux-musl"),
+        Target("x86-64-linux", "-target x86_64-linux-musl", "", _X86_VARIANTS),
+    )
+}
+ABIS = {"arm64-v8a": "arm-64-android", "armeabi-v7a": "arm-32-android", "x86_64": "x86-64-android"}
+
+
+def target_named(name: str) -> Target:
+    return TARGETS[_checks.choice("the target", name, TARGETS)]
+
+
+def package_folder(name: str) -> Path:
+    spec = importlib.util.find_spec(name)
+    if spec is None or spec.origin is None:
+        raise TurbocamError(f"{name} is not installed; install turbocam with its `android` extra")
+    return Path(spec.origin).parent
+
+
+def zig(*arguments: object) -> list[str]:
+    return [str(package_folder("ziglang") / "zig"), *map(str, arguments)]
+
+
+def run(command: Sequence[str], environment: dict[str, str] | None = None) -> None:
+    with about(command[0]):
+        done = subprocess.run(command, env=os.environ | (environment or {}), capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        lines = done.stderr.strip().splitlines() or [f"exit code {done.returncode}"]
+        raise TurbocamError(f"compiling failed: {next((line for line in lines if 'rror' in line), lines[-1])}")
+
+
+def _run_all(title: str, commands: list[list[str]], progress: bool, environment: dict[str, str] | None = None) -> None:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = pool.map(lambda command: run(command, environment), commands)
+        list(tqdm(results, title, len(commands), unit="file", disable=not progress, mininterval=0.1 if sys.stderr.isatty() else 10))
+
+
+def _cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Path], None]) -> Path:
+    """A folder that `build` fills once for each state of the sources and of this file."""
+    digest = hashlib.sha256(repr(key).encode() + Path(__file__).read_bytes())
+    for file in sorted(file for folder in folders for file in folder.iterdir() if file.is_file()):
+        digest.update(file.read_bytes())
+    root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "turbocam"
+    place = root / f"{name}-{digest.hexdigest()[:16]}"
+    if not place.exists():
+        with about(root):
+            root.mkdir(parents=True, exist_ok=True)
+            draft = Path(tempfile.mkdtemp(prefix=".draft-", dir=root))
+        try:
+            build(draft)
+            try:
+                draft.rename(place)
+            except OSError:
+                if not place.exists():  # else another process was quicker
+                    raise
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    return place
+
+
+def kernel_names(with_ala: bool = True) -> list[str]:
+    return [name for name in _manifest() if with_ala or not name.startswith("ala_")]
+
+
+def _manifest() -> dict[str, list[str]]:
+    return dict(json.loads((SOURCE / "kernels" / "kernels.json").read_text()))
+
+
+def kernel_index(with_ala: bool) -> str:
+    """kernels.h, as kernels/CMakeLists.txt writes it for the host."""
+    names = kernel_names(with_ala)
+    lines = ["#pragma once", *(f'#include "{name}.h"' for name in names)]
+    lines.append("#define TURBOCAM_KERNELS(X)" + "".join(f" X({name})" for name in names))
+    return "\n".join(lines + ["#define TURBOCAM_WITHOUT_ALA"] * (not with_ala)) + "\n"
+
+
+def kernels(target: Target, progress: bool) -> Path:
+    """A folder with a subfolder of objects, header and assembly for each kernel, and one for the runtime."""
+    package_folder("halide")
+
+    def generator(file: str, into: Path, *arguments: str) -> list[str]:
+        into.mkdir()
+        return [sys.executable, "-B", str(SOURCE / "kernels" / file), "-o", str(into), *arguments]
+
+    def build(folder: Path) -> None:
+        commands = [generator("pyramid.py", folder / "runtime", "-r", "runtime", "-e", "object,assembly", f"target={target.name}")]
+        for name, (file, kind, *parameters) in _manifest().items():
+            features = "-no_runtime-no_bounds_query-c_plus_plus_name_mangling" + "-strict_float" * (file != "convolve.py")
+            targets = ",".join(target.name + variant + features for variant in target.variants)
+            flags = ["-g", kind, "-n", name, "-f", f"turbocam::kernel::{name}", "-e", "object,c_header,assembly"]
+            commands.append(generator(file, folder / name, *flags, f"target={targets}", *parameters))
+        # Android keeps x18 for its shadow call stack, which Halide does not know.
+        reserve = {"HL_LLVM_ARGS": "-reserve-regs-for-regalloc=X18"} if target.name == "arm-64-android" else None
+        _run_all(f"kernels for {target.name}", commands, progress, reserve)
+
+    return _cached(f"kernels-{target.name}", [SOURCE / "kernels"], importlib.metadata.version("halide"), build)
+
+
+def objects(built: Path, with_ala: bool) -> list[Path]:
+    return [file for name in ["runtime", *kernel_names(with_ala)] for file in sorted((built / name).glob("*.o"))]
+
+
+def write_headers(built: Path, with_ala: bool, into: Path) -> None:
+    """All that the core includes beside its own headers."""
+    into.mkdir()
+    (into / "kernels.h").write_text(kernel_index(with_ala))
+    for name in kernel_names(with_ala):
+        shutil.copy(built / name / f"{name}.h", into)
+    for name in ("HalideBuffer.h", "HalideRuntime.h"):
+        shutil.copy(package_folder("halide") / "include" / name, into)
+
+
+def _compiler(target: Target) -> tuple[list[str], list[str]]:
+    """The command that compiles, and the further flags with which it links."""
+    if not (ndk := os.environ.get("ANDROID_NDK_HOME")) or not target.ndk:
+        return zig("c++", *target.zig.split()), ["-static", "-pie"]
+    if not (found := sorted(Path(ndk).glob("toolchains/llvm/prebuilt/*/bin/clang++"))):
+        raise TurbocamError(f"ANDROID_NDK_HOME is {ndk}, which holds no NDK; unset it to build with zig")
+    return [str(found[0]), f"--target={target.ndk}"], ["-pie", "-static-libstdc++", "-llog"]
+
+
+def runner(target: Target, progress: bool, *, emulated: bool = False) -> Path:
+    """The runner's executable. qemu-user has no Android libraries, so for it zig always builds."""
+    compiler, linking = _compiler(Target(target.name, target.zig) if emulated else target)
+    built, bindings = kernels(target, progress), SOURCE / "bindings"
+    folders = [bindings / name for name in ("include", "core", "runner")]
+
+    def build(folder: Path) -> None:
+        write_headers(built, True, folder / "kernels")
+        flags = ["-std=c++17", "-O2", "-g0", "-fPIE", "-ffp-contract=off", f"-isystem{folder / 'kernels'}"]
+        flags += [f"-I{path}" for path in folders]
+        outputs = {source: folder / f"{source.stem}.o" for path in folders for source in sorted(path.glob("*.cpp"))}
+        commands = [[*compiler, *flags, "-c", str(source), "-o", str(output)] for source, output in outputs.items()]
+        _run_all(f"runner for {target.name}", commands, progress)
+        inputs = map(str, [*outputs.values(), *objects(built, True)])
+        link = [*compiler, "-O2", *inputs, *linking, "-Wl,-z,max-page-size=16384", "-o", str(folder / "runner")]
+        _run_all("linking; zig builds its C++ library the first time", [link], progress)
+        for output in outputs.values():
+            output.unlink()
+
+    return _cached(f"runner-{target.name}", folders, (built.name, compiler), build) / "runner"
