@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from . import _checks
 from ._censored import censored_moments
 from ._errors import TurbocamError
-from ._frame import RawFrame
+from ._frame import RawFrame, site_colours
 from ._noise_model import NoiseModel
 
 Floats = NDArray[np.float64]
 
 _SIDE = 8
-_MOST_PATCHES = 6000
+_MOST_PATCHES = 5000
 _QUIET, _BUSY = 16, 24  # directions of the 60 that remain without the four sites' means
 _SITE = (np.arange(_SIDE)[:, None] % 2 * 2 + np.arange(_SIDE) % 2).ravel()
 _OF_SITE = np.eye(4)[_SITE]
@@ -86,11 +86,35 @@ def _fit(design: Floats, quiet: Floats, busy: Floats) -> Floats:
     return factors[:2]
 
 
+def _common_model(means: Floats, detail: Floats, half: NDArray[np.bool_], floor: float) -> tuple[float, float, Floats]:
+    """Shot and read noise, and by what factor each site's own fine detail exceeds that noise."""
+    start = float(np.quantile(detail.var(axis=1), 0.1))
+    shot, read = start / 2 / max(means.mean(), 1e-3), start / 2
+    signals = np.concatenate([[-0.01], np.linspace(0, 1, 128) ** 2])
+    for _ in range(3):
+        # Clipping raises the mean and lowers the variance: look up the signal behind each mean.
+        model = shot * signals.clip(0) + read + 1e-12
+        seen_mean, seen_variance = censored_moments(signals, np.sqrt(model), floor, np.inf)
+        signal = np.interp(means, seen_mean, signals).clip(0)
+        kept = np.interp(means, seen_mean, seen_variance / model).clip(0.1)
+        # A model that gives black no noise at all must not make black count without bound.
+        assumed = kept * (shot * (signal + 1e-3) + read + 1e-12)
+        quiet, busy = _energies(detail, assumed, half)
+        calm = _calm(busy, means.mean(axis=1))
+        design = np.stack([(kept * shot_or_read / assumed).mean(axis=1) for shot_or_read in (signal, 1)], axis=1)
+        scale = np.maximum(design[calm].mean(axis=0), 1e-12)
+        shot, read = _fit(design[calm] / scale, quiet[calm], busy[calm]) / scale
+    checker = np.diff(np.diff(detail[calm].reshape(-1, 4, 2, 4, 2), axis=1), axis=3)
+    energy = np.mean(checker**2, axis=(1, 3)).reshape(-1, 4) / 4 / (kept * (shot * signal + read) + 1e-12)[calm]
+    return shot, read, np.minimum(energy, 8).mean(axis=0)
+
+
 def estimate_noise(frame: RawFrame) -> NoiseModel:
     """Estimate a frame's shot and read noise from the frame alone, whatever its `noise` says.
 
-    Texture, defects and clipping at black and white are allowed for. All colours get the same
-    values. A frame under 32x32 pixels is too small to tell, and gets a model of no noise.
+    Texture, defects and clipping at black and white are allowed for. The colours get values of their
+    own only where they clearly differ, as after white balance. A frame under 32x32 pixels is too
+    small to tell, and gets a model of no noise.
     """
     if not isinstance(frame, RawFrame):
         raise TurbocamError(f"expected a RawFrame, not {_checks.brief(frame)}; for a picture see turbo.picture_noise")
@@ -106,20 +130,13 @@ def estimate_noise(frame: RawFrame) -> NoiseModel:
     if np.mean(patches <= floor) < 0.002:  # nothing piles up there, so it is no clipping level
         floor = -np.inf
 
-    start = float(np.quantile(detail.var(axis=1), 0.1))
-    shot, read = start / 2 / max(means.mean(), 1e-3), start / 2
-    signals = np.concatenate([[-0.01], np.linspace(0, 1, 128) ** 2])
-    for _ in range(4):
-        # Clipping raises the mean and lowers the variance: look up the signal behind each mean.
-        model = shot * signals.clip(0) + read + 1e-12
-        seen_mean, seen_variance = censored_moments(signals, np.sqrt(model), floor, np.inf)
-        signal = np.interp(means, seen_mean, signals).clip(0)
-        kept = np.interp(means, seen_mean, seen_variance / model).clip(0.1)
-        # A model that gives black no noise at all must not make black count without bound.
-        assumed = kept * (shot * (signal + 1e-3) + read + 1e-12)
-        quiet, busy = _energies(detail, assumed, half)
-        calm = _calm(busy, means.mean(axis=1))
-        design = np.stack([(kept * shot_or_read / assumed).mean(axis=1) for shot_or_read in (signal, 1)], axis=1)
-        scale = np.maximum(design[calm].mean(axis=0), 1e-12)
-        shot, read = _fit(design[calm] / scale, quiet[calm], busy[calm]) / scale
-    return NoiseModel(min(float(shot), 1), min(float(read), 1))
+    colours, gains = np.array(site_colours("RGGB" if frame.pattern == "RGB" else frame.pattern)), np.ones(3)
+    for last in (False, False, True):
+        shot, read, excess = _common_model(means / gains[colours], detail / gains[colours][_SITE], half, floor)
+        by_colour = np.array([excess[colours == colour].mean() if colour in colours else 1 for colour in range(3)])
+        # Texture raises all colours' excess; a gain that was applied raises one against the others.
+        if last or by_colour.min() > 1 or by_colour.max() < 1.35 * by_colour.min() or len(means) < 400:
+            break
+        gains *= (by_colour / by_colour[1]).clip(1 / 4, 4) ** 0.7
+    factors = gains if np.ptp(gains) else 1
+    return NoiseModel(np.minimum(shot * factors, 1).tolist(), np.minimum(read * factors**2, 1).tolist())

@@ -20,7 +20,7 @@ _FRAMES_PER_MEASUREMENT = 16
 
 def _noise(frame: RawFrame) -> Any:
     model = estimate_noise(frame)
-    return model.shot, model.read
+    return np.broadcast_to(model.shot, 3), np.broadcast_to(model.read, 3)
 
 
 # What a raw frame may lack, and how it is found. Exposure depends on white balance.

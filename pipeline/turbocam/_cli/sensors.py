@@ -1,9 +1,13 @@
 """The flags that choose a simulated sensor."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 
+from .._errors import TurbocamError
+from .._io import noise_file
+from .._io.source import opened
 from .._noise_model import as_noise_model
 from ..simulation import Sensor
 from ..simulation._sensor import PHONES
@@ -22,17 +26,30 @@ def chosen(given: dict[str, Any]) -> bool:
     return any(given[name] is not None for name in ("preset", "noise", "flow", "iso"))
 
 
-def take(given: dict[str, Any]) -> tuple[Sensor, int | None]:
-    """Remove these flags, and return the sensor and its ISO."""
+def take_all(given: dict[str, Any]) -> list[tuple[Sensor, int | None]]:
+    """Remove these flags, and return a sensor for each ISO and camera that they leave open."""
     preset, noise, flow, camera, iso = (given.pop(name) for name in ("preset", "noise", "flow", "camera", "iso"))
     if sum(value is not None for value in (preset, noise, flow)) > 1:
         raise click.UsageError("give only one of --preset, --noise and --flow")
     if flow:
         from ..learn import NoiseFlow
 
-        return NoiseFlow.load(flow).sensor(iso, camera), iso
+        model = NoiseFlow.load(flow)
+        open_ones = [(name, at) for name, at in model.settings if camera in (None, name) and iso in (None, at)]
+        return [(model.sensor(at, name), at) for name, at in open_ones or [(camera, iso)]]
     if camera:
         raise click.UsageError("--camera goes with --flow")
-    if noise is not None:
-        return Sensor(as_noise_model(noise, iso)), iso
-    return Sensor.preset(preset or "N6", iso or 800), iso or 800
+    if noise is None:
+        return [(Sensor.preset(preset or "N6", iso or 800), iso or 800)]
+    isos = [iso]
+    if isinstance(noise, Path) and iso is None:
+        with opened(noise) as file:
+            isos = [entry.get("iso") for entry in noise_file.read(file)]
+    return [(Sensor(as_noise_model(noise, at)), at and round(at)) for at in isos]
+
+
+def take(given: dict[str, Any]) -> tuple[Sensor, int | None]:
+    found = take_all(given)
+    if len(found) > 1:
+        raise TurbocamError(f"the model has ISO {', '.join(str(iso) for _, iso in found)}: choose with --iso, and --camera if need be")
+    return found[0]

@@ -31,9 +31,9 @@ def read(file: File) -> list[dict[str, Any]]:
     models = document.get("models")
     if not (isinstance(models, list) and models and all(isinstance(m, dict) and {"shot", "read"} <= m.keys() for m in models)):
         raise TurbocamError("`models` must list one or more models, each with shot and read")
-    if len(models) > 1:
-        for model in models:
+    for model in models:
+        if len(models) > 1 or model.get("iso") is not None:
             model["iso"] = _checks.number("each model's ISO", model.get("iso"), 1)
-        if len({model["iso"] for model in models}) < len(models):
-            raise TurbocamError("two models have the same ISO")
+    if len({model.get("iso") for model in models}) < len(models):
+        raise TurbocamError("two models have the same ISO")
     return models

@@ -11,10 +11,8 @@ from .._errors import TurbocamError
 from .source import Source, decode_text, opened
 
 VERSION = 1
-KEYS = (
-    "size", "packing", "stride", "offset", "pattern", "black", "white", "white_balance", "matrix", "shading",
-    "noise", "exposure", "crop", "orientation",
-)  # fmt: skip
+DUMP_LAYOUT = ("size", "packing", "stride", "offset")
+KEYS = (*DUMP_LAYOUT, "pattern", "black", "white", "white_balance", "matrix", "shading", "noise", "exposure", "crop", "orientation")
 
 
 def parse_size(text: str) -> tuple[int, int]:

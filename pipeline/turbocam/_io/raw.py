@@ -12,8 +12,6 @@ from . import arrays, dump
 from . import profile as profiles
 from .source import PNG_MAGIC, TIFF_MAGIC, File, Source, opened
 
-_DUMP_LAYOUT = ("size", "packing", "stride", "offset")
-
 
 def _guess_white(samples: NDArray[Any], file: File) -> float:
     top = float(samples.max())
@@ -127,6 +125,6 @@ def read_raw(
     """
     arguments = {name: value for name, value in locals().items() if name in profiles.KEYS and value is not None}
     given = ({} if profile is None else profiles.load(profile)) | arguments
-    layout = {name: given.pop(name, None) for name in _DUMP_LAYOUT}
+    layout = {name: given.pop(name, None) for name in profiles.DUMP_LAYOUT}
     with opened(source) as file:
         return replace(_read(file, given, layout), **given, notes=tuple(file.notes))

@@ -15,10 +15,11 @@ from tqdm import tqdm
 from .. import _auto, _checks
 from .._errors import TurbocamError, about
 from .._methods import Method
+from .._sites import signal_of
 from ._cases import Case
 from ._peers import PEERS, installed, white_of
 from ._report import Report, Score
-from ._tracks import TRACKS, Contender, finish, signal_of
+from ._tracks import TRACKS, Contender, finish
 
 _CROP, _CROPS = 80, 6
 _IN_FLIGHT = 256

@@ -11,23 +11,13 @@ from .._denoise import denoise
 from .._develop import develop
 from .._errors import TurbocamError
 from .._estimate import estimate_noise
-from .._frame import RawFrame, site_colours
+from .._frame import RawFrame
 from .._methods import METHODS, Method
-from .._noise_model import NoiseModel
+from .._sites import signal_of, site_models, sites
 from ._peers import PEERS, Peer, installed, users_peer, white_of
 
 TRACKS = ("srgb", "raw", "raw-srgb")
 TUNED = "-tuned"
-
-
-def signal_of(frame: RawFrame) -> NDArray[np.float32]:
-    """The samples with black at 0 and white at 1."""
-    if frame.mosaic.ndim == 3:
-        raise TurbocamError("the raw tracks need a mosaic, not a linear RGB frame")
-    signal = frame.mosaic.astype(np.float32)
-    for site, black in enumerate(frame.black):
-        signal[site // 2 :: 2, site % 2 :: 2] -= black
-    return signal / np.float32(frame.white - max(frame.black))
 
 
 def finish(frame: RawFrame, method: str | Method = "off") -> NDArray[Any]:
@@ -84,9 +74,7 @@ class Contender:
     def _by_site(self, peer: Peer, frame: RawFrame, factor: float) -> NDArray[np.float32]:
         """Each site of the cell as a grey picture of its own, as SIDD and DND do."""
         signal, noise = signal_of(frame), frame.noise or estimate_noise(frame)
-        for site, colour in enumerate(site_colours(frame.pattern)):
-            plane = signal[site // 2 :: 2, site % 2 :: 2]
-            model = NoiseModel(*(np.broadcast_to(part, 3)[colour] for part in (noise.shot, noise.read)))
+        for plane, model in zip(sites(signal), site_models(noise, frame.pattern), strict=True):
             if self.vst:
                 low, high = model.stabilise([0.0, 1.0])
                 even = ((model.stabilise(plane) - low) / (high - low)).astype(np.float32)

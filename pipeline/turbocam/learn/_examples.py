@@ -83,11 +83,12 @@ def _any_sensor(rng: np.random.Generator) -> Sensor:
     """From next to no noise to the worst of SIDD's phones."""
     shot = 10 ** (rng.uniform(-3.6, -1.6) if rng.random() < 0.92 else rng.uniform(-6, -3.6))
     read = shot**2 * 10 ** rng.uniform(-0.5, 0.9)
+    bits = int(rng.choice([10, 12, 14]))
     return Sensor(
         (shot, read),
         "poisson-mixture" if rng.random() < 0.05 else "poisson-gaussian",
-        bits=int(rng.choice([10, 12, 14])),
-        black=0 if rng.random() < 0.08 else None,
+        bits=bits,
+        black=2**bits // 5,  # a network that learns to undo clipping at black draws blotches
         row_noise=read**0.5 * 0.15 * (rng.random() < 0.15),
     )
 

@@ -71,7 +71,7 @@ def _spread(grid: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return gain
 
 
-def _as_rgb(picture: ArrayLike) -> NDArray[Any]:
+def as_rgb(picture: ArrayLike) -> NDArray[Any]:
     values = np.atleast_3d(_checks.samples("the picture", picture))
     if values.shape[2] not in (1, 3, 4) or (values.dtype.kind != "f" and values.dtype.str[1:] not in ("u1", "u2")):
         raise TurbocamError("the picture must be grey, RGB or RGBA, of uint8, uint16 or floats in 0..1")
@@ -101,7 +101,7 @@ def ideal(picture: ArrayLike, camera: Camera | None = None) -> RawFrame:
 
 def _blank(picture: ArrayLike, sensor: Sensor, camera: Camera) -> tuple[RawFrame, NDArray[np.float64]]:
     """A frame with all but its samples, and the signal at each site."""
-    light = from_srgb(_as_rgb(picture))
+    light = from_srgb(as_rgb(picture))
     frame = RawFrame(
         np.broadcast_to(np.uint16(0), light.shape[:2]),
         _checks.choice("the pattern", camera.pattern, BAYER),

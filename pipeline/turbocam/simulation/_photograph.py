@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from .._censored import censored_moments
 from .._tone import from_srgb
 from ._camera import Camera, colour_of_sites
 
@@ -114,6 +115,18 @@ def _through_jpeg(picture: NDArray[np.uint8], rng: np.random.Generator) -> NDArr
     return np.ascontiguousarray(np.asarray(decoded)[..., ::-1], np.uint8)
 
 
+def _long_average(signal: Floats, shot: float, read: float, floor: float) -> Floats:
+    """The mean of many frames that are clipped at `floor`. It is what a real pair's truth shows.
+
+    No denoiser can tell from a finished picture how far clipping has lifted its shadows.
+    """
+    levels = np.linspace(0, 1, 48) ** 2 * 20 * shot
+    photons = np.arange(64)
+    chance = np.cumprod(np.where(photons > 0, levels[:, None] / shot / photons.clip(1), np.exp(-levels[:, None] / shot)), axis=1)
+    lift = chance @ (censored_moments(photons * shot, np.sqrt(read), floor, np.inf)[0] - photons * shot)
+    return signal + np.interp(signal, levels, lift, right=0).astype(np.float32)
+
+
 def _through_camera(light: Floats, shot: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
     camera = Camera.random(rng)
     colours = colour_of_sites(camera.pattern, light.shape)
@@ -128,13 +141,13 @@ def _through_camera(light: Floats, shot: float, rng: np.random.Generator) -> tup
     if rng.random() < 0.3:  # sensors that smooth or mend their own samples
         taps = np.array([1, 0, rng.uniform(4, 20), 0, 1])
         grain = np.asarray(cv2.sepFilter2D(grain, -1, taps / taps.sum(), taps / taps.sum()), np.float32)
-    floor = 0 if rng.random() < 0.7 else -0.06  # most pipelines clip at black, which lifts the shadows
+    floor = 0 if rng.random() < 0.7 else -0.06  # most pipelines clip at black
     demosaic, tone = _random_demosaic(camera.pattern, colours, rng), _random_tone(rng)
 
     def finish(mosaic: Floats) -> Floats:
-        return tone(np.asarray(cv2.transform(demosaic((mosaic * gains).clip(floor, 1)), matrix), np.float32))
+        return tone(np.asarray(cv2.transform(demosaic(np.minimum(np.maximum(mosaic, floor) * gains, 1)), matrix), np.float32))
 
-    return finish(clean + grain), finish(clean)
+    return finish(clean + grain), finish(_long_average(clean, shot, read, floor))
 
 
 def photograph(photo: NDArray[np.uint8], side: int, rng: np.random.Generator) -> tuple[NDArray[np.uint8], Floats]:

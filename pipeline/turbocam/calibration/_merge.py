@@ -1,0 +1,175 @@
+"""Ground truth from a burst (Abdelhamed, Lin and Brown, CVPR 2018, section 4)."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import IO, Any
+
+import cv2
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from tqdm import tqdm
+
+from .. import _checks
+from .._develop import develop
+from .._errors import TurbocamError, about
+from .._estimate import estimate_noise
+from .._frame import RawFrame
+from .._noise_model import NoiseModel
+from .._sites import signal_of, sites
+from . import _align
+from ._burst import Burst, Shot, clip_levels, require_alike, shots_of
+from ._cdf_fit import fit_gaussians
+from ._dark import mend
+
+Floats = NDArray[np.float32]
+_ALIGNERS: dict[str, Callable[[Floats, Floats], NDArray[np.float64]]] = {
+    "local": _align.local_shifts,
+    "global": _align.global_shift,
+    "none": lambda _reference, _other: np.zeros(2),
+}
+_SAMPLES_PER_BAND = 8_000_000
+_TOP = 65535
+
+
+@dataclass(frozen=True, eq=False)
+class Merged:
+    """Attributes:
+    frame: the clean frame, of floats with black at 0 and white at 1, aligned with the reference.
+    left_out: the names of frames whose brightness was out of line.
+    bad_pixels: (n, 2) of the (x, y) that were mended.
+    """
+
+    frame: RawFrame
+    left_out: list[str]
+    bad_pixels: NDArray[np.intp]
+
+
+def _in_line(brightness: NDArray[np.float64], noise: float) -> NDArray[np.bool_]:
+    """The paper's 99.9% interval, about the median: in a short burst an outlier would widen its own."""
+    away = abs(brightness - np.median(brightness))
+    return np.asarray(away <= max(3.29 * max(1.4826 * np.median(away), noise), 0.02 * abs(np.median(brightness))))
+
+
+def _stuck_pixels(mean: Floats, pattern: str, noise: NoiseModel) -> NDArray[np.intp]:
+    """Without dark frames: those that the pipeline's own test finds in the unaligned mean."""
+    frame = RawFrame(mean + np.float32(0.25), pattern, white=1.25, white_balance=(1, 1, 1), noise=noise)
+    mended, left = (develop(frame, until="defects", skip=skip) for skip in ((), "defects"))
+    return np.argwhere(abs(mended - left) > 1e-3)[:, ::-1]
+
+
+class _Stack:
+    """Every frame's nearest samples, on disk. Interpolation would hide which of them were clipped."""
+
+    def __init__(self, file: IO[bytes], shape: tuple[int, ...], low: float, high: float) -> None:
+        self._file, self._shape, self._low, self._high = file, shape, low, high
+        self._step = (high - low) / (_TOP - 2)
+        self.offsets: list[float] = []
+
+    def add(self, samples: Floats, offset: float) -> None:
+        codes = np.rint((samples - self._low) / self._step + 1).clip(1, _TOP - 1).astype(np.uint16)
+        codes[samples <= self._low], codes[samples >= self._high] = 0, _TOP
+        self._file.write(codes.data)
+        self.offsets.append(offset)
+
+    def clipping_bias(self, bar: Callable[..., Any]) -> Floats:
+        """By how much the plain mean exceeds the censored Gaussian's: 0 where no sample is clipped."""
+        size, count = self._shape[0] * self._shape[1], len(self.offsets)
+        bias, band = np.zeros(size, np.float32), max(1, _SAMPLES_PER_BAND // count)
+        for start in bar(range(0, size, band), "fitting", unit="band"):
+            codes = np.empty((count, min(band, size - start)), np.uint16)
+            for i, row in enumerate(codes):
+                self._file.seek(2 * (i * size + start))
+                row[:] = np.frombuffer(self._file.read(row.nbytes), np.uint16)
+            clipped = np.flatnonzero((codes.min(axis=0) == 0) | (codes.max(axis=0) == _TOP))
+            codes = np.ascontiguousarray(codes[:, clipped].T)
+            samples = codes * np.float32(self._step) + np.float32(self._low - self._step - np.array(self.offsets))
+            plain = samples.mean(axis=1)
+            samples[codes == 0], samples[codes == _TOP] = -np.inf, np.inf
+            bias[start + clipped] = np.nan_to_num(plain - fit_gaussians(samples)[0])
+        return bias.reshape(self._shape)
+
+
+def _warped(signal: Floats, shift: NDArray[np.float64]) -> tuple[Floats, Floats, Floats]:
+    """Interpolated, by nearest sample, and 1 where the frame covers the reference."""
+    where = _align.places(shift, signal[::2, ::2].shape)
+    covered = _align.moved(np.ones(where.shape[:2], np.float32), where, cv2.INTER_NEAREST, outside=0)
+    results = np.empty((3, *signal.shape), np.float32)
+    for plane, smooth, nearest, inside in zip(sites(signal), *map(sites, results), strict=True):
+        smooth[:], nearest[:] = _align.moved(plane, where, cv2.INTER_LANCZOS4), _align.moved(plane, where, cv2.INTER_NEAREST)
+        inside[:] = covered[: len(plane), : plane.shape[1]]
+    return results[0], results[1], results[2]
+
+
+def _survey(shots: Iterable[Shot]) -> tuple[NDArray[np.float64], Floats]:
+    brightness, total = [], np.float32(0)
+    for shot in shots:
+        signal = signal_of(shot.load())
+        brightness.append(signal.mean(dtype=float))
+        total = total + signal
+    return np.array(brightness), np.asarray(total / len(brightness), np.float32)
+
+
+def merge_burst(
+    frames: Burst | Iterable[Any],
+    *,
+    reference: int = 0,
+    align: str = "local",
+    robust: bool = True,
+    bad_pixels: ArrayLike | None = None,
+    progress: bool = False,
+) -> Merged:
+    """Merge frames of a still scene into one without noise.
+
+    Bad pixels are mended, frames of odd brightness are left out, and the rest are brought to one
+    brightness and aligned. Their mean is then corrected wherever samples were clipped. Memory holds
+    a few frames; a temporary file takes 2 bytes for each pixel of each frame.
+
+    Args:
+        reference: the index of the frame to align the others with.
+        align: "local" (patches and a thin-plate spline), "global" (one shift) or "none".
+        robust: False takes the plain mean, which clipping biases.
+        bad_pixels: (n, 2) of (x, y), as `calibrate` finds them. Default: those that stand out of the mean.
+    """
+    shots, aligner = shots_of(frames), _ALIGNERS[_checks.choice("align", align, _ALIGNERS)]
+    if len(shots) < 2:
+        raise TurbocamError("a burst has two or more frames")
+    require_alike(shots)
+    base = shots[_checks.integer("reference", reference, 0, len(shots) - 1)].load()
+    shape, noise = base.mosaic.shape, base.noise or estimate_noise(base)
+
+    def bar(items: Any, title: str, unit: str = "frame") -> Any:
+        return tqdm(items, title, unit=unit, disable=None if progress else True)
+
+    brightness, unaligned = _survey(bar(shots, "reading"))
+    kept = _in_line(brightness, np.sqrt(noise.variance(brightness.mean()).mean() / base.mosaic.size))
+    if not kept[reference]:
+        raise TurbocamError(f"{shots[reference].name}: the reference's brightness is out of line; choose another")
+    if bad_pixels is None:
+        bad = _stuck_pixels(unaligned, base.pattern, NoiseModel(np.divide(noise.shot, 2), np.divide(noise.read, 2)))
+    else:
+        bad = _checks.numbers("bad pixels", bad_pixels, 0).astype(np.intp).reshape(-1, 2)
+        if (bad >= shape[::-1]).any():
+            raise TurbocamError("a bad pixel lies outside the frame: the map is of another sensor")
+
+    def mended(frame: RawFrame) -> Floats:
+        signal = signal_of(frame)
+        mend(signal, bad)
+        return signal
+
+    target = mended(base)
+    detail, (total, weight) = _align.detail_of(target), np.zeros((2, *shape), np.float32)
+    with about("the temporary file"), tempfile.TemporaryFile() as file:
+        stack = _Stack(file, shape, *clip_levels(base))
+        for i in bar(np.flatnonzero(kept), "aligning"):
+            signal = mended(shots[i].load())
+            smooth, nearest, inside = _warped(signal, np.zeros(2) if i == reference else aligner(detail, _align.detail_of(signal)))
+            offset = float(((smooth - target) * inside).sum(dtype=float) / max(inside.sum(dtype=float), 1))  # Eq. 4
+            total += (smooth - offset) * inside
+            weight += inside
+            stack.add(nearest, offset)
+        clean = total / weight + np.float32(np.mean(stack.offsets))
+        if robust:
+            clean -= stack.clipping_bias(bar)
+    frame = replace(base, mosaic=clean.clip(clip_levels(base)[0], 1), black=0, white=1, noise=None, notes=())
+    return Merged(frame, [shot.name for shot, keep in zip(shots, kept, strict=True) if not keep], bad)

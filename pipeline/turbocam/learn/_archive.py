@@ -1,0 +1,31 @@
+"""Named arrays in a .npz file that carries a format and a version, and never a pickle."""
+
+import zipfile
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import TurbocamError
+from .._io.output import PathLike, whole_file
+from .._io.source import File, decoding
+
+_VERSION = 1
+_LARGEST = 1 << 26
+
+
+def save(path: PathLike, kind: str, arrays: dict[str, Any], overwrite: bool) -> None:
+    with whole_file(path, overwrite) as stream:
+        np.savez(stream, format=f"turbocam-{kind}", version=_VERSION, **arrays)
+
+
+def load(file: File, kind: str) -> dict[str, NDArray[Any]]:
+    if not zipfile.is_zipfile(file.rewound()):
+        raise TurbocamError(f"not a turbocam {kind} file, or a cut one")
+    with decoding(f"{kind} file"), np.load(file.rewound(), allow_pickle=False) as archive:
+        small = sum(member.file_size for member in archive.zip.infolist()) < _LARGEST
+        if not small or str(archive.get("format")) != f"turbocam-{kind}":
+            raise TurbocamError(f"not a turbocam {kind} file")
+        if archive["version"] != _VERSION:
+            raise TurbocamError(f"this turbocam reads {kind} files of version {_VERSION}, not {archive['version']}")
+        return {name: archive[name] for name in archive.files if name not in ("format", "version")}

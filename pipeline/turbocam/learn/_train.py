@@ -1,0 +1,131 @@
+"""train: the recipe of the shipped weights, and fine-tuning, with checkpoints."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import torch
+from tqdm import tqdm
+
+from .. import _checks, _weights
+from .._errors import TurbocamError, about
+from .._io.output import PathLike, require_free, whole_file
+from .._io.picture_reader import read_picture
+from .._io.source import decoding, opened
+from ..evaluation import Case
+from ..evaluation._cases import pictures_in
+from ..simulation import Sensor
+from ..simulation._camera import as_rgb
+from . import _archive
+from ._examples import SIDE, Maker, Photo, simulated_pictures, simulated_raws
+from ._model import Network
+from ._pairs import real_pairs
+from ._trainer import Trainer
+
+_RECIPE_STEPS, _RECIPE_RATE = {"raw": 28_000, "picture": 36_000}, 3e-3
+_TUNING_STEPS, _TUNING_RATE = 3000, 7e-4
+_STEPS_PER_CHECKPOINT = 250
+
+
+def _photos(folder: PathLike | None) -> list[Photo]:
+    photos = []
+    for path in pictures_in(folder) if folder else []:
+        with about(path):
+            photo = np.rint(255 * as_rgb(read_picture(path)[0]).clip(0, 1)).astype(np.uint8)
+            if min(photo.shape[:2]) < SIDE:
+                raise TurbocamError(f"pictures to train on must be at least {SIDE} pixels a side")
+            photos.append(photo)
+    return photos
+
+
+def _makers(photos: list[Photo], sensors: Sequence[Sensor], pairs: Sequence[Case]) -> dict[str, Maker]:
+    if pairs:
+        by_kind = {kind: [case for case in pairs if case.raw == (kind == "raw")] for kind in _weights.KINDS}
+        return {kind: real_pairs(cases) for kind, cases in by_kind.items() if cases}
+    if sensors:
+        return {"raw": simulated_raws(photos, lambda rng: sensors[rng.integers(len(sensors))])}
+    return {"raw": simulated_raws(photos), "picture": simulated_pictures(photos)}
+
+
+def _run(trainer: Trainer, checkpoint: Path, run: str, title: str, progress: bool) -> None:
+    if checkpoint.exists():
+        with opened(checkpoint) as file, decoding("checkpoint"):
+            saved = _archive.load(file, "checkpoint")
+            if str(saved["run"]) != run:
+                raise TurbocamError("this checkpoint is of a run with other settings; remove it to start afresh")
+            trainer.restore(saved)
+
+    def save() -> None:
+        _archive.save(checkpoint, "checkpoint", trainer.state() | {"run": run}, overwrite=True)
+
+    gains = []
+    with tqdm(desc=title, total=trainer.steps, initial=trainer.step, unit="step", disable=None if progress else True) as bar:
+        try:
+            while trainer.step < trainer.steps:
+                gains.append(trainer.advance())
+                bar.set_postfix_str(f"{np.mean(gains[-200:]):+.2f} dB on Turbo", refresh=False)
+                bar.update()
+                if trainer.step % _STEPS_PER_CHECKPOINT == 0 or trainer.step == trainer.steps:
+                    save()
+        except KeyboardInterrupt:
+            save()
+            raise
+
+
+def train(
+    output: PathLike,
+    pictures: PathLike | None = None,
+    *,
+    sensors: Sequence[Sensor] = (),
+    pairs: Sequence[Case] = (),
+    kind: str | None = None,
+    start: PathLike | None = None,
+    steps: int | None = None,
+    seed: int = 0,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> None:
+    """Train weights for `Net(weights=output)`.
+
+    With none of `sensors`, `pairs` and `start`, this repeats the shipped weights' recipe from
+    scratch, which takes hours. With any of them it fine-tunes, which takes minutes. Checkpoints
+    are kept beside `output` until it is written, and the same call resumes from them.
+
+    Args:
+        pictures: a folder of clean sRGB photographs. Without it only generated scenes are used.
+        sensors: fine-tune the raw network on the noise of these.
+        pairs: or fine-tune on real pairs, from `evaluation.find_pairs`.
+        kind: train only the "raw" or the "picture" network. One that is not trained is copied.
+        start: the weights to start from. Default: those that ship with turbocam.
+        steps: for each network.
+    """
+    require_free(output, overwrite)
+    if pairs and (sensors or pictures):
+        raise TurbocamError("train on real pairs or on simulated noise, not both")
+    begun = _weights.shipped() if start is None else _weights.read(start)
+    networks, photos, tuning = _weights.unpack(begun), _photos(pictures), bool(sensors or pairs or start)
+    makers = _makers(photos, sensors, pairs)
+    if kind is not None:
+        kind = _checks.choice("with this data, the kind", kind, makers)
+        makers = {kind: makers[kind]}
+
+    data = [photo.shape for photo in photos], [replace(sensor, sampler=None) for sensor in sensors], [c.name for c in pairs]
+    run = hashlib.sha256(repr((data, steps, _checks.integer("seed", seed), tuning)).encode() + begun).hexdigest()
+    checkpoints = {name: Path(f"{output}.{name}-checkpoint.npz") for name in makers}
+    for name, make in makers.items():
+        torch.manual_seed(seed)
+        network = Network()
+        if tuning:
+            network.load_flat(networks[name])
+        count = (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else _checks.integer("steps", steps, 1)
+        trainer = Trainer(network, make, count, _TUNING_RATE if tuning else _RECIPE_RATE, seed)
+        _run(trainer, checkpoints[name], run, f"{name} network", progress)
+        networks[name] = network.flat()
+        if not np.isfinite(networks[name]).all():
+            raise TurbocamError("training diverged; check the data, and remove the checkpoint")
+    with whole_file(output, overwrite) as stream:
+        stream.write(_weights.pack(networks))
+    for checkpoint in checkpoints.values():
+        checkpoint.unlink()
