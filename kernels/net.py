@@ -65,6 +65,7 @@ class Apply:
     smooth = hl.InputBuffer(I16, 3)
     answer = hl.InputBuffer(F32, 3)  # (16, x, y)
     unit = hl.InputBuffer(F32, 2)
+    trust = hl.InputScalar(F32)  # on the network's change from `smooth`
     share = hl.InputScalar(F32)  # of the whole change from `noisy`
     output = hl.OutputBuffer(I16, 3)
 
@@ -75,7 +76,7 @@ class Apply:
             change = self.answer[4 * plane + site, x, y] * self.unit[x, y]
             if plane == 0:
                 change += self.answer[12 + site, x, y] * residual
-            step = hl.clamp((change - residual) * self.share, -FULL, FULL)
+            step = hl.clamp((change * self.trust - residual) * self.share, -FULL, FULL)
             return self.noisy[at] + hl.i16(hl.i32(step + (FULL + 0.5)) - FULL)
 
         cell = stage("cell", hl.mux(c, [corrected(plane, site) for plane in range(3) for site in range(4)]), c)

@@ -4,7 +4,7 @@ The paper scales one standard deviation by the lens-shading gain g. Shot noise g
 sqrt(g), so each entry holds two parts: variance = g * shot**2 + g**2 * read**2.
 
 guide   a smooth YUV picture, of the map's size
-table   uint32 (cells, 3): for each plane, 32 cells of Y within 16 of U within 16 of V, or the 32
+table   uint32 (cells, 3): for each plane, 64 cells of Y within 16 of U within 16 of V, or the 64
         of Y alone. The low half of an entry is `shot`, the high half `read`, in 1/8 samples.
 grid    float (columns, rows, 1): lens shading
 """
@@ -33,10 +33,10 @@ class NoiseMap:
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        luma = within(self.guide[x, y, 0] >> 8, 0, 31)
+        luma = within(self.guide[x, y, 0] >> 7, 0, 63)
         u, v = (within((self.guide[x, y, i] + 4352) >> 9, 0, 15) for i in (1, 2))  # grey is mid-cell
         last = self.table.dim(0).extent() - 1
-        cell = stage("cell", hl.u16(luma + 32 * u + 512 * v) & hl.u16(last))
+        cell = stage("cell", hl.u16(luma + 64 * u + 1024 * v) & hl.u16(last))
         entry = stage("entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, last), c], c)
 
         middle = self.step // 2

@@ -34,8 +34,8 @@ def share_of(level: float, noise_levels: Vector) -> float:
 
 def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> Case:
     truth = to_srgb(scene(photo, SIDE, rng) * rng.uniform(0.4, 1))
-    shot = 10 ** rng.uniform(-3.7, -1.7)
-    sensor = Sensor((shot, shot**2 * 10 ** rng.uniform(-0.3, 0.9)), bits=12)
+    shot = 10 ** rng.uniform(-3.7, -1.55)
+    sensor = Sensor((shot, shot**2 * 10 ** rng.uniform(-0.3, 0.9)), bits=12, black=512)
     frame = expose(truth, sensor, Camera.random(rng), seed=int(rng.integers(2**31)))
     job, context, target = Job(frame, denoiser_of("turbo"), tone="srgb", bits=16), _native.Context(), truth.astype(np.float32)
 

@@ -98,9 +98,9 @@ float BlindNoise::at(int level, int plane, float luma) const {
 
 NoiseField BlindNoise::field(int level, const Tuning& tuning, float strength) const {
   const LevelTuning& t = tuning.at(level);
-  NoiseField field{Buffer<uint32_t, 2>(32, 3), Buffer<float, 3>(2, 2, 1), {}, {}, level};
+  NoiseField field{Buffer<uint32_t, 2>(kLumaCells, 3), Buffer<float, 3>(2, 2, 1), {}, {}, level};
   field.table.for_each_element([&](int cell, int plane) {
-    const float luma = 256.f * cell + 128;
+    const float luma = luma_of_cell(cell);
     const float own = at(level, plane, luma), least = t.floor[plane > 0] * kFull / 255;
     const float coarser = t.from_coarser[plane > 0] * at(std::min(level + 1, kPyramidLevels - 1), plane, luma);
     const float blocks = t.by_blocking[plane > 0] * blocking;

@@ -13,7 +13,7 @@ turbocam_method method_of(const turbocam_denoiser& denoiser) {
   return denoiser.strength > 0 ? denoiser.method : TURBOCAM_OFF;
 }
 
-// The network is trained at strength 1. Below that it keeps a share of the noise, as grain.
+// See net.h.
 float noise_factor(const turbocam_denoiser& denoiser) {
   return denoiser.method == TURBOCAM_NET ? std::max(denoiser.strength, 1.f) : denoiser.strength;
 }
@@ -30,7 +30,7 @@ void run_pyramid(turbocam_context& context, const Source& source, const Pyramid&
       context.net_input(NetInput(source, turbo, noise, core), core);
     });
   } else if (learned) {
-    net(source, turbo, noise, parameters, std::min(denoiser.strength, 1.f), sink);
+    net(source, turbo, noise, parameters, denoiser.strength, sink);
   } else {
     turbo.run(source, sink);
   }

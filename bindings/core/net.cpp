@@ -144,12 +144,13 @@ NetInput::NetInput(const Source& source, const Turbo& turbo, const NoiseByLevel&
 }
 
 void net(const Source& source, const Turbo& turbo, const NoiseByLevel& noise,
-         const float* parameters, float share, const Sink& sink) {
+         const float* parameters, float strength, const Sink& sink) {
+  const float trust = std::clamp(2 - strength, 0.f, 1.f), share = std::min(strength, 1.f);
   for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {
     NetInput in(source, turbo, noise, core);
     Tile clean(core, 3);
     check(kernel::net_apply(in.noisy, in.smooth, answer(in.features, parameters),
-                            in.features.sliced(2, kFeatures), share, clean));
+                            in.features.sliced(2, kFeatures), trust, share, clean));
     sink.write(clean);
   });
 }

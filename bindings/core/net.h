@@ -23,8 +23,9 @@ struct NetInput {
   Buffer<float, 3> features;  // see kernels/net.py
 };
 
-// `share` of the change that the network makes is applied.
+// The network is trained at strength 1. Below that a share of the noise is kept, as grain. Above
+// it `turbo` and `noise` are to be that much stronger, and by 2 the network has handed over to Turbo.
 void net(const Source& source, const Turbo& turbo, const NoiseByLevel& noise,
-         const float* parameters, float share, const Sink& sink);
+         const float* parameters, float strength, const Sink& sink);
 
 }  // namespace turbocam

@@ -7,7 +7,7 @@ namespace {
 
 // How much of the variance of R, G and B samples reaches Y, U and V. For RGB these are the squares
 // of the YUV matrix. For a mosaic they also hold the paper's calibration matrix D_NM, as measured
-// on noise through the demosaic; tests/test_noise_map.py holds them to Monte Carlo runs.
+// on noise through the demosaic; tests/pipeline/test_turbo.py holds them to Monte Carlo runs.
 using Mixing = float[3][3];
 constexpr Mixing kRgb = {{1 / 16.f, 1 / 4.f, 1 / 16.f}, {1 / 4.f, 0, 1 / 4.f}, {1 / 16.f, 1 / 4.f, 1 / 16.f}};
 constexpr Mixing kBayer = {{0.117f, 0.477f, 0.117f}, {0.055f, 0.022f, 0.055f}, {0.014f, 0.030f, 0.014f}};
@@ -31,9 +31,10 @@ Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
   const Mixing& mixing = sensor.pattern == TURBOCAM_RGB    ? kRgb
                          : sensor.pattern == TURBOCAM_MONO ? kMono
                                                            : kBayer;
-  Buffer<uint32_t, 2> table(32 * 16 * 16, 3);
+  Buffer<uint32_t, 2> table(kLumaCells * 16 * 16, 3);
   for (int cell = 0; cell < table.width(); ++cell) {
-    const int y = cell % 32 * 256 + 128, u = (cell / 32 % 16 - 8) * 512, v = (cell / 512 - 8) * 512;
+    const int y = luma_of_cell(cell);
+    const int u = (cell / kLumaCells % 16 - 8) * 512, v = (cell / kLumaCells / 16 - 8) * 512;
     const int samples[] = {y - v + u, y + v, y - v - u};
     float shot[3] = {}, read[3] = {};
     for (int colour = 0; colour < 3; ++colour) {

@@ -7,6 +7,9 @@
 
 namespace turbocam {
 
+constexpr int kLumaCells = 64;
+constexpr int luma_of_cell(int cell) { return cell % kLumaCells * 128 + 64; }
+
 // The noise of one pyramid level. See kernels/noise_map.py.
 struct NoiseField {
   Buffer<uint32_t, 2> table;

@@ -1,5 +1,6 @@
 """Writing a RawFrame as a DNG."""
 
+import io
 from fractions import Fraction
 from typing import Any
 
@@ -95,11 +96,12 @@ def write_dng(path: PathLike, frame: RawFrame, *, overwrite: bool = False) -> No
 
     samples, black, white = _as_integers(frame)
     tags = [_extratag(tag, kind, value) for tag, (kind, value) in _tags(frame, black, white).items() if value is not None]
+    draft = io.BytesIO()
     with whole_file(path, overwrite) as stream:
         tifffile.imwrite(
-            stream,
+            draft,
             samples,
-            photometric=CFA if frame.pattern in BAYER else LINEAR_RAW,
+            photometric=LINEAR_RAW if frame.pattern == "RGB" else CFA,
             planarconfig="contig" if frame.pattern == "RGB" else None,
             extrasamples=False,
             subfiletype=0,
@@ -107,3 +109,7 @@ def write_dng(path: PathLike, frame: RawFrame, *, overwrite: bool = False) -> No
             metadata=None,
             extratags=tags,
         )
+        if frame.pattern == "MONO":  # tifffile will not write LinearRaw of one sample
+            draft.seek(0)
+            tifffile.TiffFile(draft).pages.first.tags["PhotometricInterpretation"].overwrite(LINEAR_RAW)
+        stream.write(draft.getbuffer())

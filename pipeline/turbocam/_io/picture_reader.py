@@ -62,7 +62,8 @@ def _tiff(file: File) -> tuple[NDArray[Any], Extras]:
         stored.endian = first.parent.byteorder
         stored.load_from_fp(file.rewound(), first.offset)
         for code in stored.keys() - PIXEL_TAGS:
-            kept[code] = dict(stored.get_ifd(code)) if code in EXIF_DIRECTORIES else stored[code]
+            value = dict(stored.get_ifd(code)) if code in EXIF_DIRECTORIES else stored[code]
+            kept[code] = value.encode("latin-1", "replace") if isinstance(value, str) else value
         kept.get(Tag.ExifIFD.value, {}).pop(40965, None)  # a pointer into the old file
         return pixels, Extras(kept.tobytes().removeprefix(b"Exif\0\0"), first.iccprofile or b"")
 

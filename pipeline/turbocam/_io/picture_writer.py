@@ -96,7 +96,9 @@ def _tiff(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:
     exif.load(extras.exif)
     for code, value in exif.items():
         if code not in PIXEL_TAGS:
-            directory[code] = exif.get_ifd(code) if code in EXIF_DIRECTORIES else value
+            # Pillow reads text as Latin-1 and writes it as ASCII, but leaves bytes as they are.
+            stored = value.encode("latin-1", "replace") if isinstance(value, str) else value
+            directory[code] = exif.get_ifd(code) if code in EXIF_DIRECTORIES else stored
     directory.update({256: width, 257: height, 258: (8 * pixels.itemsize,) * channels, 259: 1})
     directory.update({262: 2 if channels >= 3 else 1, 273: 0, 277: channels, 278: height, 279: pixels.nbytes})
     directory[339] = (3 if pixels.dtype.kind == "f" else 1,) * channels

@@ -99,7 +99,8 @@ def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generat
         truth = to_srgb(light * (rng.uniform(0.5, 1.1) if rng.random() < 0.8 else rng.uniform(0.05, 0.5)))
         # The kernels shift every pattern to RGGB, so the network meets no other.
         frame = expose(truth, sensors(rng), replace(Camera.random(rng), pattern="RGGB"), seed=int(rng.integers(2**31)))
-        error = np.exp(rng.normal(0, 0.08))  # no noise model is exact
+        # No noise model is exact, and some cameras overstate theirs by far.
+        error = np.exp(rng.normal(0, 0.08) if rng.random() < 0.88 else rng.uniform(-0.4, 1.5))
         told = NoiseModel(np.multiply(frame.noise.shot, error).tolist(), np.multiply(frame.noise.read, error).tolist())
         return raw_example(replace(frame, noise=told), truth)
 

@@ -111,7 +111,8 @@ class Sensor:
             tail = rng.random(signal.shape) < _TAIL_SHARE
             shot = shot * np.where(tail, _TAIL_FACTOR, 1) / (1 + _TAIL_SHARE * (_TAIL_FACTOR - 1))
         gain = np.maximum(shot, 1e-12)
-        return rng.poisson(signal / gain) * gain + rng.standard_normal(signal.shape) * np.sqrt(read)
+        counted = np.where(shot > 0, rng.poisson(signal / gain) * gain, signal)
+        return counted + rng.standard_normal(signal.shape) * np.sqrt(read)
 
     def _read_out(self, signal: NDArray[Any], colours: NDArray[Any], rng: np.random.Generator) -> NDArray[np.uint16]:
         """Counts for a signal in 0..1, of which `colours` gives each site's colour."""

@@ -1,0 +1,106 @@
+import platform
+import re
+import struct
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import turbocam
+from turbocam import TurbocamError, _native
+from turbocam.android import _toolchain, export
+
+DOCS = Path(__file__).parents[2] / "docs" / "android.md"
+MAIN = """
+#include <stdio.h>
+static uint16_t raw[272][400];
+static uint8_t rgb[272][400][3];
+int main(void) {
+  const float black[4] = {64, 64, 64, 64}, gains[4] = {2, 1, 1, 1.5f};
+  const float transform[9] = {1.5f, -0.5f, 0, 0, 1, 0, 0, -0.25f, 1.25f};
+  const float shading[2][2][4] = {{{1, 1.1f, 1.2f, 1.3f}, {2, 2, 2, 2}}, {{1, 1, 1, 1}, {1, 1, 1, 1}}};
+  const double noise[4][2] = {{3e-3, 5e-5}, {3e-3, 5e-5}, {3e-3, 5e-5}, {3e-3, 5e-5}};
+  Camera2 camera = {400, 272, 800, 1, 1023, black, gains, transform, shading[0][0], 2, 2, noise};
+  turbocam_context* context = turbocam_create();
+  if (fread(raw, sizeof raw, 1, stdin) != 1 || develop(context, &camera, raw, rgb[0][0])) return 1;
+  camera.white_level = 0;
+  if (!develop(context, &camera, raw, rgb[0][0])) return 2;
+  turbocam_destroy(context);
+  return fwrite(rgb, sizeof rgb, 1, stdout) != 1;
+}
+"""
+APP = """
+cmake_minimum_required(VERSION 3.18)
+project(app C CXX)
+add_subdirectory(exported turbocam)
+add_executable(app app.c)
+target_compile_options(app PRIVATE -std=c11 -Wall -Werror)
+target_link_libraries(app PRIVATE turbocam)
+"""
+
+
+def test_the_docs_example_builds_on_an_export_and_gives_our_picture(need, tmp_path, frame):
+    need("cmake")
+    export("x86-64-linux" if platform.machine() == "x86_64" else "arm-64-linux", tmp_path / "exported")
+    (tmp_path / "app.c").write_text(re.search(r"```c\n(.*?)```", DOCS.read_text(), re.DOTALL)[1] + MAIN)
+    (tmp_path / "CMakeLists.txt").write_text(APP)
+    for command in (["cmake", "-B", "build"], ["cmake", "--build", "build", "-j2"]):
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+    done = subprocess.run([tmp_path / "build" / "app"], input=frame.mosaic.tobytes(), capture_output=True, check=True)
+    assert b"black must be below white" in done.stderr
+
+    shading = np.array([[[1.1, 1, 1.3, 1.2], [2] * 4], [[1] * 4] * 2])  # GRBG's sites, from Camera2's order
+    same = turbocam.RawFrame(frame.mosaic, "GRBG", black=64, white=1023, white_balance=(2, 1, 1.5), shading=shading,
+                             matrix=[1.5, -0.5, 0, 0, 1, 0, 0, -0.25, 1.25], noise=(3e-3, 5e-5))  # fmt: skip
+    assert_array_equal(np.frombuffer(done.stdout, np.uint8).reshape(272, 400, 3), turbocam.develop(same, tone="srgb"))
+
+
+def test_ala_is_exported_only_on_request_and_nothing_is_lost(cli):
+    def holds_ala():
+        return [b"ala_grow" in Path("out", name).read_bytes() for name in ("kernels/libturbocam_kernels.a", "core/ala.cpp")]
+
+    cli("export", "--target", "arm-64-android", "-o", "out")
+    assert holds_ala() == [False, False]
+    Path("out/mine.txt").write_text("mine")
+    assert "--force" in cli("export", "--target", "arm-64-android", "-o", "out", code=1).err
+    cli("export", "--target", "arm-64-android", "-o", "out", "--with-ala", "--force")
+    assert holds_ala() == [True, True]
+    assert Path("out/mine.txt").exists()
+    Path("CMakeLists.txt").write_text("an app's own")
+    assert "would be lost" in cli("export", "--target", "arm-64-android", "-o", ".", "--force", code=1).err
+
+
+def test_the_export_has_every_kernel_of_the_host():
+    assert sorted(_toolchain.kernel_names()) == sorted(_native.kernel_names())
+
+
+def test_android_code_leaves_x18_alone():
+    listings = list(_toolchain.kernels(_toolchain.TARGETS["arm-64-android"], False).glob("*/*.s"))
+    assert len(listings) > len(_native.kernel_names())
+    assert [path.name for path in listings if re.search(r"\b[xw]18\b", path.read_text())] == []
+
+
+def test_the_runner_is_aligned_for_16_kb_pages():
+    elf = _toolchain.runner(_toolchain.TARGETS["arm-64-android"], False).read_bytes()
+    (start,), (size, count) = struct.unpack_from("<Q", elf, 32), struct.unpack_from("<2H", elf, 54)
+    segments = [struct.unpack_from("<2I6Q", elf, start + i * size) for i in range(count)]
+    assert {segment[-1] for segment in segments if segment[0] == 1} == {16384}
+
+
+def test_the_ndk_is_used_when_it_is_there(tmp_path, monkeypatch):
+    """A script stands in for its compiler: this checks the calls, not that the NDK accepts them."""
+    target = _toolchain.TARGETS["arm-64-android"]
+    built = _toolchain.kernels(target, False)
+    monkeypatch.setattr(_toolchain, "kernels", lambda *_: built)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setenv("ANDROID_NDK_HOME", str(tmp_path))
+    with pytest.raises(TurbocamError, match="holds no NDK"):
+        _toolchain.runner(target, False)
+    (compiler := tmp_path / "toolchains/llvm/prebuilt/linux-x86_64/bin/clang++").parent.mkdir(parents=True)
+    compiler.write_text('#!/bin/sh\nfor last; do :; done\necho "$@" > "$last"\n')
+    compiler.chmod(0o755)
+    linked = _toolchain.runner(target, False).read_text().split()
+    assert {"--target=aarch64-linux-android24", "-llog", "-Wl,-z,max-page-size=16384"} <= set(linked)

@@ -1,0 +1,118 @@
+"""Each kernel of the camera pipeline against its reference. With --device they run on a phone."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from reference import camera
+
+TYPES = {"u8": np.uint8, "u16": np.uint16, "f32": np.float32}
+
+
+def as_sites(mosaic):
+    return np.array([mosaic[i::2, j::2] for i in (0, 1) for j in (0, 1)])
+
+
+@pytest.mark.parametrize("kind", TYPES)
+@pytest.mark.parametrize("layout", ["bayer", "rgb"])
+def test_sensor(kernel, rng, layout, kind):
+    planes = 4 if layout == "bayer" else 3
+    raw = rng.uniform(10, 255, (32, 48, 1 if layout == "bayer" else 3)).astype(TYPES[kind])
+    grid = rng.uniform(1, 2, (planes, 3, 5)).astype(np.float32)
+    levels = np.array([[16 + i, 1 / 235, 1e-3 * i, 1e-4] for i in range(planes)], np.float32)
+    out = np.empty((4, 16, 24) if layout == "bayer" else (3, 32, 48), np.int16)
+    kernel(f"sensor_{layout}_{kind}", raw.transpose(2, 0, 1), levels, grid, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out)
+
+    counts, gain = raw.transpose(2, 0, 1), np.array([camera.shading(plane, (32, 48)) for plane in grid])
+    if layout == "bayer":
+        counts, gain = as_sites(counts[0]), np.array([as_sites(plane)[i] for i, plane in enumerate(gain)])
+    black, unit, shot, read = levels.T[..., None, None]
+    light = np.minimum((counts - black) * unit * gain, 1.2)
+    light += gain * (shot * light.clip(0) + read * gain) / (light.clip(0) + 0.05)
+    expected = 7000 * np.sqrt((light + 0.05).clip(0))
+    assert_allclose(out, expected if layout == "bayer" else camera.to_yuv(expected), atol=1.5)
+
+
+def test_defects(kernel, rng):
+    sites = rng.normal(3000, 60, (4, 18, 34)).astype(np.int16)
+    sites.flat[rng.integers(sites.size, size=40)] = rng.choice([0, 3500, 8191], 40)
+    margins, out = np.array([150, 180, 180, 210], np.int16), np.empty((4, 16, 32), np.int16)
+    kernel("defects", (sites, -1, -1), margins, out)
+    assert_array_equal(out, camera.mend(sites, margins))
+    assert (out != sites[:, 1:-1, 1:-1]).sum() > 8
+
+
+@pytest.mark.parametrize("spread", [300, 4000])
+def test_demosaic(kernel, rng, spread):
+    mosaic, out = rng.integers(4096 - spread, 4096 + spread, (48, 64), np.int16), np.empty((3, 32, 48), np.int16)
+    kernel("demosaic", (as_sites(mosaic), -4, -4), out)
+    assert_allclose(out, camera.to_yuv(camera.demosaic(mosaic))[:, 8:-8, 8:-8], atol=4)
+
+
+def test_monochrome(kernel, rng):
+    mosaic, out = rng.integers(0, 8192, (32, 32), np.int16), np.empty((3, 32, 32), np.int16)
+    kernel("monochrome", as_sites(mosaic), out)
+    assert_array_equal(out, [mosaic, 0 * mosaic, 0 * mosaic])
+
+
+@pytest.mark.parametrize("name", ["u8", "u16", "linear", "mosaic"])
+def test_finish(kernel, rng, name):
+    rgb = rng.integers(0, 2048, (3, 5, 32)) * 4
+    matrix = np.array([[1.6, -0.4, -0.2], [-0.2, 1.5, -0.3], [0, -0.5, 1.5]], np.float32)
+    common = camera.to_yuv(rgb).astype(np.int16), 1.2 / 8191**2, 0.02, 1.0
+    light = np.einsum("ij,jyx->yxi", matrix, np.minimum(rgb**2 * common[1] - 0.02, 1))[:, :27]
+    out = np.empty((5, 27, 1 if name == "mosaic" else 3), TYPES.get(name, np.float32))
+    if name in TYPES:
+        top = np.iinfo(out.dtype).max
+        kernel(f"finish_{name}", *common, matrix * 65535, np.rint(np.linspace(top, 0, 65536)).astype(out.dtype), out)
+        assert_allclose(out, top * (1 - light.clip(0, 1)), atol=0.6)
+    else:
+        kernel(f"finish_{name}", *common, matrix, out)
+        own = np.take_along_axis(light, camera.colours("RGGB", light.shape)[..., None], 2)
+        assert_allclose(out, light if name == "linear" else own, atol=1e-6)
+
+
+BT601 = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]])
+
+
+@pytest.mark.parametrize("kind", TYPES)
+@pytest.mark.parametrize(("layout", "channels"), [("grey", 1), ("rgb", 3), ("rgba", 4)])
+def test_pictures_in_and_out(kernel, rng, layout, channels, kind):
+    white, full = {"u8": (255, 8160), "u16": (65535, 8192), "f32": (1, 8191)}[kind]
+    picture = (rng.uniform(0.1, 0.9, (16, 48, channels)) * white).astype(TYPES[kind])
+    yuv, out = np.empty((3, 16, 48), np.int16), np.empty_like(picture)
+    kernel(f"{layout}_in_{kind}", picture.transpose(2, 0, 1), yuv)
+    rgb = np.broadcast_to(picture[..., :3], (16, 48, 3)) / white
+    assert_allclose(yuv, full * np.einsum("ij,yxj->iyx", BT601, rgb), atol=4)
+
+    kernel(f"{layout}_out_{kind}", yuv, picture.transpose(2, 0, 1), out.transpose(2, 0, 1))
+    assert_array_equal(out, picture)
+    yuv[0] += 320
+    kernel(f"{layout}_out_{kind}", yuv, picture.transpose(2, 0, 1), out[:, :21].transpose(2, 0, 1))
+    assert_allclose(out[:, :21, :3] / white, picture[:, :21, :3] / white + 320 / full, atol=1e-4)
+    assert_array_equal(out[..., 3:], picture[..., 3:])
+
+
+@pytest.mark.parametrize(("name", "channels"), [("video", 1), ("video_pairs", 2)])
+def test_video_in_and_out(kernel, rng, name, channels):
+    video = rng.integers(0, 256, (4, 45, channels), np.uint8).transpose(2, 0, 1)
+    samples, out = np.empty(video.shape, np.int16), np.empty((4, 45, channels), np.uint8).transpose(2, 0, 1)
+    kernel(f"{name}_in", video, 128, samples)
+    assert_array_equal(samples, (video.astype(int) - 128) * 32)
+    kernel(f"{name}_out", samples + np.int16(40), 128, out)
+    assert_array_equal(out, np.minimum(video.astype(int) + 1, 255))
+
+
+@pytest.mark.parametrize(
+    ("bits", "packed", "samples"),
+    [
+        (10, [0x12, 0x34, 0x56, 0xFF, 0b11_10_01_00], [0x048, 0x0D1, 0x15A, 0x3FF]),
+        (12, [0xAB, 0x12, 0x3C], [0xABC, 0x123]),
+        (14, [1, 2, 3, 4, 0b10_000001, 0b0011_1000, 0b111111_10], [65, 128 + 0b100010, 192 + 0b100011, 256 + 63]),
+    ],
+)
+@pytest.mark.parametrize("groups", [1, 37])
+def test_unpack(kernel, bits, packed, samples, groups):
+    out = np.empty((2, groups * len(samples)), np.uint16)
+    kernel(f"unpack_raw{bits}", np.tile(np.uint8(packed), (2, groups)), out)
+    assert_array_equal(out, np.tile(samples, (2, groups)))
