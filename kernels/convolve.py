@@ -1,7 +1,7 @@
 """Every layer of the network, as one matrix product with the sums held in registers.
 
 The core describes a layer by strides alone. `source` is (term, x, y, row): with interleaved
-channels, one row of a convolution's window is a run of adjacent floats, so a 3x3 layer is 3 rows
+channels, one row of a convolution's window is a run of adjacent floats, so a 3x1 layer is one row
 of 3 * channels terms whose runs overlap from one x to the next.
 
 This is the only kernel that may fuse multiplies and adds, so targets differ in the last bits.
@@ -14,7 +14,7 @@ from common import F32, ROUND_UP, c, lanes, target, x, xi, y
 
 @hl.generator(name="convolve")
 class Convolve:
-    """output = max(bias + weights * source + skip, floor)"""
+    """output = bias + weights * source + skip"""
 
     block = hl.GeneratorParam(16)  # divides the output's channels
 
@@ -22,7 +22,6 @@ class Convolve:
     weights = hl.InputBuffer(F32, 3)  # (output channel, term, row)
     bias = hl.InputBuffer(F32, 1)
     skip = hl.InputBuffer(F32, 3)
-    floor = hl.InputScalar(F32)
     output = hl.OutputBuffer(F32, 3)  # (channel, x, y)
 
     def generate(self) -> None:
@@ -30,7 +29,7 @@ class Convolve:
         total = hl.Func("total")
         total[c, x, y] = self.bias[c] + self.skip[c, x, y]
         total[c, x, y] += self.weights[c, r.x, r.y] * self.source[r.x, x, y, r.y]
-        self.output[c, x, y] = hl.max(total[c, x, y], self.floor)
+        self.output[c, x, y] = total[c, x, y]
 
         # Three quarters of the vector registers hold sums; the rest hold weights and one input.
         vector = lanes(F32)

@@ -71,6 +71,8 @@ def interleave(output: hl.Func, pixel: Callable[[Site], list[hl.Expr]]) -> None:
 
 @hl.generator(name="demosaic")
 class Demosaic:
+    half = hl.GeneratorParam(0)  # write only each cell's mean, for the pyramid
+
     sites = hl.InputBuffer(I16, 3)  # 4 cells beyond the output on every side
     yuv = hl.OutputBuffer(I16, 3)
 
@@ -110,7 +112,13 @@ class Demosaic:
             v = (red + blue + 2) >> 2
             return [green - v, (blue - red) >> 1, v]
 
-        interleave(self.yuv, pixel)
+        if self.half:
+            means = [(((a + d) >> 1) + ((b + e) >> 1) + 1) >> 1 for a, b, e, d in zip(*map(pixel, SITES), strict=True)]
+            self.yuv[x, y, c] = hl.mux(c, means)
+            planes(self.yuv, 3)
+            self.yuv.reorder(c, x, y).unroll(c).vectorize(x, lanes())
+        else:
+            interleave(self.yuv, pixel)
 
         for mosaic in (*differences, *changes, known, between, opposite):
             for f in mosaic.funcs.values():

@@ -1,21 +1,22 @@
 """The back of the pipeline: from YUV to light, then the colour matrix and the tone curve.
 
 yuv      covers the output, widened to multiples of 16 columns
-matrix   float (3, 3): [input, output]
+matrix   float (4, 3): [input, output]. The inputs are the squares of R, G and B, and 1: it also
+         holds the working curve's scale and offset.
 output   (c, x, y). Any strides for x and y, by which the core turns the picture upright.
 """
 
 import halide as hl
 
-from common import F32, I16, ROUND_UP, U16, at_least, c, lanes, stage, x, y
+from common import F32, I16, ROUND_UP, U8, U16, at_least, c, lanes, stage, x, y
 
 
 def to_light(g: "Finish | FinishLinear") -> list[hl.Expr]:
-    """Undo the working curve, clip highlights to a neutral `white`, and apply the matrix."""
+    """Clip highlights to a neutral `white`, undo the square root, and apply the matrix."""
     luma, u, v = (g.yuv[x, y, i] for i in range(3))
-    roots = [hl.f32(at_least(sample, 0)) for sample in (luma - v + u, luma + v, luma - v - u)]
-    red, green, blue = (hl.min(root * root * g.unit - g.offset, g.white) for root in roots)
-    return [g.matrix[0, i] * red + g.matrix[1, i] * green + g.matrix[2, i] * blue for i in range(3)]
+    roots = [at_least(hl.min(sample, g.white), 0) for sample in (luma - v + u, luma + v, luma - v - u)]
+    red, green, blue = (hl.f32(hl.widening_mul(root, root)) for root in roots)
+    return [g.matrix[0, i] * red + g.matrix[1, i] * green + g.matrix[2, i] * blue + g.matrix[3, i] for i in range(3)]
 
 
 def schedule(colour: hl.Func, output: hl.Func, channels: int) -> None:
@@ -28,18 +29,17 @@ def schedule(colour: hl.Func, output: hl.Func, channels: int) -> None:
 
 @hl.generator(name="finish")
 class Finish:
-    """To 8 or 16 bits. The matrix comes scaled so that it gives an index into `tone`."""
+    """To 8 or 16 bits. The matrix comes scaled so that it gives 0..65535."""
 
     yuv = hl.InputBuffer(I16, 3)
-    unit = hl.InputScalar(F32)
-    offset = hl.InputScalar(F32)
-    white = hl.InputScalar(F32)
+    white = hl.InputScalar(I16)
     matrix = hl.InputBuffer(F32, 2)
-    tone = hl.InputBuffer(None, 1)  # 65536 entries
+    tone = hl.InputBuffer(None, 1)  # 65536 entries of uint16, or 16384 of uint8
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        index = stage("index", hl.saturating_cast(U16, hl.i32(hl.mux(c, to_light(self)) + 0.5)), c)
+        spare = 2 if self.tone.type() == U8 else 0  # 8 bits need fewer entries, which then fit the L1 cache
+        index = stage("index", hl.saturating_cast(U16, hl.i32(hl.mux(c, to_light(self)))) >> spare, c)
         self.output[c, x, y] = self.tone[hl.i32(index[x, y, c])]
         self.tone.dim(0).set_min(0)
         schedule(index, self.output, 3)
@@ -52,9 +52,7 @@ class FinishLinear:
     channels = hl.GeneratorParam(3)
 
     yuv = hl.InputBuffer(I16, 3)
-    unit = hl.InputScalar(F32)
-    offset = hl.InputScalar(F32)
-    white = hl.InputScalar(F32)
+    white = hl.InputScalar(I16)
     matrix = hl.InputBuffer(F32, 2)
     output = hl.OutputBuffer(F32, 3)
 

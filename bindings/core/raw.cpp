@@ -14,10 +14,11 @@ double srgb(double light) {
 
 template <typename T>
 Buffer<T, 1> tabulate(const std::vector<float>& points) {
-  Buffer<T, 1> table(kToneEntries);
+  constexpr int kSpan = sizeof(T) == 1 ? 4 : 1;  // of the 65536 levels of light, in one entry
+  Buffer<T, 1> table(kToneEntries / kSpan);
   size_t next = 2;
-  for (int i = 0; i < kToneEntries; ++i) {
-    const double light = i / (kToneEntries - 1.0);
+  for (int i = 0; i < table.width(); ++i) {
+    const double light = (i * kSpan + (kSpan - 1) / 2.0) / (kToneEntries - 1);
     double tone;
     if (points.empty()) {
       tone = srgb(light);
@@ -44,24 +45,31 @@ void RawSource::linearise(const Rect& pixels, Planes out) const {
       g.origin_y, g.frame.width, g.frame.height, curve.ceiling, curve.offset, curve.scale, out));
 }
 
+Tile RawSource::sites(const Rect& cells) const {
+  const bool mend = sensor_.defect_margins.data();
+  Tile found(cells.grown(mend), 4);
+  linearise(rect_of(found).doubled(), found);
+  if (!mend) return found;
+  Tile mended(cells, 4);
+  check(kernel::defects(found, sensor_.defect_margins, mended));
+  return mended;
+}
+
 Tile RawSource::read(const Rect& rect) const {
   Tile yuv(rect, 3);
   if (sensor_.pattern == TURBOCAM_RGB) {
     linearise(rect, yuv);
-    return yuv;
+  } else if (sensor_.pattern == TURBOCAM_MONO) {
+    check(kernel::monochrome(sites(rect.halved()), yuv));
+  } else {
+    check(kernel::demosaic(sites(rect.halved().grown(kDemosaicReach)), yuv));
   }
-  const bool mono = sensor_.pattern == TURBOCAM_MONO;
-  const Rect cells = rect.halved().grown(mono ? 0 : kDemosaicReach);
-  const bool mend = sensor_.defect_margins.data();
-  Tile sites(cells.grown(mend), 4);
-  linearise(rect_of(sites).doubled(), sites);
-  if (mend) {
-    Tile mended(cells, 4);
-    check(kernel::defects(sites, sensor_.defect_margins, mended));
-    sites = std::move(mended);
-  }
-  check(mono ? kernel::monochrome(sites, yuv) : kernel::demosaic(sites, yuv));
   return yuv;
+}
+
+void RawSource::read_half(Planes half) const {
+  if (sensor_.pattern > TURBOCAM_BGGR) return Source::read_half(half);
+  check(kernel::demosaic_half(sites(rect_of(half).grown(kDemosaicReach)), half));
 }
 
 Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type type) {
@@ -88,7 +96,7 @@ Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type ty
 
 DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& capture,
                              const Sensor& sensor, ToneTable& tones)
-    : out_(out), crop_(sensor.crop), curve_(sensor.curve), corner_(static_cast<char*>(out.data)) {
+    : out_(out), crop_(sensor.crop), corner_(static_cast<char*>(out.data)) {
   const bool linear = out.type == TURBOCAM_F32;
   require(out.channels == 3 || (linear && out.channels == 1),
           "the output has 3 channels, or 1 of floats");
@@ -111,7 +119,16 @@ DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& 
   step_y_ = transposed ? right : down;
 
   const float factor = capture.exposure * (linear ? 1 : kToneEntries - 1);
-  for (int i = 0; i < 9; ++i) matrix_(i % 3, i / 3) = capture.matrix[i] * factor;
+  const Curve& curve = sensor.curve;
+  for (int row = 0; row < 3; ++row) {
+    matrix_(3, row) = linear ? 0 : 0.5f;
+    for (int i = 0; i < 3; ++i) {
+      const float weight = capture.matrix[3 * row + i] * factor;
+      matrix_(i, row) = weight / (curve.scale * curve.scale);
+      matrix_(3, row) -= weight * curve.offset;
+    }
+  }
+  white_ = fixed(std::ceil(curve.scale * std::sqrt(curve.white + curve.offset)), 0);
   if (!linear) tone_ = tones.get(capture, out.type);
 }
 
@@ -125,13 +142,12 @@ void DevelopedSink::write(Planes yuv) const {
   char* first = corner_ + (r.x - crop_.x) * step_x_ + (r.y - crop_.y) * step_y_;
   Buffer<void, 3> pixels(halide_type(out_.type), first, 3, shape);
 
-  const float unit = 1 / (curve_.scale * curve_.scale);
   if (out_.type == TURBOCAM_F32) {
     const auto finish = out_.channels == 3 ? kernel::finish_linear : kernel::finish_mosaic;
-    check(finish(yuv, unit, curve_.offset, curve_.white, matrix_, pixels));
+    check(finish(yuv, white_, matrix_, pixels));
   } else {
     const auto finish = out_.type == TURBOCAM_U8 ? kernel::finish_u8 : kernel::finish_u16;
-    check(finish(yuv, unit, curve_.offset, curve_.white, matrix_, tone_, pixels));
+    check(finish(yuv, white_, matrix_, tone_, pixels));
   }
 }
 

@@ -11,9 +11,11 @@ class RawSource : public Source {
   RawSource(const turbocam_image& raw, Sensor& sensor) : raw_(raw), sensor_(sensor) {}
   Size size() const override { return sensor_.size(); }
   Tile read(const Rect& rect) const override;
+  void read_half(Planes half) const override;
 
  private:
   void linearise(const Rect& pixels, Planes out) const;
+  Tile sites(const Rect& cells) const;
 
   turbocam_image raw_;
   Sensor& sensor_;
@@ -38,10 +40,10 @@ class DevelopedSink : public Sink {
  private:
   turbocam_image out_;
   Rect crop_;
-  Curve curve_;
+  int16_t white_;
   char* corner_;             // where the crop's first pixel goes,
   int64_t step_x_, step_y_;  // and its neighbours, in bytes
-  mutable Buffer<float, 2> matrix_{3, 3};
+  mutable Buffer<float, 2> matrix_{4, 3};
   mutable Buffer<void, 1> tone_;
 };
 

@@ -41,8 +41,16 @@ def test_ala_sharpen(kernel, rng):
 def test_convolve(kernel, rng, block, channels):
     source, weights = rng.standard_normal((3, 5, 19, 12), np.float32), rng.standard_normal((3, 12, channels), np.float32)
     bias, skip = rng.standard_normal(channels, np.float32), rng.standard_normal((5, 19, channels), np.float32)
-    kernel(f"convolve_{block}", source, weights, bias, skip, 0.0, out := np.empty_like(skip))
-    assert_allclose(out, np.maximum(np.einsum("ryxt,rtc->yxc", source, weights) + bias + skip, 0), atol=1e-4)
+    kernel(f"convolve_{block}", source, weights, bias, skip, out := np.empty_like(skip))
+    assert_allclose(out, np.einsum("ryxt,rtc->yxc", source, weights) + bias + skip, atol=1e-4)
+
+
+def test_winograd_is_a_three_tap_filter(kernel, rng):
+    rows, skip, taps = rng.standard_normal((6, 21), np.float32), rng.standard_normal((4, 21), np.float32), [0.5, -1, 2]
+    at_points = np.polyval(taps[::-1], [0, 1, -1, 2, -2]) / [4, -6, -6, 24, 24]  # Toom and Cook's; then infinity
+    kernel("winograd_in", rows, mixed := np.empty_like(rows))
+    kernel("winograd_out", mixed * np.float32([*at_points, taps[2]])[:, None], skip, -1.0, out := np.empty_like(skip))
+    assert_allclose(out, np.maximum(sum(tap * rows[i : i + 4] for i, tap in enumerate(taps)) + skip, -1), atol=1e-5)
 
 
 def as_cells(planes):

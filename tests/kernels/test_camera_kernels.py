@@ -47,6 +47,8 @@ def test_demosaic(kernel, rng, spread):
     mosaic, out = rng.integers(4096 - spread, 4096 + spread, (48, 64), np.int16), np.empty((3, 32, 48), np.int16)
     kernel("demosaic", (as_sites(mosaic), -4, -4), out)
     assert_allclose(out, camera.to_yuv(camera.demosaic(mosaic))[:, 8:-8, 8:-8], atol=4)
+    kernel("demosaic_half", (as_sites(mosaic), -4, -4), half := np.empty((3, 16, 24), np.int16))
+    assert_allclose(half, out.reshape(3, 16, 2, 24, 2).mean(axis=(2, 4)), atol=0.5)
 
 
 def test_monochrome(kernel, rng):
@@ -59,15 +61,16 @@ def test_monochrome(kernel, rng):
 def test_finish(kernel, rng, name):
     rgb = rng.integers(0, 2048, (3, 5, 32)) * 4
     matrix = np.array([[1.6, -0.4, -0.2], [-0.2, 1.5, -0.3], [0, -0.5, 1.5]], np.float32)
-    common = camera.to_yuv(rgb).astype(np.int16), 1.2 / 8191**2, 0.02, 1.0
-    light = np.einsum("ij,jyx->yxi", matrix, np.minimum(rgb**2 * common[1] - 0.02, 1))[:, :27]
+    yuv, affine = camera.to_yuv(rgb).astype(np.int16), np.float32(np.column_stack([matrix / 7000**2, [-0.02] * 3]))
+    light = np.einsum("ij,jyx->yxi", matrix, (np.minimum(rgb, 7100) / 7000) ** 2)[:, :27] - 0.02
     out = np.empty((5, 27, 1 if name == "mosaic" else 3), TYPES.get(name, np.float32))
     if name in TYPES:
         top = np.iinfo(out.dtype).max
-        kernel(f"finish_{name}", *common, matrix * 65535, np.rint(np.linspace(top, 0, 65536)).astype(out.dtype), out)
-        assert_allclose(out, top * (1 - light.clip(0, 1)), atol=0.6)
+        tone = np.rint(np.linspace(top, 0, 16384 if name == "u8" else 65536)).astype(out.dtype)
+        kernel(f"finish_{name}", yuv, 7100, affine * 65536, tone, out)
+        assert_allclose(out, top * (1 - light.clip(0, 1)), atol=0.6 if name == "u8" else 1.1)
     else:
-        kernel(f"finish_{name}", *common, matrix, out)
+        kernel(f"finish_{name}", yuv, 7100, affine, out)
         own = np.take_along_axis(light, camera.colours("RGGB", light.shape)[..., None], 2)
         assert_allclose(out, light if name == "linear" else own, atol=1e-6)
 

@@ -76,7 +76,7 @@ def test_each_stage_can_be_taken(frame):
     assert_allclose(after("white_balance"), camera.linear(frame), atol=2e-3)
     assert_allclose(after("highlights"), np.minimum(camera.linear(frame), 1), atol=1e-3)
     kept = np.take_along_axis(after("demosaic"), camera.colours(frame.pattern, frame.mosaic.shape)[..., None], 2)
-    assert_array_equal(kept[..., 0], after("highlights"))
+    assert_allclose(kept[..., 0], after("highlights"), atol=4e-4)
     assert_allclose(after("matrix"), after("demosaic") @ frame.matrix.T, atol=1e-5)
     assert_allclose(after("exposure"), 2 * after("matrix"), atol=1e-5)
     assert_allclose(develop(frame, **PLAIN, exposure=1, skip="defects"), 255 * camera.srgb(after("exposure")), atol=0.6)

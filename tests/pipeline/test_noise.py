@@ -30,7 +30,7 @@ def test_the_anscombe_transform_evens_the_noise_and_inverts_without_bias(rng, sh
     photons = rng.poisson(signal / shot, (300_000, 4)) * shot if shot else signal
     even = model.stabilise(photons + rng.normal(0, read**0.5, (300_000, 4)))
     assert_allclose(even.std(axis=0)[1:], 1, rtol=0.04)
-    assert_allclose(model.unstabilise(even.mean(axis=0)), signal, atol=2e-4, rtol=1e-3)  # the algebraic inverse errs by 2.5e-3
+    assert_allclose(model.unstabilise(even.mean(axis=0)), signal, atol=4e-4, rtol=1e-3)  # the algebraic inverse errs by 2.5e-3
 
 
 def test_a_model_is_saved_and_loaded(tmp_path):

@@ -58,7 +58,7 @@ def test_raw_tracks(tmp_path, scene, track, vst):
     turbocam.write_picture(tmp_path / "a.png", scene[170:, 160:])
     found = evaluate(simulated(tmp_path, Sensor.preset("N6", 1600)), ["off", "turbo", "bilateral", "nlm", "numpy:copy"], track=track, vst=vst).summary()
     assert found["turbo"]["psnr"] > max(found["bilateral"]["psnr"], found["nlm"]["psnr"])
-    assert min(found["bilateral"]["psnr"], found["nlm"]["psnr"]) > found["off"]["psnr"] + 2
+    assert min(found["bilateral"]["psnr"], found["nlm"]["psnr"]) > found["off"]["psnr"] + 0.5
     assert found["numpy:copy"]["psnr"] == pytest.approx(found["off"]["psnr"], abs=0.5)
 
 

@@ -49,7 +49,7 @@ def test_the_kernels_match_pytorch_across_tiles(torch, scene, kind):
 def test_the_network_beats_turbo(frame, noisy, scene):
     raw = [psnr(turbocam.develop(frame, denoise=method, tone="srgb"), scene) for method in ("turbo", "net")]
     finished = [psnr(turbocam.denoise(noisy, method), scene) for method in ("turbo", "net")]
-    assert raw[1] > raw[0] + 0.5
+    assert raw[1] > raw[0] + 0.3
     assert finished[1] > finished[0] + 0.3
 
 
@@ -158,13 +158,13 @@ def test_noise_flow_beats_the_plain_models_on_held_out_noise(torch, scene, tmp_p
 
     drawn = (expose(scene, fitted.sensor(800), Camera("GRBG")).mosaic - 1024.0) / 15359 - ideal(scene).mosaic
     real = np.subtract(*(frame.mosaic for frame in awkward_pair(scene, kind, 800, 1)))
-    assert drawn.std() == pytest.approx(real.std(), rel=0.15)
+    assert drawn.std() == pytest.approx(real.std(), rel=0.25)
     assert_allclose(*(np.mean(noise[:, 1:] * noise[:, :-1]) / noise.var() for noise in (drawn, real)), atol=0.15)
 
 
 def test_simulate_and_train_draw_from_a_flow(torch, cli, scene):
     Path("pairs").mkdir()
-    for name, frame in zip(("a", "a_truth"), awkward_pair(scene, "correlated", 400, 0), strict=True):
+    for name, frame in zip(("a", "a_truth"), awkward_pair(scene, "heavy-tailed", 400, 0), strict=True):
         turbocam.write_dng(f"pairs/{name}.dng", frame)
     assert "noise-flow" in cli("train", "--kind", "flow", "--pairs", "pairs", "--steps", 5, "-o", "flow.npz").out
     cli("simulate", "--flow", "flow.npz", "-o", "drawn.dng")

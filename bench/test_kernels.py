@@ -1,0 +1,94 @@
+"""Each kernel on one tile in the cache, beside a plain copy of such a tile."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from turbocam import _native
+
+WIDTH, HEIGHT = 256, 128
+TYPES = {"u8": np.uint8, "u16": np.uint16, "f32": np.float32}
+rng = np.random.default_rng(0)
+
+
+def tile(planes=1, *, border=0, shrink=1, dtype=np.int16, turned=False):
+    """Noise, with rows padded as the core pads them. Without planes it has two dimensions."""
+    height, width = (side // shrink + 2 * border for side in ((WIDTH, HEIGHT) if turned else (HEIGHT, WIDTH)))
+    values = rng.uniform(900, 1100, (planes or 1, height, width + 32)).astype(dtype)[..., :width]
+    return values if planes else values[0], [-border, -border]
+
+
+def pixels(channels, kind, planar=True):
+    values = (rng.random((HEIGHT, WIDTH, channels)) * (1 if kind == "f32" else 255)).astype(TYPES[kind])
+    return values.transpose(2, 0, 1) if planar else values, []
+
+
+def table(shape, dtype, value=1):
+    return np.full(shape, value, dtype), []
+
+
+def arguments_of(name):
+    family, kind = name.partition("_")[0], name.rpartition("_")[2]
+    half, place = tile(3, shrink=2), (0, 0, 4000, 3000)
+    if family == "sensor":
+        planes, out = (4, tile(4, shrink=2)) if "bayer" in name else (3, tile(3))
+        return [pixels(planes % 4 or 1, kind), table((planes, 4), "f4", 0.01), table((planes, 13, 17), "f4"), *place, 1, 0.01, 8000, out]
+    if family in ("grey", "rgb", "rgba"):
+        picture = pixels({"grey": 1, "rgb": 3, "rgba": 4}[family], kind)
+        return [picture, tile(3)] if "_in_" in name else [tile(3), picture, pixels(len(picture[0]), kind)]
+    if family == "finish":
+        tone = [table(65536, TYPES[kind])] if kind in TYPES else []
+        return [tile(3), 8000, table((3, 4), "f4", 1e-3), *tone, pixels(1 if kind == "mosaic" else 3, kind if tone else "f32", False)]
+    if family == "video":
+        planes = 1 + ("pairs" in name)
+        return [pixels(planes, "u8"), 128, tile(planes)][:: 1 if kind == "in" else -1]
+    if family == "unpack":
+        return [table((HEIGHT, 2 * WIDTH), "u1"), table((HEIGHT, WIDTH), "u2")]
+    if family == "noise":
+        return [half, table((3, 16384), "u4", 99), table(3, "f4"), table((1, 13, 17), "f4"), *place, 2, tile(3, shrink=2)]
+    if family == "convolve":
+        maps = (HEIGHT // 2, WIDTH // 2, 96 if kind == "24" else 32)
+        return [table((1, *maps[:2], 32), "f4"), table((1, 32, maps[2]), "f4"), table(maps[2], "f4"), table(maps, "f4"), table(maps, "f4")]
+    around, settings, cells = tile(3, shrink=2, border=1), table((2, 5), "i2", 99), (HEIGHT // 2, WIDTH // 2)
+    return {
+        "defects": [tile(4, shrink=2, border=1), table(4, "i2", 99), tile(4, shrink=2)],
+        "demosaic": [tile(4, shrink=2, border=4), tile(3)],
+        "demosaic_half": [tile(4, shrink=2, border=4), half],
+        "monochrome": [tile(4, shrink=2), tile(3)],
+        "block_statistics": [tile(3, border=1), table((6, HEIGHT // 8, WIDTH // 8), "i4")],
+        "downsample": [tile(3), half],
+        "upsample": [around, tile()],
+        "merge": [tile(), around, around, 999, tile()],
+        "restore_chroma": [tile(2), around, around, half, 999, 64, 99, tile(2)],
+        "edges_luma": [tile(border=2), half, settings, tile(2)],
+        "edges_yuv": [tile(3, border=2), half, settings, tile(4)],
+        "edges_clean": [tile(0, border=1), tile(0, shrink=2), 9999, 999, tile(2)],
+        "edges_plain": [tile(3, border=1), tile(3), table(32768, "i2"), tile(2)],
+        "edges_plain_half": [tile(3, border=1), half, table(32768, "i2"), tile(2)],
+        "transpose": [tile(), tile(turned=True)],
+        "sweep": [tile(turned=True), tile(0), tile()],
+        "square": [tile(), tile()],
+        "subtract": [tile(), tile(), tile()],
+        "structure_mask": [tile(0, border=4), tile(0, shrink=2, border=2), 3, 9, table(256, "u1"), tile(0)],
+        "boost": [tile(), tile(), tile(0), 8192, tile()],
+        "ala_tables": [tile(0, border=8), tile(2, dtype=np.uint32)],
+        "ala_grow": [tile(2, border=8, dtype=np.uint32), tile(0), 1, 20, 99, tile(0), table((), "i2")],
+        "ala_sharpen": [tile(3, border=2), 999, tile(3)],
+        "winograd_in": [table((6, WIDTH * 24), "f4"), table((6, WIDTH * 24), "f4")],
+        "winograd_out": [table((6, WIDTH * 24), "f4"), table((4, WIDTH * 24), "f4"), 0, table((4, WIDTH * 24), "f4")],
+        "net_features": [tile(3), tile(3), around, half, half, tile(33, shrink=2, dtype=np.float32)],
+        "net_apply": [tile(3), tile(3), table((*cells, 16), "f4"), table(cells, "f4"), 1, 1, tile(3)],
+    }[name]
+
+
+@pytest.mark.parametrize("name", ["copy", *_native.kernel_names()])
+def test_kernel(record, device, name):
+    facts = {"group": "kernels", "pixels": WIDTH * HEIGHT, "job": name, "rounds": 300}
+    if name == "copy":
+        source, target = tile(3)[0], tile(3)[0]
+        return pytest.skip("NumPy does not run on a device") if device else record(lambda: np.copyto(target, source), **facts)
+    arguments = arguments_of(name)
+    if device:
+        (remote := replace(device._remote, warm_up=3, rounds=50)).call_kernel(name, arguments)
+    record(remote.seconds if device else lambda: _native.call_kernel(name, arguments), peer="copy", **facts)
