@@ -5,6 +5,7 @@ run. Exits 1 if a whole job's ratio or an instruction count has got worse.
 """
 
 import json
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,9 @@ def load(path: Path) -> Run:
     run = {(b["group"], b["extra_info"]["job"]): b["extra_info"] for b in json.loads(path.read_text())["benchmarks"]}
     for (group, _), facts in run.items():
         peer = run.get((group, facts.get("peer")))
-        facts["figure"] = facts["best_ms_per_mp"] / peer["best_ms_per_mp"] if peer else facts.get("instructions_per_pixel")
+        facts["figure"] = (
+            facts["best_ms_per_mp"] / peer["best_ms_per_mp"] if peer else facts.get("instructions_per_pixel")
+        )
     return run
 
 
@@ -34,7 +37,11 @@ def report(now: Run, before: Run, tolerance: float) -> list[str]:
             heads = ("per pixel",) if group == "instructions" else ("ms/MP", "p95", "bytes/px", "to peer")
             click.echo(f"\n{group:24}" + "".join(f"{head:>10}" for head in (*heads, "change")))
         last_group, figure, earlier = group, facts["figure"], before.get((group, job), {}).get("figure")
-        cells = [figure] if group == "instructions" else [facts["ms_per_mp"], facts["p95_ms_per_mp"], facts.get("bytes_per_pixel"), figure]
+        cells = (
+            [figure]
+            if group == "instructions"
+            else [facts["ms_per_mp"], facts["p95_ms_per_mp"], facts.get("bytes_per_pixel"), figure]
+        )
         change = figure / earlier - 1 if figure and earlier else None
         line = "".join(" " * 10 if cell is None else f"{cell:10.2f}" for cell in cells)
         click.echo(f"{job:24}{line}" + ("" if change is None else f"{change:+10.0%}"))
@@ -53,7 +60,9 @@ def plot(runs: dict[str, Run], path: Path) -> None:
         axes = figure.add_subplot(len(groups), 1, number, title=group, yscale="log")
         axes.set_ylabel("per pixel" if group == "instructions" else "time / peer's")
         for key in (key for key, facts in newest.items() if key[0] == group and facts["figure"]):
-            axes.plot(list(runs), [run.get(key, {}).get("figure") for run in runs.values()], "o-", label=key[1])
+            axes.plot(
+                list(runs), [run.get(key, {}).get("figure") or math.nan for run in runs.values()], "o-", label=key[1]
+            )
         if axes.lines:
             axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
     figure.savefig(path)
@@ -75,7 +84,9 @@ def main(against: str | None, folder: Path, tolerance: float) -> None:
     base = against.zfill(4) if against else earlier[-1] if earlier else None
     worse = report(runs[newest], runs[base] if base else {}, tolerance)
     plot(runs, folder / "history.png")
-    click.echo(f"\nRun {newest}" + f", against run {base}" * bool(base) + f". The history is in {folder / 'history.png'}.")
+    click.echo(
+        f"\nRun {newest}" + f", against run {base}" * bool(base) + f". The history is in {folder / 'history.png'}."
+    )
     for line in worse:
         click.echo(f"Worse: {line}", err=True)
     sys.exit(bool(worse))

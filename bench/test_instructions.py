@@ -51,7 +51,9 @@ def test_instructions(record, need, tmp_path, monkeypatch, abi, method):
         monkeypatch.setenv("QEMU_LOG_FILENAME", str(log))
         once, twice = (count(Job(frame, denoiser_of(method)), replace(emulator._remote, rounds=n), log) for n in (1, 2))
     twice.subtract(once)  # which leaves one frame, without the start-up and the tables
-    names = subprocess.run(["c++filt"], input=b"".join(twice), capture_output=True, check=True).stdout.decode().splitlines()
+    names = (
+        subprocess.run(["c++filt"], input=b"".join(twice), capture_output=True, check=True).stdout.decode().splitlines()
+    )
     by_kernel = Counter()
     for name, executed in zip(names, twice.values(), strict=True):
         by_kernel[found[1] if (found := re.search(r"kernel::(\w+)", name)) else "core"] += executed / frame.mosaic.size

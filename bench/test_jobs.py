@@ -50,7 +50,9 @@ class Frames:
 
     @cached_property
     def video(self):
-        y, u, v = np.split(cv2.cvtColor(self.picture, cv2.COLOR_RGB2YUV_I420).ravel(), np.array([4, 5]) * self.raw.mosaic.size // 4)
+        y, u, v = np.split(
+            cv2.cvtColor(self.picture, cv2.COLOR_RGB2YUV_I420).ravel(), np.array([4, 5]) * self.raw.mosaic.size // 4
+        )
         return np.concatenate([y, np.stack([v, u], axis=1).ravel()])
 
     def peer(self, name):
@@ -74,7 +76,11 @@ class Frames:
         """Stills go through the plain functions, and video through a Pipeline, as users run them."""
         if kind == "nv21":
             return partial(turbocam.Pipeline(method).denoise_yuv, self.video, self.size, out=np.ones_like(self.video))
-        return partial(turbocam.develop, self.raw, denoise=method) if kind == "develop" else partial(turbocam.denoise, self.picture, method)
+        return (
+            partial(turbocam.develop, self.raw, denoise=method)
+            if kind == "develop"
+            else partial(turbocam.denoise, self.picture, method)
+        )
 
     def on_device(self, remote, kind, method):
         if kind == "develop":
@@ -108,11 +114,18 @@ def working_memory(job):
 @pytest.mark.parametrize("threads", ["one", "all"])
 def test_job(record, device, frames, megapixels, threads, name):
     count, pixels = int(threads == "one"), frames.raw.mosaic.size
-    facts = {"group": f"{megapixels} MP, {threads} thread{'s' * (not count)}", "pixels": pixels, "job": name, "peer": JOBS[name]}
+    facts = {
+        "group": f"{megapixels} MP, {threads} thread{'s' * (not count)}",
+        "pixels": pixels,
+        "job": name,
+        "peer": JOBS[name],
+    }
     if device:
         if not JOBS[name]:
             pytest.skip("peers do not run on a device")
-        return record(frames.on_device(replace(device._remote, threads=count, warm_up=1, rounds=7), *name.split()), **facts)
+        return record(
+            frames.on_device(replace(device._remote, threads=count, warm_up=1, rounds=7), *name.split()), **facts
+        )
 
     turbocam.set_threads(count)
     cv2.setNumThreads(count or -1)

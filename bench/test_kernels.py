@@ -33,23 +33,52 @@ def arguments_of(name):
     half, place = tile(3, shrink=2), (0, 0, 4000, 3000)
     if family == "sensor":
         planes, out = (4, tile(4, shrink=2)) if "bayer" in name else (3, tile(3))
-        return [pixels(planes % 4 or 1, kind), table((planes, 4), "f4", 0.01), table((planes, 13, 17), "f4"), *place, 1, 0.01, 8000, out]
+        return [
+            pixels(planes % 4 or 1, kind),
+            table((planes, 4), "f4", 0.01),
+            table((planes, 13, 17), "f4"),
+            *place,
+            1,
+            0.01,
+            8000,
+            out,
+        ]
     if family in ("grey", "rgb", "rgba"):
         picture = pixels({"grey": 1, "rgb": 3, "rgba": 4}[family], kind)
         return [picture, tile(3)] if "_in_" in name else [tile(3), picture, pixels(len(picture[0]), kind)]
     if family == "finish":
         tone = [table(65536, TYPES[kind])] if kind in TYPES else []
-        return [tile(3), 8000, table((3, 4), "f4", 1e-3), *tone, pixels(1 if kind == "mosaic" else 3, kind if tone else "f32", False)]
+        return [
+            tile(3),
+            8000,
+            table((3, 4), "f4", 1e-3),
+            *tone,
+            pixels(1 if kind == "mosaic" else 3, kind if tone else "f32", False),
+        ]
     if family == "video":
         planes = 1 + ("pairs" in name)
         return [pixels(planes, "u8"), 128, tile(planes)][:: 1 if kind == "in" else -1]
     if family == "unpack":
         return [table((HEIGHT, 2 * WIDTH), "u1"), table((HEIGHT, WIDTH), "u2")]
     if family == "noise":
-        return [half, table((3, 16384), "u4", 99), table(3, "f4"), table((1, 13, 17), "f4"), *place, 2, tile(3, shrink=2)]
+        return [
+            half,
+            table((3, 16384), "u4", 99),
+            table(3, "f4"),
+            table((1, 13, 17), "f4"),
+            *place,
+            2,
+            tile(3, shrink=2),
+        ]
     if family == "convolve":
         maps = (HEIGHT // 2, WIDTH // 2, 96 if kind == "24" else 32)
-        return [table((1, *maps[:2], 32), "f4"), table((1, 32, maps[2]), "f4"), table(maps[2], "f4"), table(maps, "f4"), table(maps, "f4")]
+        return [
+            table((1, *maps[:2], 32), "f4"),
+            table((1, 32, maps[2]), "f4"),
+            table(maps[2], "f4"),
+            table(maps, "f4"),
+            table(maps, "f4"),
+        ]
     around, settings, cells = tile(3, shrink=2, border=1), table((2, 5), "i2", 99), (HEIGHT // 2, WIDTH // 2)
     return {
         "defects": [tile(4, shrink=2, border=1), table(4, "i2", 99), tile(4, shrink=2)],
@@ -87,7 +116,11 @@ def test_kernel(record, device, name):
     facts = {"group": "kernels", "pixels": WIDTH * HEIGHT, "job": name, "rounds": 300}
     if name == "copy":
         source, target = tile(3)[0], tile(3)[0]
-        return pytest.skip("NumPy does not run on a device") if device else record(lambda: np.copyto(target, source), **facts)
+        return (
+            pytest.skip("NumPy does not run on a device")
+            if device
+            else record(lambda: np.copyto(target, source), **facts)
+        )
     arguments = arguments_of(name)
     if device:
         (remote := replace(device._remote, warm_up=3, rounds=50)).call_kernel(name, arguments)

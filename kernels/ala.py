@@ -47,6 +47,14 @@ class Tables:
             run.compute_at(self.tables, y).hoist_storage_root().vectorize(x, 8)
 
 
+def window_sum(tables: hl.ImageParam, radius: hl.Expr, plane: int) -> hl.Expr:
+    def corner(dx: hl.Expr, dy: hl.Expr) -> hl.Expr:
+        return tables[x + dx, y + dy, plane]
+
+    near, far = -radius - 1, radius
+    return corner(far, far) - corner(near, far) - corner(far, near) + corner(near, near)
+
+
 @hl.generator(name="ala_grow")
 class Grow:
     """Try RADII_PER_CALL more radii. The core calls this on a block until no pixel is `open`."""
@@ -64,12 +72,7 @@ class Grow:
         for i in range(RADII_PER_CALL):
             r = self.first_radius + i
             share = 1.0 / hl.f32((2 * r + 1) * (2 * r + 1))
-            t, near, far = self.tables, -r - 1, r
-            first, second = (
-                hl.f32(hl.i32(t[x + far, y + far, k] - t[x + near, y + far, k] - t[x + far, y + near, k] + t[x + near, y + near, k]))
-                * share
-                for k in (0, 1)
-            )  # fmt: skip
+            first, second = (hl.f32(hl.i32(window_sum(self.tables, r, k))) * share for k in (0, 1))
             limit = hl.select(r >= self.last_radius, -1e9, self.limit)
             mean = hl.select((mean < 0) & (second * 64.0 - first * first > limit), hl.i32(first + 0.5), mean)
         self.after[x, y] = hl.i16_sat(mean)
@@ -78,7 +81,9 @@ class Grow:
         all_of = hl.RDom([(0, shape.width() // 16), (0, shape.height())], "all_of")
         least = hl.Func("least")
         least[xi] = hl.i16(0)
-        least[xi] = hl.min(least[xi], self.after[shape.dim(0).min() + 16 * all_of.x + xi, shape.dim(1).min() + all_of.y])
+        least[xi] = hl.min(
+            least[xi], self.after[shape.dim(0).min() + 16 * all_of.x + xi, shape.dim(1).min() + all_of.y]
+        )
         self.open[()] = -hl.minimum(least[hl.RDom([(0, 16)]).x])
 
         whole_tile(self.after)

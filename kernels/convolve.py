@@ -43,7 +43,9 @@ class Convolve:
         self.output.split(c, c, ci, channels, ROUND_UP).split(x, x, xi, pixels).reorder(ci, xi, c, x, y)
         self.output.vectorize(ci, vector).unroll(ci).unroll(xi)
         total.compute_at(self.output, c).store_in(hl.MemoryType.Register).vectorize(c, vector).unroll(c).unroll(x)
-        total.update().reorder(c, x, r.x, r.y).vectorize(c, vector).unroll(c).unroll(x).unroll(r.x, 4, hl.TailStrategy.GuardWithIf)
+        total.update().reorder(c, x, r.x, r.y).vectorize(c, vector).unroll(c).unroll(x).unroll(
+            r.x, 4, hl.TailStrategy.GuardWithIf
+        )
         terms = self.weights.dim(1)
         terms.set_bounds(0, terms.extent() // 4 * 4)
 

@@ -84,8 +84,7 @@ class Demosaic:
 
         def blend(site: Site) -> hl.Expr:
             by_row, by_column = (
-                ((d.around(site, step) >> 1) + d.at(site) + 1) >> 1
-                for d, step in zip(differences, steps, strict=True)
+                ((d.around(site, step) >> 1) + d.at(site) + 1) >> 1 for d, step in zip(differences, steps, strict=True)
             )
             row, column = (hl.f32(r.at(site) + 4) for r in rough)
             weight = hl.i32(ONE * (row * row) / (row * row + column * column))

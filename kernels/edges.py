@@ -11,8 +11,9 @@ from common import I16, ROUND_UP, at_least, at_most, c, in_sigmas, lanes, planes
 STEPS = [(1, 0), (0, 1)]
 
 
-def blur(before: hl.Expr, here: hl.Expr, after: hl.Expr, amount: hl.Expr) -> hl.Expr:
+def blur(taps: list[hl.Expr], amount: hl.Expr) -> hl.Expr:
     """Three taps; the outer two hold `amount` (Q15) between them."""
+    before, here, after = taps
     return here + q15(((before + after) >> 1) - here, amount)
 
 
@@ -51,8 +52,8 @@ class Edges:
         sets = range(1 if self.planes == 1 else 2)
         feedback, amount, threshold, by_luma, by_chroma = ([self.settings[i, s] for s in sets] for i in range(5))
         own = hl.select(c == 0, amount[0], amount[-1])
-        wide = stage("wide", blur(*(self.guide[x + i, y, c] for i in (-1, 0, 1)), own), c)
-        smooth = stage("smooth", blur(*(wide[x, y + i, c] for i in (-1, 0, 1)), own), c)
+        wide = stage("wide", blur([self.guide[x + i, y, c] for i in (-1, 0, 1)], own), c)
+        smooth = stage("smooth", blur([wide[x, y + i, c] for i in (-1, 0, 1)], own), c)
 
         def excess(plane: int, dx: int, dy: int) -> hl.Expr:
             change = smooth[x, y, plane] - smooth[x - dx, y - dy, plane]

@@ -5,8 +5,9 @@ import halide as hl
 from common import I16, ONE, ROUND_UP, at_most, c, in_sigmas, lanes, q15, stage, whole_tile, within, x, xi, y, yi
 
 
-def _split(before: hl.Expr, here: hl.Expr, after: hl.Expr, second: hl.Expr, softness: hl.Expr) -> hl.Expr:
-    """One of a pixel's two halves. A softness of 0 keeps the pixel's mean; 1/4 is bilinear."""
+def _split(taps: list[hl.Expr], second: hl.Expr, softness: hl.Expr) -> hl.Expr:
+    """One half of the middle one of three pixels. A softness of 0 keeps its mean; 1/4 is bilinear."""
+    before, here, after = taps
     middle = here + q15(((before + after) >> 1) - here, softness)
     slope = (after - before + 4) >> 3
     return hl.select(second, middle + slope, middle - slope)
@@ -16,10 +17,10 @@ class Upsampled:
     """`full[x, y, c]`: `half` at twice the size. Reads one pixel around."""
 
     def __init__(self, name: str, half: hl.Func, softness: hl.Expr) -> None:
-        column = (half[x, y // 2 + i, c] for i in (-1, 0, 1))
-        self.tall = stage(f"{name}_tall", _split(*column, y % 2 == 1, softness), c)
-        row = (self.tall[x // 2 + i, y, c] for i in (-1, 0, 1))
-        self.full = stage(name, _split(*row, x % 2 == 1, softness), c)
+        column = [half[x, y // 2 + i, c] for i in (-1, 0, 1)]
+        self.tall = stage(f"{name}_tall", _split(column, y % 2 == 1, softness), c)
+        row = [self.tall[x // 2 + i, y, c] for i in (-1, 0, 1)]
+        self.full = stage(name, _split(row, x % 2 == 1, softness), c)
 
     def schedule(self, output: hl.Func) -> None:
         """Two rows at a time, at the output's loop over y."""

@@ -39,7 +39,9 @@ def kernel(device):
     """kernel(name, *arguments): an array starts at 0, and (array, x, y) where it says."""
 
     def call(name, *arguments):
-        placed = [(a, []) if isinstance(a, np.ndarray) else (a[0], a[1:]) if isinstance(a, tuple) else a for a in arguments]
+        placed = [
+            (a, []) if isinstance(a, np.ndarray) else (a[0], a[1:]) if isinstance(a, tuple) else a for a in arguments
+        ]
         (device._remote if device else _native).call_kernel(name, placed)
 
     return call

@@ -7,7 +7,9 @@ import numpy as np
 import tifffile
 
 CFA, LINEAR = 32803, 34892
-XYZ_D65 = np.array([[0.4124564, 0.3575761, 0.1804375], [0.2126729, 0.7151522, 0.072175], [0.0193339, 0.119192, 0.9503041]])
+XYZ_D65 = np.array(
+    [[0.4124564, 0.3575761, 0.1804375], [0.2126729, 0.7151522, 0.072175], [0.0193339, 0.119192, 0.9503041]]
+)
 
 
 def rational(*values, signed=False):
@@ -25,14 +27,19 @@ def blob(data):
 
 def opcode_list(*opcodes):
     """Of (id, body)."""
-    return blob(struct.pack(">I", len(opcodes)) + b"".join(struct.pack(">4I", code, 0x01030000, 1, len(body)) + body for code, body in opcodes))
+    return blob(
+        struct.pack(">I", len(opcodes))
+        + b"".join(struct.pack(">4I", code, 0x01030000, 1, len(body)) + body for code, body in opcodes)
+    )
 
 
 def gain_map(gains, shape, corner=(0, 0), pitch=1, planes=1, spacing=None, origin=(0, 0)):
     gains = np.atleast_3d(gains)
     rows, columns, stored = gains.shape
     spacing = spacing or (1 / max(rows - 1, 1), 1 / max(columns - 1, 1))
-    head = struct.pack(">10I4dI", *corner, *shape[:2], 0, planes, pitch, pitch, rows, columns, *spacing, *origin, stored)
+    head = struct.pack(
+        ">10I4dI", *corner, *shape[:2], 0, planes, pitch, pitch, rows, columns, *spacing, *origin, stored
+    )
     return 9, head + gains.astype(">f4").tobytes()
 
 

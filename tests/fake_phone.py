@@ -69,7 +69,10 @@ class FakePhone:
             if service != "sync" and (answer := self._shell(shlex.split(line))):
                 code, out, err = answer
                 packets = ((1, out), (2, err), (3, bytes([code])))
-                streams[theirs] |= {"out": b"".join(struct.pack("<BI", kind, len(body)) + body for kind, body in packets), "last": True}
+                streams[theirs] |= {
+                    "out": b"".join(struct.pack("<BI", kind, len(body)) + body for kind, body in packets),
+                    "last": True,
+                }
         elif command == b"CLSE":
             if streams.pop(theirs, None):
                 self._send(b"CLSE", theirs, theirs)
@@ -112,7 +115,9 @@ class FakePhone:
             elif kind == b"RECV":
                 contents = self._local(body.decode()).read_bytes()
                 parts = [contents[i : i + 65536] for i in range(0, len(contents), 65536)]
-                stream["out"] += b"".join(struct.pack("<4sI", b"DATA", len(p)) + p for p in parts) + struct.pack("<4sI", b"DONE", 0)
+                stream["out"] += b"".join(struct.pack("<4sI", b"DATA", len(p)) + p for p in parts) + struct.pack(
+                    "<4sI", b"DONE", 0
+                )
             elif kind == b"QUIT":
                 stream["last"] = True
 
@@ -121,7 +126,11 @@ class FakePhone:
         self.commands.append(words)
         match words:
             case ["getprop", name]:
-                return 0, {"ro.product.cpu.abilist": self.abi, "ro.product.model": "Stand-in"}.get(name, "").encode(), b""
+                return (
+                    0,
+                    {"ro.product.cpu.abilist": self.abi, "ro.product.model": "Stand-in"}.get(name, "").encode(),
+                    b"",
+                )
             case ["mkdir", path]:
                 self._local(path).mkdir()
             case ["chmod", "755", path]:

@@ -14,7 +14,11 @@ from turbocam._cli import _turbocam
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PACKAGE = ROOT / "pipeline"
-WITH_EXAMPLES = [".".join(path.relative_to(PACKAGE).with_suffix("").parts) for path in sorted(PACKAGE.rglob("*.py")) if ">>>" in path.read_text()]
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if ">>>" in path.read_text()
+]
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
@@ -38,5 +42,11 @@ def test_links_and_commands(page):
 
 def test_every_public_name_is_documented():
     manual = "".join(page.read_text() for page in PAGES)
-    modules = [turbocam, *(importlib.import_module(f"turbocam.{name}") for name in ("turbo", "simulation", "evaluation", "calibration", "android"))]
+    modules = [
+        turbocam,
+        *(
+            importlib.import_module(f"turbocam.{name}")
+            for name in ("turbo", "simulation", "evaluation", "calibration", "android")
+        ),
+    ]
     assert [name for module in modules for name in module.__all__ if not re.search(rf"\b{name}\b", manual)] == []

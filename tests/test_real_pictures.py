@@ -9,7 +9,10 @@ import turbocam
 from turbocam.evaluation import find_pairs, psnr
 
 
-@pytest.mark.parametrize(("method", "folder", "floor"), [("turbo", "sidd", 35), ("turbo", "polyu", 38.2), ("net", "sidd", 36), ("net", "polyu", 38.5)])
+@pytest.mark.parametrize(
+    ("method", "folder", "floor"),
+    [("turbo", "sidd", 35), ("turbo", "polyu", 38.2), ("net", "sidd", 36), ("net", "polyu", 38.5)],
+)
 def test_real_pairs(data, method, folder, floor):
     pairs = (case.load() for case in find_pairs(data / folder))
     assert np.mean([psnr(turbocam.denoise(noisy, method), truth) for noisy, truth in pairs]) > floor

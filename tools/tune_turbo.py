@@ -37,11 +37,15 @@ def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> 
     shot = 10 ** rng.uniform(-3.7, -1.55)
     sensor = Sensor((shot, shot**2 * 10 ** rng.uniform(-0.3, 0.9)), bits=12, black=512)
     frame = expose(truth, sensor, Camera.random(rng), seed=int(rng.integers(2**31)))
-    job, context, target = Job(frame, denoiser_of("turbo"), tone="srgb", bits=16), _native.Context(), truth.astype(np.float32)
+    job, context, target = (
+        Job(frame, denoiser_of("turbo"), tone="srgb", bits=16),
+        _native.Context(),
+        truth.astype(np.float32),
+    )
 
     def error(values: Vector) -> NDArray[np.float32]:
         _native.retune(context, tuning_file.as_struct(values))
-        return job.run(context) / np.float32(65535) - target
+        return np.divide(job.run(context), 65535, dtype=np.float32) - target
 
     return Case(error, share_of(_native.describe(job.raw, job.capture)[0], noise_levels))
 
@@ -54,7 +58,7 @@ def picture_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator)
     def error(values: Vector) -> NDArray[np.float32]:
         _native.retune(context, tuning_file.as_struct(values))
         context.denoise(deep, denoiser, out)
-        return out / np.float32(65535) - truth
+        return np.divide(out, 65535, dtype=np.float32) - truth
 
     level = _native.picture_noise(noisy, np.empty((5, 1, 3), np.float32))
     return Case(error, share_of(max(level, 1e-6), noise_levels))
@@ -76,7 +80,9 @@ def main(kind: str, folder: Path, rounds: int, pictures: int, seed: int) -> None
     noise_levels, sets = tuning_file.read(path)
     least_step, high = np.array(list(tuning_file.PARAMETERS.values())).T
     if kind == "raw":
-        least_step[[any(word in name for word in ("floor", "coarser", "blocking")) for name in tuning_file.PARAMETERS]] = 0
+        least_step[
+            [any(word in name for word in ("floor", "coarser", "blocking")) for name in tuning_file.PARAMETERS]
+        ] = 0
     rng = np.random.default_rng(seed)
     for number in range(rounds):
         cases = [MAKERS[kind](photos[i % len(photos)], noise_levels, rng) for i in range(pictures)]

@@ -66,7 +66,8 @@ void ala(const Source& source, const turbocam_denoiser& settings, std::optional<
     Tile yuv = source.read(core.grown(kApron));
     const Rect summed = core.grown(kApron - 8);
     const Scratch memory = borrow(sizeof(uint32_t) * summed.width * summed.height * 2);
-    Buffer<uint32_t, 3> tables(static_cast<uint32_t*>(memory.get()), summed.width, summed.height, 2);
+    Buffer<uint32_t, 3> tables(static_cast<uint32_t*>(memory.get()), summed.width, summed.height,
+                               2);
     tables.set_min(summed.x, summed.y);
     check(kernel::ala_tables(plane(yuv, 0), tables));
     average(tables, threshold, crop(yuv, core.grown(8)));

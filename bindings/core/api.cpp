@@ -91,8 +91,8 @@ const char* turbocam_error(const turbocam_context* context) {
 void turbocam_set_threads(int32_t count) { set_threads(count); }
 
 turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image* raw,
-                                 const turbocam_capture* capture,
-                                 const turbocam_denoiser* denoiser, const turbocam_image* out) {
+                                 const turbocam_capture* capture, const turbocam_denoiser* denoiser,
+                                 const turbocam_image* out) {
   return guarded(context, [&] {
     validate(raw, out);
     require(capture && denoiser, "the capture or the denoiser is missing");

@@ -19,12 +19,14 @@ constexpr size_t kFewestBlocks = 6;
 // of brightness to the next, and from one level to the next (luma, chroma).
 constexpr float kGrowthByBin = 1.25f;
 constexpr float kGrowthByLevel[][2] = {{}, {1.4f, 3}, {0.9f, 1.8f}, {0.65f, 0.9f}, {0.55f, 0.6f}};
-constexpr float kHalfStep = kFull / 510.f;  // of an 8-bit picture: what rounding can hide
+constexpr float kHalfStep = kFull / 510.f;     // of an 8-bit picture: what rounding can hide
 constexpr float kLargestSeam = 4 * kHalfStep;  // more is the scene's own edge
 
 float bin_position(float luma) { return kBins * std::sqrt(std::clamp(luma / kFull, 0.f, 1.f)); }
 
-bool clipped(const Block& block) { return block.luma < kFull / 512.f || block.luma > kFull * 0.98f; }
+bool clipped(const Block& block) {
+  return block.luma < kFull / 512.f || block.luma > kFull * 0.98f;
+}
 
 void measure(const std::vector<Block>& blocks, int plane, float (&sigma)[kBins]) {
   std::vector<float> binned[kBins], all;
@@ -59,7 +61,9 @@ BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) : size(sour
           if (own == kUnknown) own = 0;
         } else {
           const float finer = sigma[level - 1][plane][i];
-          own = own == kUnknown ? finer / 2 : std::min(own, (finer + kHalfStep) * kGrowthByLevel[level][plane > 0]);
+          own = own == kUnknown
+                    ? finer / 2
+                    : std::min(own, (finer + kHalfStep) * kGrowthByLevel[level][plane > 0]);
         }
       }
     }
@@ -71,13 +75,15 @@ BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) : size(sour
     seams += std::clamp(block.seam, -kLargestSeam, kLargestSeam);
   }
   // Less one standard error, so that a few blocks prove nothing.
-  blocking = std::max(0.f, (seams - kLargestSeam * std::sqrt(float(finest.size())) / 2) / (finest.size() + 1));
+  blocking = std::max(
+      0.f, (seams - kLargestSeam * std::sqrt(float(finest.size())) / 2) / (finest.size() + 1));
   const float typical = quantile(lumas, 0.5f);
   overall = (2 * at(1, 0, typical) + at(1, 1, typical) + at(1, 2, typical)) / (4 * kFull);
 }
 
 void BlindNoise::steady(const BlindNoise& last, float steadiness) {
-  const bool jumped = std::max(overall, last.overall) > 2 * std::min(overall, last.overall) + kHalfStep / kFull;
+  const bool jumped =
+      std::max(overall, last.overall) > 2 * std::min(overall, last.overall) + kHalfStep / kFull;
   if (jumped || size.width != last.size.width || size.height != last.size.height) return;
   const auto keep = [=](float& now, float before) { now += (before - now) * steadiness; };
   for (int level = 0; level < kPyramidLevels; ++level) {
@@ -102,7 +108,8 @@ NoiseField BlindNoise::field(int level, const Tuning& tuning, float strength) co
   field.table.for_each_element([&](int cell, int plane) {
     const float luma = luma_of_cell(cell);
     const float own = at(level, plane, luma), least = t.floor[plane > 0] * kFull / 255;
-    const float coarser = t.from_coarser[plane > 0] * at(std::min(level + 1, kPyramidLevels - 1), plane, luma);
+    const float coarser =
+        t.from_coarser[plane > 0] * at(std::min(level + 1, kPyramidLevels - 1), plane, luma);
     const float blocks = t.by_blocking[plane > 0] * blocking;
     const float variance = own * own + least * least + coarser * coarser + blocks * blocks;
     field.table(cell, plane) = NoiseField::entry(0, variance);

@@ -28,7 +28,8 @@ std::vector<Block> sample(Size size, const Measure& measure) {
     int32_t storage[kPatch.width * kPatch.height * 6];
     Buffer<int32_t, 3> sums(storage, patch.width, patch.height, 6);
     sums.set_min(patch.x, patch.y);
-    measure(Rect{patch.x * kSide, patch.y * kSide, patch.width * kSide, patch.height * kSide}, sums);
+    measure(Rect{patch.x * kSide, patch.y * kSide, patch.width * kSide, patch.height * kSide},
+            sums);
 
     const Rect used = patch.clipped(all);
     for (int y = used.y; y < used.y + used.height; ++y) {

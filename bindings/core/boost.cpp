@@ -25,7 +25,8 @@ void Booster::boost(Planes noisy, Planes smooth, const Planes& weights, int iter
   Planes& residual = noisy;
   check(kernel::subtract(noisy, smooth, residual));
   domain_transform(residual, weights, iterations, residual);
-  check(kernel::boost(smooth, residual, plane(mask(residual, precision, rect_of(out)), 0), gain_, out));
+  check(kernel::boost(smooth, residual, plane(mask(residual, precision, rect_of(out)), 0), gain_,
+                      out));
 }
 
 Booster plain_booster(float delta) {

@@ -23,7 +23,8 @@ void run_pyramid(turbocam_context& context, const Source& source, const Pyramid&
                  const NoiseByLevel& noise, const Tuning& tuning, const turbocam_denoiser& denoiser,
                  NetKind kind, const Sink& sink) {
   const bool learned = denoiser.method == TURBOCAM_NET;
-  const float* parameters = learned ? net_parameters(denoiser.net.weights, denoiser.net.size, kind) : nullptr;
+  const float* parameters =
+      learned ? net_parameters(denoiser.net.weights, denoiser.net.size, kind) : nullptr;
   const Turbo turbo(pyramid, noise, tuning, learned || denoiser.boost);
   if (context.net_input) {
     for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {

@@ -38,7 +38,8 @@ void multiply(const Floats& in, const float* corner, Size window, int step, floa
 
 // Rows of a map, with x running over pixels and channels.
 Buffer<float, 2> flat(const Map& map, const Rect& rows) {
-  const halide_dimension_t shape[] = {{0, map.depth() * rows.width, 1}, {0, rows.height, map.stride(2)}};
+  const halide_dimension_t shape[] = {{0, map.depth() * rows.width, 1},
+                                      {0, rows.height, map.stride(2)}};
   return Buffer<float, 2>(const_cast<float*>(&map(0, rows.x, rows.y)), 2, shape);
 }
 
@@ -106,11 +107,13 @@ Map Layers::convolve(const Map& in, Activation activation, const Map* skip) {
   for (int y = 0; y < all.height; y += 4) {
     const Rect rows{all.x, all.y + std::min(y, all.height - 4), all.width, 4};
     check(kernel::winograd_in(flat(in, rows.grown(1)), flat(mixed, mixed.rect())));
-    for (int i = 0; i < 6; ++i) {  // product 1 enters each of the four rows once, so it takes the bias
+    for (int i = 0; i < 6;
+         ++i) {  // product 1 enters each of the four rows once, so it takes the bias
       multiply(mixed, &mixed(0, all.x - 1, i), {3, 1}, 1, &weights(0, i, 0), i == 1 ? bias : zeros,
                nullptr, products.cropped(2, i, 1));
     }
-    check(kernel::winograd_out(flat(products, products.rect()), skip ? flat(*skip, rows) : Buffer<float, 2>(no_skip),
+    check(kernel::winograd_out(flat(products, products.rect()),
+                               skip ? flat(*skip, rows) : Buffer<float, 2>(no_skip),
                                activation == Activation::kRelu ? 0 : kNoFloor, flat(out, rows)));
   }
   return out;

@@ -40,7 +40,8 @@ class Layers {
 
  private:
   float* take(int count) { return std::exchange(next_, next_ + count); }
-  void strided(const Buffer<float, 3>& in, int side, const Buffer<float, 3>* skip, const Buffer<float, 3>& out);
+  void strided(const Buffer<float, 3>& in, int side, const Buffer<float, 3>* skip,
+               const Buffer<float, 3>& out);
 
   float* next_;
 };

@@ -24,11 +24,13 @@ constexpr int kParameters = layer_size(1, kFeatures, kFine) + 2 * layer_size(3, 
 
 Map answer(const Buffer<float, 3>& features, const float* parameters) {
   Layers layers(parameters);
-  const Buffer<float, 3> inputs = features.cropped(2, 0, kFeatures).transposed(1, 2).transposed(0, 1);
+  const Buffer<float, 3> inputs =
+      features.cropped(2, 0, kFeatures).transposed(1, 2).transposed(0, 1);
   const Map fine = layers.convolve(layers.pointwise(inputs, kFine), Activation::kRelu);
   Map coarse = layers.down(fine, kCoarse);
   for (int block = 0; block < 2; ++block) {
-    coarse = layers.convolve(layers.convolve(coarse, Activation::kRelu), Activation::kLinear, &coarse);
+    coarse =
+        layers.convolve(layers.convolve(coarse, Activation::kRelu), Activation::kLinear, &coarse);
   }
   return layers.pointwise(layers.convolve(layers.up(coarse, fine), Activation::kRelu), kAnswers);
 }
@@ -43,8 +45,10 @@ const float* net_parameters(const void* file, int64_t size, NetKind kind) {
   require(header.version == kVersion, "the weights file is of a later version");
   require(header.count == kParameters && size == sizeof header + 2 * sizeof(float) * kParameters,
           "the weights file is cut or damaged");
-  require(reinterpret_cast<uintptr_t>(file) % alignof(float) == 0, "weights must be aligned to 4 bytes");
-  const auto* first = reinterpret_cast<const float*>(static_cast<const char*>(file) + sizeof header);
+  require(reinterpret_cast<uintptr_t>(file) % alignof(float) == 0,
+          "weights must be aligned to 4 bytes");
+  const auto* first =
+      reinterpret_cast<const float*>(static_cast<const char*>(file) + sizeof header);
   return first + (kind == NetKind::kPicture ? kParameters : 0);
 }
 
@@ -56,10 +60,11 @@ NetInput::NetInput(const Source& source, const Turbo& turbo, const NoiseByLevel&
   NoiseField coarse = noise[1];
   coarse.level = 0;  // looked up for the same cells
   memory = borrow(sizeof(float) * cells.width * cells.height * (kFeatures + 1));
-  features = Buffer<float, 3>(static_cast<float*>(memory.get()), cells.width, cells.height, kFeatures + 1);
+  features =
+      Buffer<float, 3>(static_cast<float*>(memory.get()), cells.width, cells.height, kFeatures + 1);
   features.set_min(cells.x, cells.y);
-  check(kernel::net_features(noisy, smooth, half, noise[0].sigma(half, cells), coarse.sigma(half, cells),
-                             features));
+  check(kernel::net_features(noisy, smooth, half, noise[0].sigma(half, cells),
+                             coarse.sigma(half, cells), features));
 }
 
 void net(const Source& source, const Turbo& turbo, const NoiseByLevel& noise,

@@ -24,7 +24,8 @@ struct NetInput {
 };
 
 // The network is trained at strength 1. Below that a share of the noise is kept, as grain. Above
-// it `turbo` and `noise` are to be that much stronger, and by 2 the network has handed over to Turbo.
+// it `turbo` and `noise` are to be that much stronger, and by 2 the network has handed over to
+// Turbo.
 void net(const Source& source, const Turbo& turbo, const NoiseByLevel& noise,
          const float* parameters, float strength, const Sink& sink);
 

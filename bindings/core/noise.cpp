@@ -9,13 +9,16 @@ namespace {
 // of the YUV matrix. For a mosaic they also hold the paper's calibration matrix D_NM, as measured
 // on noise through the demosaic; tests/pipeline/test_turbo.py holds them to Monte Carlo runs.
 using Mixing = float[3][3];
-constexpr Mixing kRgb = {{1 / 16.f, 1 / 4.f, 1 / 16.f}, {1 / 4.f, 0, 1 / 4.f}, {1 / 16.f, 1 / 4.f, 1 / 16.f}};
-constexpr Mixing kBayer = {{0.117f, 0.477f, 0.117f}, {0.055f, 0.022f, 0.055f}, {0.014f, 0.030f, 0.014f}};
+constexpr Mixing kRgb = {
+    {1 / 16.f, 1 / 4.f, 1 / 16.f}, {1 / 4.f, 0, 1 / 4.f}, {1 / 16.f, 1 / 4.f, 1 / 16.f}};
+constexpr Mixing kBayer = {
+    {0.117f, 0.477f, 0.117f}, {0.055f, 0.022f, 0.055f}, {0.014f, 0.030f, 0.014f}};
 constexpr Mixing kMono = {{0, 1, 0}, {0, 0, 0}, {0, 0, 0}};
 
 // White noise halves with each level. A demosaic leaves less fine noise than coarse: these are the
 // levels' luma and chroma noise against that rule.
-constexpr float kBayerCoarse[][2] = {{1, 1}, {1.2f, 1.8f}, {1.2f, 2.85f}, {1.2f, 3.55f}, {1.2f, 3.9f}};
+constexpr float kBayerCoarse[][2] = {
+    {1, 1}, {1.2f, 1.8f}, {1.2f, 2.85f}, {1.2f, 3.55f}, {1.2f, 3.9f}};
 
 // The variance of a sample, from light of the variance given.
 float through_curve(const Curve& curve, float light, float variance) {
@@ -77,7 +80,8 @@ Tile NoiseField::sigma(halide_buffer_t* half, const Rect& rect) const {
 }
 
 NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
-  const std::array<float, 9> key = {s.shot[0], s.shot[1], s.shot[2], s.read[0], s.read[1], s.read[2],
+  const std::array<float, 9> key = {s.shot[0],      s.shot[1],     s.shot[2],
+                                    s.read[0],      s.read[1],     s.read[2],
                                     s.curve.offset, s.curve.scale, static_cast<float>(s.pattern)};
   if (key != key_) {
     table_ = tabulate(s);

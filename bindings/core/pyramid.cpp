@@ -20,9 +20,8 @@ Pyramid::Pyramid(const Source& source, Arena& arena) {
     }
   }
 
-  for_each_tile(source.size(), 0, [&](const Rect& rect) {
-    source.read_half(crop(levels_[0].noisy, rect.halved()));
-  });
+  for_each_tile(source.size(), 0,
+                [&](const Rect& rect) { source.read_half(crop(levels_[0].noisy, rect.halved())); });
   for (size_t i = 1; i < levels_.size(); ++i) {
     const Level& finer = levels_[i - 1];
     for_each_tile(finer.size, 0, [&](const Rect& rect) {

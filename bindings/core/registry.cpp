@@ -47,8 +47,9 @@ void call_kernel(const std::string& name, const std::vector<KernelArgument>& arg
   std::vector<void*> pointers;
   for (size_t i = 0; i < arguments.size(); ++i) {
     const double* number = std::get_if<double>(&arguments[i]);
-    require((declared.arguments[i].kind == halide_argument_kind_input_scalar) == (number != nullptr),
-            "a kernel was given a number for a buffer, or a buffer for a number");
+    require(
+        (declared.arguments[i].kind == halide_argument_kind_input_scalar) == (number != nullptr),
+        "a kernel was given a number for a buffer, or a buffer for a number");
     if (number) scalars[i] = scalar(*number, declared.arguments[i].type);
     pointers.push_back(number ? static_cast<void*>(&scalars[i]) : std::get<1>(arguments[i]));
   }

@@ -115,7 +115,8 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool 
     // Under the curve, a sample's variance lies between its values at black and at white.
     const float own_shot = mean_shading * shot[planes[i].colour];
     const float own_read = mean_shading * mean_shading * read[planes[i].colour];
-    const float variance = std::max(own_read / curve.offset, (own_shot + own_read) / (1 + curve.offset));
+    const float variance =
+        std::max(own_read / curve.offset, (own_shot + own_read) / (1 + curve.offset));
     defect_margins(i) = fixed(3 * curve.scale * std::sqrt(variance) / 2, 0, kFull);
   }
 }

@@ -118,8 +118,11 @@ halide_type_t halide_type(turbocam_type type) {
 
 Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int origin_y) {
   const int bytes = bytes_of(image.type), n = image.channels;
-  const Rows rows{static_cast<const char*>(image.data), image.row_stride, size_t(bytes * n),
-                  {image.width, image.height}, false};
+  const Rows rows{static_cast<const char*>(image.data),
+                  image.row_stride,
+                  size_t(bytes * n),
+                  {image.width, image.height},
+                  false};
   const Rect at{rect.x + origin_x, rect.y + origin_y, rect.width, rect.height};
   char* first;
   int row = rect.width * n;
@@ -131,7 +134,8 @@ Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int 
     first = static_cast<char*>(memory_.get());
     rows.copy_mirrored(at, first);
   }
-  const halide_dimension_t shape[] = {{rect.x, rect.width, n}, {rect.y, rect.height, row}, {0, n, 1}};
+  const halide_dimension_t shape[] = {
+      {rect.x, rect.width, n}, {rect.y, rect.height, row}, {0, n, 1}};
   Buffer::operator=(Buffer(halide_type(image.type), first, 3, shape));
 }
 

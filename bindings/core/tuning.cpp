@@ -22,7 +22,8 @@ constexpr Fit kPicture =
     ;
 
 Tuning interpolate(const Fit& fit, float noise) {
-  const double at = std::log(double{noise} / fit.low_noise) / std::log(double{fit.high_noise} / fit.low_noise);
+  const double at =
+      std::log(double{noise} / fit.low_noise) / std::log(double{fit.high_noise} / fit.low_noise);
   // In steps of 1/64, so that the last bit of a logarithm cannot change the picture.
   const auto share = static_cast<float>(std::round(64 * std::clamp(at, 0.0, 1.0)) / 64);
 

@@ -1,4 +1,5 @@
-// The constants of the default Turbo denoiser. tools/tune_turbo.py fits them and writes tuning_*.inc.
+// The constants of the default Turbo denoiser. tools/tune_turbo.py fits them and writes
+// tuning_*.inc.
 #pragma once
 
 #include <algorithm>

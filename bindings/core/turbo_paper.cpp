@@ -26,7 +26,8 @@ void turbo_paper(const Source& source, const NoiseField& noise, const turbocam_d
   require(paper.noise_weight >= 0 && paper.noise_weight <= 100, "noise_weight must be 0 to 100");
   require(paper.iterations >= 1 && paper.iterations <= 8, "iterations must be 1 to 8");
 
-  Buffer<int16_t, 1> curve = weight_curve(paper.sigma_s, paper.sigma_r * kFull / 255, paper.iterations);
+  Buffer<int16_t, 1> curve =
+      weight_curve(paper.sigma_s, paper.sigma_r * kFull / 255, paper.iterations);
   const Booster booster = plain_booster(kDelta);
   NoiseField weighted = noise;
   for (float& factor : weighted.factors) factor *= paper.noise_weight;

@@ -26,15 +26,17 @@ Yuv420::Yuv420(const turbocam_yuv& f) : v_first_(f.v + 1 == f.u && f.uv_pixel_st
   require(f.uv_pixel_stride == 1 || (f.uv_pixel_stride == 2 && (v_first_ || f.u + 1 == f.v)),
           "U and V must be planar, or interleaved with each other");
   const int width = f.width - f.width / 2, height = f.height - f.height / 2;
-  images_ = {{f.y, TURBOCAM_U8, f.width, f.height, 1, f.y_row_stride},
-             {v_first_ ? f.v : f.u, TURBOCAM_U8, width, height, f.uv_pixel_stride, f.uv_row_stride}};
-  if (f.uv_pixel_stride == 1) images_.push_back({f.v, TURBOCAM_U8, width, height, 1, f.uv_row_stride});
+  images_ = {
+      {f.y, TURBOCAM_U8, f.width, f.height, 1, f.y_row_stride},
+      {v_first_ ? f.v : f.u, TURBOCAM_U8, width, height, f.uv_pixel_stride, f.uv_row_stride}};
+  if (f.uv_pixel_stride == 1)
+    images_.push_back({f.v, TURBOCAM_U8, width, height, 1, f.uv_row_stride});
 }
 
 Planes Yuv420::chroma_of(const Planes& yuv, size_t image) const {
   if (!v_first_) return pick(yuv, static_cast<int>(image), images_[image].channels);
-  const halide_dimension_t backwards[] = {yuv.raw_buffer()->dim[0], yuv.raw_buffer()->dim[1],
-                                          {0, 2, -yuv.stride(2)}};
+  const halide_dimension_t backwards[] = {
+      yuv.raw_buffer()->dim[0], yuv.raw_buffer()->dim[1], {0, 2, -yuv.stride(2)}};
   return Planes(pick(yuv, 2).data(), 3, backwards);
 }
 

@@ -70,10 +70,11 @@ typedef struct turbocam_capture {
   /* SENSOR_NOISE_PROFILE of R, G and B: variance = shot * signal + read, with signal in 0..1. */
   float shot[3], read[3];
 
-  int32_t crop[4];         /* left, top, width, height; a width of 0 takes the whole frame */
-  int32_t orientation;     /* 1 to 8, as in EXIF: how to turn the crop upright */
-  int32_t clip_highlights; /* clip all colours where the first one saturates, so white stays white */
-  int32_t mend_defects;    /* replace hot, dead and stuck pixels, as judged by the noise */
+  int32_t crop[4];     /* left, top, width, height; a width of 0 takes the whole frame */
+  int32_t orientation; /* 1 to 8, as in EXIF: how to turn the crop upright */
+  int32_t
+      clip_highlights;  /* clip all colours where the first one saturates, so white stays white */
+  int32_t mend_defects; /* replace hot, dead and stuck pixels, as judged by the noise */
 } turbocam_capture;
 
 typedef enum turbocam_method {
@@ -133,8 +134,8 @@ void turbocam_set_threads(int32_t count);
  *   1 channel of F32          the same, with only the colour that each site sees: a mosaic
  */
 turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image* raw,
-                                 const turbocam_capture* capture,
-                                 const turbocam_denoiser* denoiser, const turbocam_image* out);
+                                 const turbocam_capture* capture, const turbocam_denoiser* denoiser,
+                                 const turbocam_image* out);
 
 /* Denoise a finished grey, RGB or RGBA picture, whose noise is found from the picture itself.
  * `out` is like `picture` but does not overlap it. Floats span 0..1. Alpha is copied. */

@@ -23,7 +23,8 @@ void take(T& field, const py::dict& settings, const char* name) {
 py::array floats(const py::handle& value, int dimensions, int last) {
   require(py::isinstance<py::array_t<float, py::array::c_style>>(value), "expected dense floats");
   auto array = py::reinterpret_borrow<py::array>(value);
-  require(array.ndim() == dimensions && array.shape(dimensions - 1) == last, "a table is misshapen");
+  require(array.ndim() == dimensions && array.shape(dimensions - 1) == last,
+          "a table is misshapen");
   return array;
 }
 

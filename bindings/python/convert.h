@@ -18,7 +18,8 @@ namespace py = pybind11;
 turbocam_image image_of(const py::array& array, bool output = false);
 
 // `layout` is width, height, the offsets of U and V, then the strides of turbocam_yuv.
-turbocam_yuv yuv_of(const py::array& bytes, const std::array<int32_t, 7>& layout, bool output = false);
+turbocam_yuv yuv_of(const py::array& bytes, const std::array<int32_t, 7>& layout,
+                    bool output = false);
 
 // The result points into `capture`, a turbocam._capture.Capture.
 turbocam_capture capture_of(const py::handle& capture);

@@ -26,7 +26,8 @@ Buffer<> buffer_of(const py::array& array, const std::vector<int>& mins = {}) {
     shape.emplace_back(shape.size() < mins.size() ? mins[shape.size()] : 0, array.shape(axis),
                        array.strides(axis) / array.itemsize());
   }
-  return Buffer<>(type, const_cast<void*>(array.data()), static_cast<int>(shape.size()), shape.data());
+  return Buffer<>(type, const_cast<void*>(array.data()), static_cast<int>(shape.size()),
+                  shape.data());
 }
 
 using Samples = py::array_t<int16_t, py::array::c_style>;
@@ -67,7 +68,8 @@ void filter(const Samples& picture, const Samples& guide, const Samples& allowan
   without_gil([&] {
     Tile weights(rect_of(samples), 2);
     check(kernel::edges_plain(edges, allowed, weight_curve(sigma_s, sigma_r, iterations), weights));
-    if (width < weights.width()) pick(weights, 0).cropped(0, width, 1).fill(0);  // cut off the padding
+    if (width < weights.width())
+      pick(weights, 0).cropped(0, width, 1).fill(0);  // cut off the padding
     if (height < weights.height()) pick(weights, 1).cropped(1, height, 1).fill(0);
     domain_transform(samples, weights, iterations, samples);
   });
@@ -111,10 +113,11 @@ std::tuple<float, float, float> describe(const py::array& raw, const py::object&
 // The arrays must outlive those calls.
 void record_net_input(Context& context, const py::array_t<float, py::array::c_style>& features,
                       const Samples& smooth) {
-  context.get()->net_input = [cells = Buffer<float, 3>(buffer_of(features)), pixels = planes_of(smooth)](
-                                 const NetInput& in, const Rect& core) {
+  context.get()->net_input = [cells = Buffer<float, 3>(buffer_of(features)),
+                              pixels = planes_of(smooth)](const NetInput& in, const Rect& core) {
     const Rect own = core.halved();
-    Buffer<float, 3>(cells).copy_from(in.features.cropped({{own.x, own.width}, {own.y, own.height}}));
+    Buffer<float, 3>(cells).copy_from(
+        in.features.cropped({{own.x, own.width}, {own.y, own.height}}));
     Planes(pixels).copy_from(crop(in.smooth, core));
   };
 }
@@ -129,7 +132,8 @@ float picture_noise(const py::array& picture, const py::array_t<float, py::array
     Arena arena;
     const BlindNoise found(source, Pyramid(source, arena));
     table.for_each_element([&](int plane, int cell, int level) {
-      table(plane, cell, level) = found.at(level, plane, (cell + 0.5f) * kFull / table.height()) / kFull;
+      table(plane, cell, level) =
+          found.at(level, plane, (cell + 0.5f) * kFull / table.height()) / kFull;
     });
     overall = found.overall;
   });

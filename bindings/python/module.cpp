@@ -38,7 +38,11 @@ void denoise_yuv(Context& context, const py::array& frame, const std::array<int3
 
 PYBIND11_MODULE(_native, module) {
   py::register_local_exception_translator(raise_as_turbocam_error);
-  py::class_<Context>(module, "Context").def(py::init()).def("develop", develop).def("denoise", denoise).def("denoise_yuv", denoise_yuv);
+  py::class_<Context>(module, "Context")
+      .def(py::init())
+      .def("develop", develop)
+      .def("denoise", denoise)
+      .def("denoise_yuv", denoise_yuv);
   module.def("set_threads", turbocam_set_threads);
   bind_lab(module);
 }

@@ -58,7 +58,8 @@ std::vector<char>& Job::output(const std::string& name, size_t size) {
 void Job::save(const std::string& name) const {
   const std::vector<char>& bytes = files_.at(name);
   std::FILE* file = std::fopen((folder_ + "/" + name).c_str(), "wb");
-  if (!file || std::fwrite(bytes.data(), 1, bytes.size(), file) != bytes.size() || std::fclose(file)) {
+  if (!file || std::fwrite(bytes.data(), 1, bytes.size(), file) != bytes.size() ||
+      std::fclose(file)) {
     fail("cannot write the result");
   }
 }

@@ -102,7 +102,9 @@ Work pipeline_work(Job& job) {
   const turbocam_denoiser denoiser = denoiser_of(job);
   std::function<turbocam_status()> call;
   if (job.word("job") == "develop") {
-    call = [=, capture = capture_of(job)] { return turbocam_develop(context.get(), &in, &capture, &denoiser, &out); };
+    call = [=, capture = capture_of(job)] {
+      return turbocam_develop(context.get(), &in, &capture, &denoiser, &out);
+    };
   } else if (job.word("job") == "denoise_yuv") {
     call = [=, from = yuv_of(job, in), to = yuv_of(job, out)] {
       return turbocam_denoise_yuv(context.get(), &from, &denoiser, &to);
@@ -133,15 +135,19 @@ Work kernel_work(Job& job) {
     }
     const auto part = [&](size_t i) { return static_cast<int32_t>(job.number(key, i)); };
     auto& [buffer, shape] = buffers->emplace_back();
-    for (size_t i = 3; i < job.count(key); i += 3) shape.emplace_back(part(i), part(i + 1), part(i + 2));
-    buffer.type = halide_type_t(static_cast<halide_type_code_t>(part(0)), static_cast<uint8_t>(part(1)));
+    for (size_t i = 3; i < job.count(key); i += 3)
+      shape.emplace_back(part(i), part(i + 1), part(i + 2));
+    buffer.type =
+        halide_type_t(static_cast<halide_type_code_t>(part(0)), static_cast<uint8_t>(part(1)));
     buffer.host = reinterpret_cast<uint8_t*>(job.input(key).data()) + part(2);
     buffer.dimensions = static_cast<int32_t>(shape.size());
     buffer.dim = shape.data();
     arguments.emplace_back(&buffer);
     files.push_back(key);
   }
-  return {[buffers, arguments, name = job.word("kernel")] { turbocam::call_kernel(name, arguments); }, files};
+  return {
+      [buffers, arguments, name = job.word("kernel")] { turbocam::call_kernel(name, arguments); },
+      files};
 }
 
 // Returns how many cores the job may use.
@@ -167,7 +173,8 @@ void perform(const char* folder) {
   const Work work = job.word("job") == "kernel" ? kernel_work(job) : pipeline_work(job);
 
   std::string seconds;
-  for (int round = -static_cast<int>(job.number("warm_up")); round < job.number("rounds"); ++round) {
+  for (int round = -static_cast<int>(job.number("warm_up")); round < job.number("rounds");
+       ++round) {
     const auto start = std::chrono::steady_clock::now();
     work.run();
     const std::chrono::nanoseconds taken = std::chrono::steady_clock::now() - start;

@@ -1,7 +1,7 @@
 """A phone-style camera pipeline on Halide kernels: a noisy raw frame in, a clean sRGB picture out.
 
-    import turbocam
-    rgb = turbocam.develop("night.dng")
+import turbocam
+rgb = turbocam.develop("night.dng")
 """
 
 from . import turbo

@@ -23,8 +23,8 @@ def _cdf(z: Floats) -> Floats:
 
 def censored_moments(mean: ArrayLike, sigma: ArrayLike, low: float, high: float) -> tuple[Floats, Floats]:
     """The mean and variance of a Gaussian after clipping to low..high."""
-    sigma = np.maximum(sigma, 1e-12)
-    a, b = (np.clip((limit - np.asarray(mean, float)) / sigma, -_REACH, _REACH) for limit in (low, high))
+    mean, sigma = np.asarray(mean, np.float64), np.maximum(sigma, 1e-12)
+    a, b = (np.clip((limit - mean) / sigma, -_REACH, _REACH) for limit in (low, high))
     below, above = _cdf(a), 1 - _cdf(b)
     density_a, density_b = (np.exp(-z * z / 2) / math.sqrt(2 * math.pi) for z in (a, b))
     first = a * below + b * above + density_a - density_b

@@ -19,7 +19,18 @@ from ._io.source import Source
 from ._methods import Method, denoiser_of
 from ._tone import Tone
 
-STAGES = ("black", "shading", "white_balance", "highlights", "defects", "demosaic", "denoise", "matrix", "exposure", "tone")
+STAGES = (
+    "black",
+    "shading",
+    "white_balance",
+    "highlights",
+    "defects",
+    "demosaic",
+    "denoise",
+    "matrix",
+    "exposure",
+    "tone",
+)
 
 
 def as_frame(source: RawFrame | Source) -> RawFrame:

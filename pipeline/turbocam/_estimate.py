@@ -81,7 +81,7 @@ def _fit(design: Floats, quiet: Floats, busy: Floats) -> Floats:
         for used in ([0, 1, 2], [0, 1], [0, 2], [1, 2], [0], [1]):
             trial = np.linalg.lstsq(gram[np.ix_(used, used)], moment[used], rcond=1e-9)[0]
             if trial.min() >= 0 and trial @ moment[used] > best:
-                best, factors = trial @ moment[used], np.bincount(used, trial, 3)
+                best, factors = trial @ moment[used], trial @ np.eye(3)[used]
         expected = np.maximum(columns @ factors, 1e-3)
     return factors[:2]
 

@@ -50,7 +50,7 @@ class NoiseModel:
         span = high - low
         for _ in range(30):  # bisection; the mean rises with the signal
             span /= 2
-            below = np.where(self.clipped_mean(below + span, low, high) < mean, below + span, below)
+            below = np.where(self.clipped_mean(below + span, low, high) < np.asarray(mean), below + span, below)
         return below + span / 2
 
     def _as_photons(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -61,7 +61,7 @@ class NoiseModel:
     def stabilise(self, samples: ArrayLike) -> NDArray[np.float64]:
         """The generalised Anscombe transform: the result's noise has a standard deviation near 1."""
         gain, read = self._as_photons()
-        return 2 * np.sqrt(np.maximum(samples / gain + 3 / 8 + read, 0))
+        return 2 * np.sqrt(np.maximum(np.asarray(samples) / gain + 3 / 8 + read, 0))
 
     def unstabilise(self, mean: ArrayLike) -> NDArray[np.float64]:
         """The signal, from denoised output of `stabilise`.

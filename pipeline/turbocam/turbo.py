@@ -28,6 +28,10 @@ def _planes(values: NDArray[Any], border: int = 0) -> NDArray[np.int16]:
     return np.ascontiguousarray(np.rint(padded).transpose(2, 0, 1), np.int16)
 
 
+def _floats(planes: NDArray[np.int16], one: int) -> NDArray[np.float32]:
+    return np.divide(planes.transpose(1, 2, 0), one, dtype=np.float32)
+
+
 def _unit_picture(name: str, picture: ArrayLike) -> NDArray[np.float32]:
     values = np.atleast_3d(_checks.samples(name, picture))
     if values.dtype.kind != "f" or not values.size or np.abs(values).max() > 1.5:
@@ -90,7 +94,7 @@ def domain_transform(
         _checks.number("sigma_r", sigma_r, 0.01, 1e6) * _FULL / 255,
         _checks.integer("iterations", iterations, 1, 8),
     )
-    return (planes[:, :height, :width].transpose(1, 2, 0) / np.float32(_FULL)).reshape(np.shape(picture))
+    return _floats(planes[:, :height, :width], _FULL).reshape(np.shape(picture))
 
 
 def structure_mask(residual: ArrayLike, noise: ArrayLike, *, delta: float = 0.1) -> NDArray[np.float32]:
@@ -108,7 +112,7 @@ def structure_mask(residual: ArrayLike, noise: ArrayLike, *, delta: float = 0.1)
     levels = _planes(np.clip(32 * values[..., None] / sigma, -128, 127), border=4)
     mask = np.empty((1, levels.shape[1] - 8, levels.shape[2] - 8), np.int16)
     _native.structure_mask(levels, _checks.number("delta", delta, 0, 3.9), mask)
-    return mask[0, : len(values), : values.shape[1]] / np.float32(255 * 128)
+    return _floats(mask[:, : len(values), : values.shape[1]], 255 * 128)[..., 0]
 
 
 def _inspect(frame: RawFrame) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
@@ -118,8 +122,8 @@ def _inspect(frame: RawFrame) -> tuple[NDArray[np.float32], NDArray[np.float32]]
     sigma = np.empty((3, height // 2 + 1, width // 2 + 1), np.int16)
     left, top = _native.inspect(job.raw, job.capture, yuv, sigma)
     return (
-        yuv[:, top : top + height, left : left + width].transpose(1, 2, 0) / np.float32(_FULL),
-        sigma[:, : (height + 1) // 2, : (width + 1) // 2].transpose(1, 2, 0) / np.float32(8 * _FULL),
+        _floats(yuv[:, top : top + height, left : left + width], _FULL),
+        _floats(sigma[:, : (height + 1) // 2, : (width + 1) // 2], 8 * _FULL),
     )
 
 

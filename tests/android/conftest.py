@@ -26,7 +26,9 @@ def plug(need, tmp_path_factory, monkeypatch):
     for name in ("ADB_MDNS", "ADB_EMU", "ADB_USB"):
         monkeypatch.setenv(name, "0")
     private = os.environ | {"HOME": str(tmp_path_factory.mktemp("home"))}
-    server = subprocess.Popen(["adb", "server", "nodaemon"], env=private, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    server = subprocess.Popen(
+        ["adb", "server", "nodaemon"], env=private, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     for _ in range(500):
         with socket.socket() as probe:
             if probe.connect_ex(("127.0.0.1", port)) == 0:

@@ -59,24 +59,38 @@ def test_bench_writes_what_pytest_benchmark_reads(cli, plug, small):
     facts, seconds = turbo["extra_info"], turbo["stats"]["data"]
     assert (len(seconds), facts["threads"], facts["cores"], facts["meaningless"]) == (5, 3, [0], False)
     assert facts["ms_per_mp"] == pytest.approx(np.median(seconds) * 1e3 / 0.002)
-    table = subprocess.run([sys.executable, "-m", "pytest_benchmark", "compare", "times.json"], capture_output=True, text=True)
+    table = subprocess.run(
+        [sys.executable, "-m", "pytest_benchmark", "compare", "times.json"], capture_output=True, text=True
+    )
     assert "develop[turbo]" in table.stdout, table.stderr
 
 
 def test_emulated_times_are_marked(cli, small):
-    assert "meaningless" in cli("device", "bench", small, "--emulate", "arm64-v8a", "--denoise", "off", "--rounds", 1).out
+    assert (
+        "meaningless" in cli("device", "bench", small, "--emulate", "arm64-v8a", "--denoise", "off", "--rounds", 1).out
+    )
     assert "cores exist" in cli("device", "bench", small, "--emulate", "arm64-v8a", "--cores", 999, code=1).err
 
 
 @pytest.mark.parametrize(
     ("settings", "cause"),
-    [({"fault": "unauthorised"}, "not authorised"), ({"fault": "unplug"}, "disconnected while running"),
-     ({"fault": "full"}, "storage is full"), ({"fault": "crash"}, "crashed with SIGSEGV"),
-     ({"fault": "hang"}, "did not finish within 3 seconds"), ({"abi": "riscv64"}, "runs riscv64"), (None, "no device is connected")],
-)  # fmt: skip
+    [
+        ({"fault": "unauthorised"}, "not authorised"),
+        ({"fault": "unplug"}, "disconnected while running"),
+        ({"fault": "full"}, "storage is full"),
+        ({"fault": "crash"}, "crashed with SIGSEGV"),
+        ({"fault": "hang"}, "did not finish within 3 seconds"),
+        ({"abi": "riscv64"}, "runs riscv64"),
+        (None, "no device is connected"),
+    ],
+)
 def test_each_failure_is_one_line(cli, plug, small, settings, cause):
     phone = plug(**settings) if settings else None
-    (line,) = [line for line in cli("device", "run", small, "-o", "out.png", "--timeout", 3, code=1).err.splitlines() if "turbocam: " in line]
+    (line,) = [
+        line
+        for line in cli("device", "run", small, "-o", "out.png", "--timeout", 3, code=1).err.splitlines()
+        if "turbocam: " in line
+    ]
     assert cause in line
     assert not Path("out.png").exists()
     if phone and phone.fault != "unplug":
@@ -101,7 +115,12 @@ def test_no_adb(cli, monkeypatch):
 @pytest.mark.parametrize("where", ["--device", "--emulate"])
 def test_the_kernel_tests_run_on_a_device(plug, where):
     target = plug().serial if where == "--device" else "armeabi-v7a"
-    done = subprocess.run([sys.executable, "-m", "pytest", "-q", "tests/kernels", f"{where}={target}"], cwd=ROOT, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "tests/kernels", f"{where}={target}"],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
     assert done.returncode == 0, done.stdout
 
 

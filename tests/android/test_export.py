@@ -53,14 +53,24 @@ def test_the_docs_example_builds_on_an_export_and_gives_our_picture(need, tmp_pa
     assert b"black must be below white" in done.stderr
 
     shading = np.array([[[1.1, 1, 1.3, 1.2], [2] * 4], [[1] * 4] * 2])  # GRBG's sites, from Camera2's order
-    same = turbocam.RawFrame(frame.mosaic, "GRBG", black=64, white=1023, white_balance=(2, 1, 1.5), shading=shading,
-                             matrix=[1.5, -0.5, 0, 0, 1, 0, 0, -0.25, 1.25], noise=(3e-3, 5e-5))  # fmt: skip
+    same = turbocam.RawFrame(
+        frame.mosaic,
+        "GRBG",
+        black=64,
+        white=1023,
+        white_balance=(2, 1, 1.5),
+        shading=shading,
+        matrix=[1.5, -0.5, 0, 0, 1, 0, 0, -0.25, 1.25],
+        noise=(3e-3, 5e-5),
+    )
     assert_array_equal(np.frombuffer(done.stdout, np.uint8).reshape(272, 400, 3), turbocam.develop(same, tone="srgb"))
 
 
 def test_ala_is_exported_only_on_request_and_nothing_is_lost(cli):
     def holds_ala():
-        return [b"ala_grow" in Path("out", name).read_bytes() for name in ("kernels/libturbocam_kernels.a", "core/ala.cpp")]
+        return [
+            b"ala_grow" in Path("out", name).read_bytes() for name in ("kernels/libturbocam_kernels.a", "core/ala.cpp")
+        ]
 
     cli("export", "--target", "arm-64-android", "-o", "out")
     assert holds_ala() == [False, False]

@@ -69,7 +69,12 @@ def test_a_broadcast_row_is_read_as_all_rows():
 
 def test_bad_outputs_are_refused(noisy):
     pipeline, own = turbocam.Pipeline(), noisy.copy()
-    for out, cause in [(own, "overlaps"), (read_only(own), "read-only"), (own[1:], "shape"), (np.asfortranarray(own), "adjacent")]:
+    for out, cause in [
+        (own, "overlaps"),
+        (read_only(own), "read-only"),
+        (own[1:], "shape"),
+        (np.asfortranarray(own), "adjacent"),
+    ]:
         with pytest.raises(TurbocamError, match=cause):
             pipeline.denoise(own, out=out)
     assert_array_equal(own, noisy)

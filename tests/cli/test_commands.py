@@ -49,12 +49,18 @@ def test_demo_never_overwrites(cli):
 
 @pytest.mark.parametrize(
     ("flags", "options"),
-    [("", {}), ("--denoise OFF --tone srgb --bits 16", {"denoise": "off", "tone": "srgb", "bits": 16}),
-     ("--no-boost --strength 0.5", {"denoise": turbocam.Turbo(boost=False), "strength": 0.5}),
-     ("--denoise ala --threshold 9", {"denoise": turbocam.Ala(threshold=9)}),
-     ("--tone srgb --exposure 1 --white-balance 2,1,2 --noise 1e-3,0", {"tone": "srgb", "exposure": 1, "white_balance": (2, 1, 2), "noise": (1e-3, 0)}),
-     ("--skip shading --until denoise", {"skip": ["shading"], "until": "denoise"})],
-)  # fmt: skip
+    [
+        ("", {}),
+        ("--denoise OFF --tone srgb --bits 16", {"denoise": "off", "tone": "srgb", "bits": 16}),
+        ("--no-boost --strength 0.5", {"denoise": turbocam.Turbo(boost=False), "strength": 0.5}),
+        ("--denoise ala --threshold 9", {"denoise": turbocam.Ala(threshold=9)}),
+        (
+            "--tone srgb --exposure 1 --white-balance 2,1,2 --noise 1e-3,0",
+            {"tone": "srgb", "exposure": 1, "white_balance": (2, 1, 2), "noise": (1e-3, 0)},
+        ),
+        ("--skip shading --until denoise", {"skip": ["shading"], "until": "denoise"}),
+    ],
+)
 def test_flags_are_the_keyword_arguments(cli, raw, flags, options):
     cli("develop", raw, "-o", "out.tif", *flags.split())
     assert_array_equal(tifffile.imread("out.tif"), turbocam.develop(raw, **options))
@@ -94,9 +100,19 @@ def test_a_batch_skips_the_bad_file_and_keeps_names_apart(cli, raw):
 
 @pytest.mark.parametrize(
     ("flags", "code"),
-    [("--size big", 2), ("--denoise fast", 2), ("--threshold 3", 2), ("--nothing", 2), ("--black nan", 1), ("--black 5000", 1),
-     ("--strength -1", 1), ("--matrix 1,1,1,1,1,1,1,1,1", 1), ("--noise none.json", 1), ("--until black", 1)],
-)  # fmt: skip
+    [
+        ("--size big", 2),
+        ("--denoise fast", 2),
+        ("--threshold 3", 2),
+        ("--nothing", 2),
+        ("--black nan", 1),
+        ("--black 5000", 1),
+        ("--strength -1", 1),
+        ("--matrix 1,1,1,1,1,1,1,1,1", 1),
+        ("--noise none.json", 1),
+        ("--until black", 1),
+    ],
+)
 def test_refusals_exit_1_and_wrong_calls_2(cli, raw, flags, code):
     printed = cli("develop", raw, "-o", "out.png", *flags.split(), code=code).err
     assert code == 2 or len(printed.splitlines()) == 1
@@ -108,7 +124,9 @@ def test_ctrl_c_leaves_only_whole_files(cli, raw):
     for i in range(300):
         shutil.copy(raw, f"in/{i}.dng")
     command = [sys.executable, "-m", "turbocam", "develop", "in", "-o", "out/", "--denoise", "net"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
         while process.poll() is None and not list(Path().glob("out/*.png")):
             time.sleep(0.005)
         process.send_signal(signal.SIGINT)
@@ -120,22 +138,36 @@ def test_ctrl_c_leaves_only_whole_files(cli, raw):
 
 def test_info_says_what_was_read_and_what_was_assumed(cli, raw, frame):
     facts = json.loads(cli("info", raw, "--json").out)
-    assert (facts["size"], facts["pattern"], facts["noise"]["source"], facts["notes"]) == ([400, 272], "GRBG", "given", [])
+    assert (facts["size"], facts["pattern"], facts["noise"]["source"], facts["notes"]) == (
+        [400, 272],
+        "GRBG",
+        "given",
+        [],
+    )
     np.save("bare.npy", frame.mosaic)
     printed = cli("info", "bare.npy", "--pattern", "grbg").out
     for said in ("no black level", "no white level", "grey-world", "noise is estimated"):
         assert said in printed
 
 
-@pytest.mark.parametrize(("source", "target"), [("jpg", "jpg"), ("png", "png"), ("tif", "tif"), ("jpg", "tif"), ("tif", "png")])
+@pytest.mark.parametrize(
+    ("source", "target"), [("jpg", "jpg"), ("png", "png"), ("tif", "tif"), ("jpg", "tif"), ("tif", "png")]
+)
 def test_denoise_keeps_exif_and_icc(cli, noisy, scene, source, target):
     exif, icc = Image.Exif(), ImageCms.ImageCmsProfile(ImageCms.createProfile("LAB")).tobytes()
     exif[271], exif[274], exif[0x8769] = "Maker", 1 if "tif" in (source, target) else 6, {34855: 3200}
-    Image.fromarray(noisy).save(f"in.{source}", exif=exif.tobytes(), icc_profile=icc, **{"quality": 97} if source == "jpg" else {})
+    Image.fromarray(noisy).save(
+        f"in.{source}", exif=exif.tobytes(), icc_profile=icc, **{"quality": 97} if source == "jpg" else {}
+    )
     cli("denoise", f"in.{source}", "-o", f"out.{target}")
     with Image.open(f"out.{target}") as result:
         kept = result.getexif()
-        assert (kept[271], kept[274], kept.get_ifd(0x8769)[34855], result.info["icc_profile"]) == ("Maker", exif[274], 3200, icc)
+        assert (kept[271], kept[274], kept.get_ifd(0x8769)[34855], result.info["icc_profile"]) == (
+            "Maker",
+            exif[274],
+            3200,
+            icc,
+        )
         assert psnr(np.asarray(result), scene) > psnr(noisy, scene) + 2
 
 
@@ -163,4 +195,8 @@ def test_simulate_writes_a_frame_and_its_truth(cli, scene):
     assert Path("a.dng").read_bytes() == Path("b.dng").read_bytes()
     frame = turbocam.read_raw("a.dng")
     assert turbocam.estimate_noise(replace(frame, noise=None)).shot == pytest.approx(2e-3, rel=0.15)
-    assert psnr(turbocam.develop("a_truth.dng", tone="srgb"), scene) > 33 > psnr(turbocam.develop(frame, denoise="off", tone="srgb"), scene)
+    assert (
+        psnr(turbocam.develop("a_truth.dng", tone="srgb"), scene)
+        > 33
+        > psnr(turbocam.develop(frame, denoise="off", tone="srgb"), scene)
+    )

@@ -21,9 +21,14 @@ def test_between_two_ffmpegs(need, name, ffmpegs):
     need("ffmpeg")
     source = "ffmpeg -v error -f lavfi -i smptebars=s=320x240,format=yuv420p{} -frames 8 -f rawvideo -pix_fmt {} -"
     sink = f"ffmpeg -v error -f rawvideo -pix_fmt {ffmpegs} -s 320x240 -i - -f rawvideo -pix_fmt yuv420p -"
-    noisy, ours = source.format(",noise=alls=14:allf=t", ffmpegs), f"{shlex.join(STREAM)} --size 320x240 --format {name}"
+    noisy, ours = (
+        source.format(",noise=alls=14:allf=t", ffmpegs),
+        f"{shlex.join(STREAM)} --size 320x240 --format {name}",
+    )
     clean, before, after = (
-        np.frombuffer(subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, check=True).stdout, np.uint8)
+        np.frombuffer(
+            subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, check=True).stdout, np.uint8
+        )
         for line in (source.format("", "yuv420p"), f"{noisy} | {sink}", f"{noisy} | {ours} | {sink}")
     )
     assert psnr(after, clean) > psnr(before, clean) + 6
@@ -47,6 +52,8 @@ def test_a_closed_pipe_ends_it_quietly():
     assert (done.returncode, done.stderr) == (0, b"")
 
 
-@pytest.mark.parametrize("flags", ["--format nv21", "--size 8x8 --format nv21 --black 4", "--size 8x8 --format raw16 --pattern rggb"])
+@pytest.mark.parametrize(
+    "flags", ["--format nv21", "--size 8x8 --format nv21 --black 4", "--size 8x8 --format raw16 --pattern rggb"]
+)
 def test_wrong_calls(cli, flags):
     assert "--" in cli("stream", *flags.split(), code=2).err

@@ -52,24 +52,46 @@ def test_layouts(make):
 def test_black_by_pattern_row_and_column(rng):
     tall = np.tile(rng.integers(0, 100, (1100, 1)), (1, 8))
     cell, rows, columns = rng.integers(50, 70, (4, 4)), rng.integers(-9, 9, 1100), rng.integers(-9, 9, 8)
-    tags = {50713: shorts(4, 4), 50714: shorts(*cell.ravel()), 50716: rational(rows, signed=True), 50715: rational(columns, signed=True)}
+    tags = {
+        50713: shorts(4, 4),
+        50714: shorts(*cell.ravel()),
+        50716: rational(rows, signed=True),
+        50715: rational(columns, signed=True),
+    }
     frame = read_raw(dng((tall + np.tile(cell, (275, 2)) + rows[:, None] + columns).astype(np.uint16), tags))
     assert_allclose(signal_of(frame), tall / (1023 - cell.max() - rows.max() - columns.max()), atol=1e-6)
 
 
 def test_crop_orientation_exposure_and_metadata():
-    tags = {50719: rational(7, 9), 50720: shorts(30, 21), 274: shorts(6), 50730: rational(-0.5, signed=True),
-            271: ("s", 0, "Maker"), 34855: shorts(800), 33434: ("2I", 1, (1, 60)), 36867: ("s", 0, "2024:05:06 07:08:09")}  # fmt: skip
+    tags = {
+        50719: rational(7, 9),
+        50720: shorts(30, 21),
+        274: shorts(6),
+        50730: rational(-0.5, signed=True),
+        271: ("s", 0, "Maker"),
+        34855: shorts(800),
+        33434: ("2I", 1, (1, 60)),
+        36867: ("s", 0, "2024:05:06 07:08:09"),
+    }
     frame = read_raw(dng(MOSAIC, tags))
     assert (frame.crop, frame.orientation, frame.exposure) == ((7, 9, 30, 21), 6, -0.5)
     about = frame.metadata
-    assert (about.make, about.iso, about.exposure_time, str(about.date)) == ("Maker", 800, 1 / 60, "2024-05-06 07:08:09")
+    assert (about.make, about.iso, about.exposure_time, str(about.date)) == (
+        "Maker",
+        800,
+        1 / 60,
+        "2024-05-06 07:08:09",
+    )
     assert develop(frame).shape == (30, 21, 3)
 
 
 @pytest.mark.parametrize(
     ("values", "model"),
-    [((1e-3, 1e-6), NoiseModel(1e-3, 1e-6)), ((1e-3, 0, 2e-3, -1e-9, 3e-3, 1e-6), NoiseModel([1e-3, 2e-3, 3e-3], [0, 0, 1e-6])), ((0, 0), None)],
+    [
+        ((1e-3, 1e-6), NoiseModel(1e-3, 1e-6)),
+        ((1e-3, 0, 2e-3, -1e-9, 3e-3, 1e-6), NoiseModel([1e-3, 2e-3, 3e-3], [0, 0, 1e-6])),
+        ((0, 0), None),
+    ],
 )
 def test_noise_profile(values, model):
     assert read_raw(dng(MOSAIC, {51041: ("d", len(values), values)})).noise == model
@@ -98,10 +120,16 @@ def test_a_gain_map_with_its_own_origin_and_spacing():
 
 @pytest.mark.parametrize(
     ("tags", "said"),
-    [({51022: opcode_list((1, b""))}, "WarpRectilinear in OpcodeList3"), ({51008: opcode_list((77, b""))}, "opcode 77"),
-     ({51009: opcode_list(gain_map([[2.0]], (20, 20)))}, "GainMap in OpcodeList2"), ({50721: None}, "no colour matrix"),
-     ({50728: None}, "no white balance"), ({50719: shorts(99, 0)}, "DefaultCrop"), ({51041: ("d", 2, (-1, 0))}, "NoiseProfile")],
-)  # fmt: skip
+    [
+        ({51022: opcode_list((1, b""))}, "WarpRectilinear in OpcodeList3"),
+        ({51008: opcode_list((77, b""))}, "opcode 77"),
+        ({51009: opcode_list(gain_map([[2.0]], (20, 20)))}, "GainMap in OpcodeList2"),
+        ({50721: None}, "no colour matrix"),
+        ({50728: None}, "no white balance"),
+        ({50719: shorts(99, 0)}, "DefaultCrop"),
+        ({51041: ("d", 2, (-1, 0))}, "NoiseProfile"),
+    ],
+)
 def test_what_is_missing_or_ignored_is_named(tags, said):
     with pytest.warns(TurbocamWarning, match=said):
         frame = read_raw(dng(MOSAIC, tags))
@@ -112,7 +140,12 @@ def test_what_is_missing_or_ignored_is_named(tags, said):
 A, D65 = np.array([1.0985, 1, 0.3558]), XYZ_D65.sum(axis=1)
 UNDER_A = np.array([[1.1, -0.4, -0.1], [-0.4, 1.3, 0.1], [-0.1, 0.2, 0.7]])
 UNDER_D65 = np.array([[0.8, -0.2, -0.1], [-0.5, 1.3, 0.2], [-0.1, 0.3, 0.5]])
-TWO_LIGHTS = {50721: rational(UNDER_A, signed=True), 50722: rational(UNDER_D65, signed=True), 50778: shorts(17), 50779: shorts(21)}
+TWO_LIGHTS = {
+    50721: rational(UNDER_A, signed=True),
+    50722: rational(UNDER_D65, signed=True),
+    50778: shorts(17),
+    50779: shorts(21),
+}
 
 
 @pytest.mark.parametrize(("white", "kelvin"), [(A, 2856), (D65, 6504), (np.array([0.9642, 1, 0.8251]), 5003)])
@@ -122,7 +155,11 @@ def test_colour_is_interpolated_in_inverse_temperature(white, kelvin):
     unit = np.diag([1.1, 1, 0.9]) @ np.diag([1, 1.05, 1.1])
     to_camera = unit @ (share * UNDER_A + (1 - share) * UNDER_D65)
     neutral = to_camera @ white
-    tags = TWO_LIGHTS | {50727: rational(1.1, 1, 0.9)} | dict.fromkeys((50723, 50724), rational(np.diag([1, 1.05, 1.1]), signed=True))
+    tags = (
+        TWO_LIGHTS
+        | {50727: rational(1.1, 1, 0.9)}
+        | dict.fromkeys((50723, 50724), rational(np.diag([1, 1.05, 1.1]), signed=True))
+    )
 
     cones = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
     adapted = np.linalg.inv(cones) @ np.diag(cones @ D65 / (cones @ white)) @ cones
@@ -137,7 +174,9 @@ def test_forward_matrices_take_precedence():
     warm, cool = np.array([[1.5, -0.5, 0], [0, 1, 0], [0, -0.5, 1.5]]), np.eye(3)
     forward = {code: rational(_colour.SRGB_TO_XYZ_D50 @ m, signed=True) for code, m in ((50964, warm), (50965, cool))}
     for neutral, expected in ((UNDER_A @ A, warm), (UNDER_D65 @ D65, cool)):
-        assert_allclose(read_raw(dng(MOSAIC, TWO_LIGHTS | forward | {50728: rational(neutral)})).matrix, expected, atol=5e-3)
+        assert_allclose(
+            read_raw(dng(MOSAIC, TWO_LIGHTS | forward | {50728: rational(neutral)})).matrix, expected, atol=5e-3
+        )
 
 
 def test_linear_and_monochrome(rng):
@@ -145,7 +184,11 @@ def test_linear_and_monochrome(rng):
     square = (8, struct.pack(">9I3d", 0, 0, *SHAPE, 0, 3, 1, 1, 2, 0, 0, 1))
     frame = read_raw(dng(rgb, no_mosaic | {51009: opcode_list(square)}, photometric=LINEAR))
     assert_allclose(develop(frame, until="black"), ((rgb - 64) / 959) ** 2, atol=1e-3)
-    grey = develop(patched(dng(MOSAIC, no_mosaic | {50721: None, 50728: None}), PhotometricInterpretation=LINEAR), denoise="off", tone="srgb")
+    grey = develop(
+        patched(dng(MOSAIC, no_mosaic | {50721: None, 50728: None}), PhotometricInterpretation=LINEAR),
+        denoise="off",
+        tone="srgb",
+    )
     assert_allclose(grey, 255 * camera.srgb((MOSAIC - 64) / 959)[..., None].repeat(3, 2), atol=0.6)
 
 
@@ -163,8 +206,15 @@ def test_the_libraw_reader_agrees_with_ours(pattern):
     from turbocam._io import libraw
     from turbocam._io.source import opened
 
-    tags = {33422: ("B", 4, ["RGB".index(c) for c in pattern]), 50713: shorts(2, 2), 50714: shorts(60, 62, 64, 66),
-            274: shorts(6), 50829: shorts(2, 4, 48, 64), 271: ("s", 0, "Maker"), 272: ("s", 0, "One")}  # fmt: skip
+    tags = {
+        33422: ("B", 4, ["RGB".index(c) for c in pattern]),
+        50713: shorts(2, 2),
+        50714: shorts(60, 62, 64, 66),
+        274: shorts(6),
+        50829: shorts(2, 4, 48, 64),
+        271: ("s", 0, "Maker"),
+        272: ("s", 0, "One"),
+    }
     with opened(data := dng(MOSAIC, tags)) as file:
         theirs, ours = libraw.read(file), read_raw(data)
     assert (theirs.pattern, theirs.black, theirs.orientation, theirs.metadata.model) == (pattern, ours.black, 6, "One")
@@ -173,7 +223,9 @@ def test_the_libraw_reader_agrees_with_ours(pattern):
 
 def test_a_sensor_that_clips_early(rng):
     light = rng.exponential(2500, (300, 300))
-    assert clipping_level(np.minimum(light, 13584 + rng.integers(0, 8, light.shape)), 16383) == pytest.approx(13584, abs=30)
+    assert clipping_level(np.minimum(light, 13584 + rng.integers(0, 8, light.shape)), 16383) == pytest.approx(
+        13584, abs=30
+    )
     assert clipping_level(light * 14000 / light.max(), 16383) == 16383
 
 
@@ -194,7 +246,10 @@ def test_a_sensor_that_clips_early(rng):
         (lambda: dng(MOSAIC, {50728: rational(1, 1)}), "AsShotNeutral has 2 values"),
         (lambda: dng(MOSAIC, {50829: shorts(0, 0, 99, 99)}), "ActiveArea"),
         (lambda: dng(MOSAIC, {51009: blob(b"\xff" * 40)}), "claims 4294967295 opcodes"),
-        (lambda: dng(MOSAIC, {51009: opcode_list((9, gain_map(np.ones((9, 9)), SHAPE)[1][:-8]))}), "GainMap opcode claims"),
+        (
+            lambda: dng(MOSAIC, {51009: opcode_list((9, gain_map(np.ones((9, 9)), SHAPE)[1][:-8]))}),
+            "GainMap opcode claims",
+        ),
         (lambda: dng(MOSAIC, {51009: opcode_list(gain_map([[np.nan]], SHAPE))}), "GainMap's gains"),
         (lambda: imagecodecs.jpeg8_encode(np.zeros((64, 64, 3), np.uint8)), "finished picture"),
     ],
@@ -211,7 +266,9 @@ def test_real_files_decode_as_libraw_decodes_them(data, name):
         assert_array_equal(read_raw(data / "raw" / name).mosaic, raw.raw_image_visible)
 
 
-@pytest.mark.parametrize("name", ["canon_chart.dng", "cinema_dark.dng", "kodak_dc50.KDC", "canon_g1_cmyg.CRW", "lg_g4_linear.dng"])
+@pytest.mark.parametrize(
+    "name", ["canon_chart.dng", "cinema_dark.dng", "kodak_dc50.KDC", "canon_g1_cmyg.CRW", "lg_g4_linear.dng"]
+)
 def test_real_files_have_the_colours_that_libraw_gives_them(data, name):
     with warnings.catch_warnings(action="ignore"):
         ours = develop(data / "raw" / name, until="matrix").clip(0, 1).mean(axis=(0, 1))

@@ -98,7 +98,12 @@ def test_bare_mosaics_from_paths_bytes_and_file_objects(tmp_path, kind):
 
 
 def test_sources_that_cannot_be_read(tmp_path):
-    for source, cause in [(tmp_path / "none", "No such file"), (tmp_path, "directory"), (io.StringIO("x"), "binary"), (5, "expected a path")]:
+    for source, cause in [
+        (tmp_path / "none", "No such file"),
+        (tmp_path, "directory"),
+        (io.StringIO("x"), "binary"),
+        (5, "expected a path"),
+    ]:
         with pytest.raises(TurbocamError, match=cause):
             read_raw(source)
 
@@ -112,8 +117,14 @@ def write_sidd_frame(path, signal):
 
 def test_a_sidd_frame_finds_its_metadata(tmp_path):
     unknown = [{"ID": 33422, "Value": [2, 1, 1, 0]}, {"ID": 51041, "Value": [1e-3, 1e-6]}]
-    record = {"Model": "S6", "AsShotNeutral": [0.5, 1, 0.8], "ColorMatrix1": np.linalg.inv(XYZ_D65).ravel(), "BlackLevel": 64,
-              "UnknownTags": np.array(unknown, object), "Orientation": 3}  # fmt: skip
+    record = {
+        "Model": "S6",
+        "AsShotNeutral": [0.5, 1, 0.8],
+        "ColorMatrix1": np.linalg.inv(XYZ_D65).ravel(),
+        "BlackLevel": 64,
+        "UnknownTags": np.array(unknown, object),
+        "Orientation": 3,
+    }
     scipy.io.savemat(tmp_path / "1_METADATA_RAW_010.MAT", {"metadata": record}, appendmat=False)
     write_sidd_frame(tmp_path / "1_NOISY_RAW_010.MAT", MOSAIC / 1023)
     frame = read_raw(tmp_path / "1_NOISY_RAW_010.MAT")
@@ -141,9 +152,15 @@ def test_a_profile_and_arguments_over_it(encoding):
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [("version = 1", "version = 2", "version 1, not 2"), ("black", "blak", "did you mean black"), ("= 64", "64", "line 4"),
-     ("64", '"64"', "black must be numeric"), ("40x24", "40", "WIDTHxHEIGHT"), ("1e-3", "nan", "shot noise")],
-)  # fmt: skip
+    [
+        ("version = 1", "version = 2", "version 1, not 2"),
+        ("black", "blak", "did you mean black"),
+        ("= 64", "64", "line 4"),
+        ("64", '"64"', "black must be numeric"),
+        ("40x24", "40", "WIDTHxHEIGHT"),
+        ("1e-3", "nan", "shot noise"),
+    ],
+)
 def test_bad_profiles_are_named(old, new, cause):
     with pytest.raises(TurbocamError, match=cause):
         read_raw(MOSAIC.tobytes(), profile=PROFILE.replace(old, new).encode())
@@ -151,9 +168,17 @@ def test_bad_profiles_are_named(old, new, cause):
 
 RICH_DNG = dng(
     MOSAIC,
-    {51009: opcode_list(gain_map(np.full((2, 2), 1.5), MOSAIC.shape)), 51041: ("d", 2, (1e-3, 1e-6)), 50829: shorts(0, 0, 24, 40),
-     50719: shorts(1, 1), 50713: shorts(1, 1), 50730: rational(1, signed=True), 274: shorts(6), 50727: rational(1, 1, 1)},
-)  # fmt: skip
+    {
+        51009: opcode_list(gain_map(np.full((2, 2), 1.5), MOSAIC.shape)),
+        51041: ("d", 2, (1e-3, 1e-6)),
+        50829: shorts(0, 0, 24, 40),
+        50719: shorts(1, 1),
+        50713: shorts(1, 1),
+        50730: rational(1, signed=True),
+        274: shorts(6),
+        50727: rational(1, 1, 1),
+    },
+)
 
 
 @pytest.mark.parametrize("kind", ["dng", "profile", "npy", "pgm", "png", "tiff"])

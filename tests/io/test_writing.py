@@ -20,11 +20,16 @@ def exiftool(path):
     return json.loads(subprocess.run(["exiftool", "-j", "-n", path], capture_output=True, check=True).stdout)[0]
 
 
-@pytest.mark.parametrize(("name", "dtype"), [("a.PNG", "u1"), ("a.png", "u2"), ("a.tif", "u1"), ("a.tiff", "u2"), ("a.tif", "f4"), ("a.npy", "u2")])
+@pytest.mark.parametrize(
+    ("name", "dtype"),
+    [("a.PNG", "u1"), ("a.png", "u2"), ("a.tif", "u1"), ("a.tiff", "u2"), ("a.tif", "f4"), ("a.npy", "u2")],
+)
 def test_pictures_come_back_exactly(tmp_path, rng, name, dtype):
     picture = (rng.random((21, 35, 3)) * {"u1": 255, "u2": 65535, "f4": 1}[dtype]).astype(dtype)
     write_picture(path := tmp_path / name, picture, ABOUT)
-    assert_array_equal(np.load(path) if name == "a.npy" else cv2.imread(str(path), cv2.IMREAD_UNCHANGED)[..., ::-1], picture)
+    assert_array_equal(
+        np.load(path) if name == "a.npy" else cv2.imread(str(path), cv2.IMREAD_UNCHANGED)[..., ::-1], picture
+    )
 
 
 @pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "dng"])
@@ -33,7 +38,12 @@ def test_exiftool_reads_the_metadata(need, tmp_path, frame, suffix):
     path, turned = tmp_path / f"a.{suffix}", replace(frame, orientation=6, metadata=ABOUT)
     write_dng(path, turned) if suffix == "dng" else write_picture(path, develop(turned), ABOUT)
     tags = exiftool(path)
-    assert [tags[name] for name in ("Make", "Model", "ISO", "DateTimeOriginal")] == ["Mäker", "One", 800, "2024:05:06 07:08:09"]
+    assert [tags[name] for name in ("Make", "Model", "ISO", "DateTimeOriginal")] == [
+        "Mäker",
+        "One",
+        800,
+        "2024:05:06 07:08:09",
+    ]
     assert tags["ExposureTime"] == pytest.approx(1 / 60)
     assert (tags["Orientation"], tags["ImageWidth"]) == ((6, 400) if suffix == "dng" else (1, 272))
     assert suffix == "dng" or "SRGBRendering" in tags or "sRGB" in tags["ProfileDescription"]
@@ -46,7 +56,14 @@ def test_a_dng_comes_back_as_it_was(tmp_path, frame, kind):
     original = {
         "bayer": replace(frame, black=(60, 62.5, 64, 66), **fields),
         "float": replace(frame, mosaic=(frame.mosaic - 64.0) / 959, black=0, white=1, **fields),
-        "linear": RawFrame(np.dstack([frame.mosaic] * 3), white=1023, white_balance=(2, 1, 1.5), shading=[[[1, 1.2, 1.4]]], noise=frame.noise, **fields),
+        "linear": RawFrame(
+            np.dstack([frame.mosaic] * 3),
+            white=1023,
+            white_balance=(2, 1, 1.5),
+            shading=[[[1, 1.2, 1.4]]],
+            noise=frame.noise,
+            **fields,
+        ),
         "mono": RawFrame(frame.mosaic, "MONO", white=1023, noise=frame.noise, **fields),
     }[kind]
     write_dng(tmp_path / "a.dng", original)
@@ -61,7 +78,10 @@ def test_rawpy_reads_our_dng(tmp_path, frame):
     write_dng(tmp_path / "a.dng", flat := replace(frame, shading=None))
     with rawpy.imread(str(tmp_path / "a.dng")) as raw:
         assert_array_equal(raw.raw_image, frame.mosaic)
-        theirs = raw.postprocess(use_camera_wb=True, no_auto_bright=True, gamma=(1, 1), output_bps=16, adjust_maximum_thr=0) / 65535
+        theirs = (
+            raw.postprocess(use_camera_wb=True, no_auto_bright=True, gamma=(1, 1), output_bps=16, adjust_maximum_thr=0)
+            / 65535
+        )
     ours = develop(flat, denoise="off", until="matrix").clip(0, 1)
     for patch in (np.s_[208:230, 245:275], np.s_[208:230, 165:195]):  # red, and blue
         assert_allclose(theirs[patch].mean(axis=(0, 1)), ours[patch].mean(axis=(0, 1)), atol=0.01)
@@ -81,7 +101,9 @@ def test_a_name_that_is_taken_meanwhile_is_not_overwritten(tmp_path):
     assert (tmp_path / "a").read_text() == "theirs"
 
 
-@pytest.mark.parametrize(("name", "cause"), [("a.gif", "must end in"), ("a.jpg", "cannot hold uint16"), ("no/a.png", "does not exist")])
+@pytest.mark.parametrize(
+    ("name", "cause"), [("a.gif", "must end in"), ("a.jpg", "cannot hold uint16"), ("no/a.png", "does not exist")]
+)
 def test_bad_outputs_are_named(tmp_path, name, cause):
     with pytest.raises(TurbocamError, match=cause):
         write_picture(tmp_path / name, np.zeros((4, 4, 3), np.uint16))

@@ -39,7 +39,10 @@ def test_ala_sharpen(kernel, rng):
 
 @pytest.mark.parametrize(("block", "channels"), [(16, 32), (24, 24)])
 def test_convolve(kernel, rng, block, channels):
-    source, weights = rng.standard_normal((3, 5, 19, 12), np.float32), rng.standard_normal((3, 12, channels), np.float32)
+    source, weights = (
+        rng.standard_normal((3, 5, 19, 12), np.float32),
+        rng.standard_normal((3, 12, channels), np.float32),
+    )
     bias, skip = rng.standard_normal(channels, np.float32), rng.standard_normal((5, 19, channels), np.float32)
     kernel(f"convolve_{block}", source, weights, bias, skip, out := np.empty_like(skip))
     assert_allclose(out, np.einsum("ryxt,rtc->yxc", source, weights) + bias + skip, atol=1e-4)

@@ -79,7 +79,11 @@ def test_edges_clean(kernel, rng):
 
 @pytest.mark.parametrize("half", [False, True])
 def test_edges_plain(kernel, rng, half):
-    guide, out, allowance = samples(rng), samples(rng, 2), rng.integers(0, 300, (3, *(HALF if half else SHAPE)), np.int16)
+    guide, out, allowance = (
+        samples(rng),
+        samples(rng, 2),
+        rng.integers(0, 300, (3, *(HALF if half else SHAPE)), np.int16),
+    )
     curve = rng.integers(0, 32768, 32768, np.int16)
     kernel("edges_plain" + "_half" * half, bordered(guide, 1), allowance * np.int16(8), curve, out)
     allowed = turbo.twice(allowance) if half else allowance
@@ -112,7 +116,9 @@ def test_noise_map(kernel, rng, cells):
     for name, out in (("noise_sigma", sigma), ("noise_precision", precision)):
         kernel(name, guide, shot | read << 16, factors, grid, 0, 0, 48, 32, 2, out)
 
-    cell = (guide[0] // 128 + 64 * (np.floor(guide[1] / 512 + 8.5) + 16 * np.floor(guide[2] / 512 + 8.5))).astype(int) % cells
+    cell = (guide[0] // 128 + 64 * (np.floor(guide[1] / 512 + 8.5) + 16 * np.floor(guide[2] / 512 + 8.5))).astype(
+        int
+    ) % cells
     gain = camera.shading(grid[0], SHAPE)[1::2, 1::2]
     expected = np.sqrt(gain * shot[:, cell] ** 2.0 + gain**2 * read[:, cell] ** 2.0) * factors[:, None, None]
     assert_allclose(sigma, expected, atol=0.6)
@@ -124,5 +130,10 @@ def test_block_statistics(kernel, rng):
     kernel("block_statistics", (padded, -1, -1), out)
     across, down = (-np.diff(padded.astype(float), 2, axis) / 2 for axis in (2, 1))
     seam = abs(down[0, :, 1:-1]) * np.tile([1, 0, 0, -1, -1, 0, 0, 1], 4)[:, None]
-    terms = [*abs(across[:, 1:-1] + down[:, :, 1:-1]) / 2, padded[0, 1:-1, 1:-1], abs(np.diff(across[0], 2, 0)) / 2, seam]
+    terms = [
+        *abs(across[:, 1:-1] + down[:, :, 1:-1]) / 2,
+        padded[0, 1:-1, 1:-1],
+        abs(np.diff(across[0], 2, 0)) / 2,
+        seam,
+    ]
     assert_allclose(out, np.reshape(terms, (6, 4, 8, 8, 8)).sum(axis=(2, 4)), atol=20)

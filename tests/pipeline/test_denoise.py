@@ -22,7 +22,13 @@ def soft(scene):
     return cv2.resize(scene[:136, :200], None, fx=3, fy=3, interpolation=cv2.INTER_CUBIC)
 
 
-@given(st.integers(1, 50), st.integers(1, 50), st.sampled_from([(), (1,), (3,), (4,)]), st.sampled_from(list(DTYPES)), st.sampled_from(list(METHODS)))
+@given(
+    st.integers(1, 50),
+    st.integers(1, 50),
+    st.sampled_from([(), (1,), (3,), (4,)]),
+    st.sampled_from(list(DTYPES)),
+    st.sampled_from(list(METHODS)),
+)
 def test_shape_type_and_alpha_are_kept(height, width, channels, dtype, method):
     picture = (np.random.default_rng(0).uniform(0.4, 0.5, (height, width, *channels)) * DTYPES[dtype]).astype(dtype)
     result = denoise(picture, method)
@@ -89,10 +95,17 @@ def test_ala_leaves_chroma_alone(noisy):
 
 @pytest.mark.parametrize(
     ("picture", "cause"),
-    [(np.zeros((8, 8, 2), np.uint8), "grey, RGB or RGBA"), (np.zeros((3, 8, 8), np.uint8), "channels last"),
-     (np.zeros((8, 8), int), "not int64"), (np.full((8, 8), 200.0), "white at 1"), (np.full((8, 8), np.inf), "infinite"),
-     (np.zeros(8), "dimensions"), ("photo.jpg", "array"), (np.zeros((0, 8), np.uint8), "no pixels")],
-)  # fmt: skip
+    [
+        (np.zeros((8, 8, 2), np.uint8), "grey, RGB or RGBA"),
+        (np.zeros((3, 8, 8), np.uint8), "channels last"),
+        (np.zeros((8, 8), int), "not int64"),
+        (np.full((8, 8), 200.0), "white at 1"),
+        (np.full((8, 8), np.inf), "infinite"),
+        (np.zeros(8), "dimensions"),
+        ("photo.jpg", "array"),
+        (np.zeros((0, 8), np.uint8), "no pixels"),
+    ],
+)
 def test_bad_pictures_are_named(picture, cause):
     with pytest.raises(TurbocamError, match=cause):
         denoise(picture)

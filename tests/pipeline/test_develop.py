@@ -22,7 +22,9 @@ def test_agrees_with_the_reference_up_to_the_borders(scene, rng, pattern):
     clean = ideal(scene[:-3, :-5], Camera(pattern))
     black = (48, 60, 72, 84)
     counts = np.rint(clean.mosaic * (4095 - 84) + camera.by_site(black, clean.mosaic.shape)).astype(np.uint16)
-    frame = replace(clean, mosaic=counts, black=black, white=4095, shading=clean.shading * rng.uniform(1, 1.1, (13, 17, 4)))
+    frame = replace(
+        clean, mosaic=counts, black=black, white=4095, shading=clean.shading * rng.uniform(1, 1.1, (13, 17, 4))
+    )
     error = abs(develop(frame, **PLAIN, bits=16, skip="defects") / 65535 - camera.develop(frame)) * 255
     assert error.max() < 2.5
     assert error.mean() < 0.05
@@ -30,7 +32,9 @@ def test_agrees_with_the_reference_up_to_the_borders(scene, rng, pattern):
 
 @given(st.integers(2, 70), st.integers(2, 70), st.sampled_from(PATTERNS), st.sampled_from(list(METHODS)))
 def test_a_flat_colour_stays_flat_at_any_size(height, width, pattern, method):
-    frame = replace(ideal(np.full((height, width, 3), (200, 120, 60), np.uint8), Camera(pattern, vignetting=1)), noise=(1e-5, 0))
+    frame = replace(
+        ideal(np.full((height, width, 3), (200, 120, 60), np.uint8), Camera(pattern, vignetting=1)), noise=(1e-5, 0)
+    )
     assert_allclose(develop(frame, denoise=method, tone="srgb"), np.full((height, width, 3), (200, 120, 60)), atol=1)
 
 
@@ -57,8 +61,16 @@ def test_without_the_highlight_stage_they_are_pink(frame):
 def test_orientations_and_odd_crops(frame):
     whole = develop(frame, **PLAIN)
     part = whole[9:-14, 7:-20]
-    turned = [part, part[:, ::-1], part[::-1, ::-1], part[::-1], part.swapaxes(0, 1), np.rot90(part, -1),
-              part[::-1, ::-1].swapaxes(0, 1), np.rot90(part)]  # fmt: skip
+    turned = [
+        part,
+        part[:, ::-1],
+        part[::-1, ::-1],
+        part[::-1],
+        part.swapaxes(0, 1),
+        np.rot90(part, -1),
+        part[::-1, ::-1].swapaxes(0, 1),
+        np.rot90(part),
+    ]
     for orientation, expected in enumerate(turned, 1):
         chosen = replace(frame, crop=(7, 9, part.shape[1], len(part)), orientation=orientation)
         assert_array_equal(develop(chosen, **PLAIN), expected)
@@ -84,9 +96,14 @@ def test_each_stage_can_be_taken(frame):
 
 @pytest.mark.parametrize(
     ("stage", "neutral"),
-    [("black", {"black": 0}), ("shading", {"shading": None}), ("white_balance", {"white_balance": (1, 1, 1)}),
-     ("matrix", {"matrix": None}), ("exposure", {"exposure": 0})],
-)  # fmt: skip
+    [
+        ("black", {"black": 0}),
+        ("shading", {"shading": None}),
+        ("white_balance", {"white_balance": (1, 1, 1)}),
+        ("matrix", {"matrix": None}),
+        ("exposure", {"exposure": 0}),
+    ],
+)
 def test_a_stage_that_is_skipped_does_nothing(frame, stage, neutral):
     brighter = replace(frame, exposure=1)
     assert_array_equal(develop(brighter, skip=[stage]), develop(replace(brighter, **neutral)))
@@ -105,12 +122,19 @@ def test_overrides(frame):
 
 def test_tone_curves(frame):
     light = develop(frame, until="exposure").clip(0, 1)
-    for tone, expected in [("linear", light), (np.sqrt, light**0.5), ([1, 0], 1 - light), ([(0, 0), (0.5, 1), (1, 1)], 2 * light)]:
+    for tone, expected in [
+        ("linear", light),
+        (np.sqrt, light**0.5),
+        ([1, 0], 1 - light),
+        ([(0, 0), (0.5, 1), (1, 1)], 2 * light),
+    ]:
         assert_allclose(develop(frame, tone=tone) / 255, expected.clip(0, 1), atol=0.004)
 
 
 def test_the_default_tone_rises_and_only_it_follows_the_frames_exposure(frame):
-    ramp = develop(RawFrame(np.linspace(0, 1, 512, dtype=np.float32)[None].repeat(4, 0), "MONO", exposure=0), denoise="off")[0, :, 1]
+    ramp = develop(
+        RawFrame(np.linspace(0, 1, 512, dtype=np.float32)[None].repeat(4, 0), "MONO", exposure=0), denoise="off"
+    )[0, :, 1]
     assert (ramp[0], ramp[-1]) == (0, 255)
     assert np.diff(ramp.astype(int)).min() >= 0
     assert_array_equal(develop(replace(frame, exposure=2), tone="srgb"), develop(frame, tone="srgb"))
@@ -152,11 +176,22 @@ def test_a_star_is_no_defect():
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"denoise": "fast"}, "method must be one of"), ({"strength": -1}, "strength"), ({"strength": np.nan}, "strength"),
-     ({"bits": 12}, "bits"), ({"tone": "vivid"}, "tone"), ({"tone": [(0, 0), (0, 1)]}, "ascend"), ({"skip": ["x"]}, "skip"),
-     ({"until": 3}, "until"), ({"matrix": np.ones((3, 3))}, "singular"), ({"white_balance": (1, 0, 1)}, "white balance"),
-     ({"exposure": np.inf}, "exposure"), ({"noise": (-1, 0)}, "shot noise"), ({"noise": 5}, "noise must be")],
-)  # fmt: skip
+    [
+        ({"denoise": "fast"}, "method must be one of"),
+        ({"strength": -1}, "strength"),
+        ({"strength": np.nan}, "strength"),
+        ({"bits": 12}, "bits"),
+        ({"tone": "vivid"}, "tone"),
+        ({"tone": [(0, 0), (0, 1)]}, "ascend"),
+        ({"skip": ["x"]}, "skip"),
+        ({"until": 3}, "until"),
+        ({"matrix": np.ones((3, 3))}, "singular"),
+        ({"white_balance": (1, 0, 1)}, "white balance"),
+        ({"exposure": np.inf}, "exposure"),
+        ({"noise": (-1, 0)}, "shot noise"),
+        ({"noise": 5}, "noise must be"),
+    ],
+)
 def test_bad_options_are_named(frame, options, cause):
     with pytest.raises(TurbocamError, match=cause):
         develop(frame, **options)
@@ -164,12 +199,22 @@ def test_bad_options_are_named(frame, options, cause):
 
 @pytest.mark.parametrize(
     ("fields", "cause"),
-    [({"mosaic": np.zeros((0, 4))}, "no pixels"), ({"mosaic": np.full((4, 4), np.nan)}, "NaN"), ({"mosaic": "x"}, "array"),
-     ({"mosaic": np.zeros((4, 4, 3))}, r"is \(height, width\)"), ({"pattern": "RGBG"}, "pattern"), ({"pattern": ""}, "needed"),
-     ({"black": 2000}, "below white"), ({"black": -1}, "black"), ({"black": (1, 2)}, "one number or 4"),
-     ({"crop": (0, 0, 999, 1)}, "inside"), ({"orientation": 9}, "orientation"), ({"shading": np.zeros((2, 2))}, "shading"),
-     ({"mosaic": np.broadcast_to(np.uint8(0), (30000, 30000))}, "limit of 512 MP")],
-)  # fmt: skip
+    [
+        ({"mosaic": np.zeros((0, 4))}, "no pixels"),
+        ({"mosaic": np.full((4, 4), np.nan)}, "NaN"),
+        ({"mosaic": "x"}, "array"),
+        ({"mosaic": np.zeros((4, 4, 3))}, r"is \(height, width\)"),
+        ({"pattern": "RGBG"}, "pattern"),
+        ({"pattern": ""}, "needed"),
+        ({"black": 2000}, "below white"),
+        ({"black": -1}, "black"),
+        ({"black": (1, 2)}, "one number or 4"),
+        ({"crop": (0, 0, 999, 1)}, "inside"),
+        ({"orientation": 9}, "orientation"),
+        ({"shading": np.zeros((2, 2))}, "shading"),
+        ({"mosaic": np.broadcast_to(np.uint8(0), (30000, 30000))}, "limit of 512 MP"),
+    ],
+)
 def test_bad_frames_are_named(frame, fields, cause):
     with pytest.raises(turbocam.TurbocamError, match=cause):
         replace(frame, **fields)

@@ -30,7 +30,9 @@ def test_the_anscombe_transform_evens_the_noise_and_inverts_without_bias(rng, sh
     photons = rng.poisson(signal / shot, (300_000, 4)) * shot if shot else signal
     even = model.stabilise(photons + rng.normal(0, read**0.5, (300_000, 4)))
     assert_allclose(even.std(axis=0)[1:], 1, rtol=0.04)
-    assert_allclose(model.unstabilise(even.mean(axis=0)), signal, atol=4e-4, rtol=1e-3)  # the algebraic inverse errs by 2.5e-3
+    assert_allclose(
+        model.unstabilise(even.mean(axis=0)), signal, atol=4e-4, rtol=1e-3
+    )  # the algebraic inverse errs by 2.5e-3
 
 
 def test_a_model_is_saved_and_loaded(tmp_path):
@@ -46,7 +48,9 @@ VERSION_1 = """{"format": "turbocam-noise", "version": 1, "models": [
     {"iso": 300, "shot": [0.003, 0.003, 0.006], "read": 9e-06}]}"""
 
 
-@pytest.mark.parametrize(("iso", "shot", "read"), [(100, 1e-3, 1e-6), (200, 2e-3, 4e-6), (600, 6e-3, 36e-6), (50, 5e-4, 2.5e-7)])
+@pytest.mark.parametrize(
+    ("iso", "shot", "read"), [(100, 1e-3, 1e-6), (200, 2e-3, 4e-6), (600, 6e-3, 36e-6), (50, 5e-4, 2.5e-7)]
+)
 def test_a_version_1_file_is_interpolated_by_iso(iso, shot, read):
     model = NoiseModel.load(VERSION_1.encode(), iso)
     assert_allclose([np.ravel(model.shot)[0], model.read], [shot, read])
@@ -54,9 +58,14 @@ def test_a_version_1_file_is_interpolated_by_iso(iso, shot, read):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({}, "ISO 100, 300"), ({"version": 2}, "version 1, not 2"), ({"format": "x"}, "not a turbocam"), ({"models": [{}]}, "shot and read"),
-     ({"models": [{"shot": -1, "read": 0}]}, "shot noise")],
-)  # fmt: skip
+    [
+        ({}, "ISO 100, 300"),
+        ({"version": 2}, "version 1, not 2"),
+        ({"format": "x"}, "not a turbocam"),
+        ({"models": [{}]}, "shot and read"),
+        ({"models": [{"shot": -1, "read": 0}]}, "shot noise"),
+    ],
+)
 def test_bad_model_files_are_named(change, cause):
     with pytest.raises(TurbocamError, match=cause):
         NoiseModel.load(json.dumps(json.loads(VERSION_1) | change).encode())
@@ -64,10 +73,15 @@ def test_bad_model_files_are_named(change, cause):
 
 @pytest.mark.parametrize(
     "sensor",
-    [Sensor.preset("GP", 400), Sensor.preset("N6", 3200), Sensor.preset("S6", 800), Sensor((4e-3, 4e-4), black=0),
-     Sensor((2e-3, 1e-5), bad_pixels=0.003)],
+    [
+        Sensor.preset("GP", 400),
+        Sensor.preset("N6", 3200),
+        Sensor.preset("S6", 800),
+        Sensor((4e-3, 4e-4), black=0),
+        Sensor((2e-3, 1e-5), bad_pixels=0.003),
+    ],
     ids=["low", "high", "no read noise", "clipped", "defects"],
-)  # fmt: skip
+)
 def test_noise_is_estimated_from_a_textured_frame(scene, sensor):
     found, signal = estimate_noise(expose(scene, sensor)), np.array([[0.03], [0.1], [0.4]])
     assert_allclose(np.sqrt(found.variance(signal) / sensor.noise.variance(signal)), 1, atol=0.1)
@@ -85,14 +99,22 @@ def test_develop_estimates_what_the_frame_does_not_say(frame, scene):
     assert psnr(develop(blind, tone="srgb"), scene) > psnr(develop(frame, tone="srgb"), scene) - 0.2
 
 
-@pytest.mark.parametrize("mosaic", [np.zeros((4, 4)), np.zeros((99, 99)), np.ones((99, 99))], ids=["tiny", "black", "white"])
+@pytest.mark.parametrize(
+    "mosaic", [np.zeros((4, 4)), np.zeros((99, 99)), np.ones((99, 99))], ids=["tiny", "black", "white"]
+)
 def test_frames_that_show_no_noise(mosaic):
     assert estimate_noise(RawFrame(mosaic, "RGGB")) == NoiseModel(0, 0)
 
 
 @pytest.mark.parametrize(
     ("distribution", "shot", "read", "tails"),
-    [("poisson-gaussian", 1, 1, 0), ("heteroscedastic", 1, 1, 0), ("poisson", 1, 0, 0), ("gaussian", 0, 1, 0), ("poisson-mixture", 1, 1, 1)],
+    [
+        ("poisson-gaussian", 1, 1, 0),
+        ("heteroscedastic", 1, 1, 0),
+        ("poisson", 1, 0, 0),
+        ("gaussian", 0, 1, 0),
+        ("poisson-mixture", 1, 1, 1),
+    ],
 )
 def test_simulated_noise_has_its_variance(distribution, shot, read, tails):
     truth = ideal(GREY, NO_VIGNETTE).mosaic

@@ -60,7 +60,9 @@ def test_the_tiled_pyramid_agrees_with_a_whole_frame_reference(scene, rng, ancho
 
     sigma = 8191 * np.median(turbo.noise_map(frame), axis=(0, 1))
     tuning, scores = dict(zip(tuning_file.PARAMETERS, values, strict=True)), tuning_file.as_struct(values)[-256:]
-    expected = reference.denoise(8191 * planes(turbo.working_yuv(frame)), [sigma / 2**i for i in range(5)], tuning, scores)
+    expected = reference.denoise(
+        8191 * planes(turbo.working_yuv(frame)), [sigma / 2**i for i in range(5)], tuning, scores
+    )
     error = abs(found - expected)[:, 48:-48, 48:-48] / sigma[0]
     assert error.mean() < 0.08
     for axis in (1, 2):  # a seam would be a row or a column that stands out
@@ -77,7 +79,9 @@ def test_the_papers_form_is_its_equations(frame):
 
 
 @pytest.mark.parametrize("noise", [(2e-4, 2e-6), (3.5e-3, 5e-5), (1.4e-2, 7e-4), ([1e-3, 2e-3, 4e-3], 1e-5)])
-@pytest.mark.parametrize("colour", [(30, 30, 30), (118, 118, 118), (200, 200, 200), (190, 60, 50), (40, 60, 170), (90, 170, 60)])
+@pytest.mark.parametrize(
+    "colour", [(30, 30, 30), (118, 118, 118), (200, 200, 200), (190, 60, 50), (40, 60, 170), (90, 170, 60)]
+)
 def test_the_noise_map_against_monte_carlo(noise, colour):
     flat, lens = np.full((112, 144, 3), colour, np.uint8), Camera(vignetting=3)
     frames = [expose(flat, Sensor(noise, bits=12, black=512), lens, seed=seed) for seed in range(24)]
@@ -90,7 +94,9 @@ def test_the_noise_map_against_monte_carlo(noise, colour):
 @pytest.mark.parametrize(("iso", "gain"), [(400, 3), (1600, 5), (6400, 7)])
 def test_each_part_raises_quality(scene, iso, gain):
     frame = expose(scene, Sensor.preset("GP", iso))
-    off, paper, smooth, full = (psnr(develop(frame, denoise=m, tone="srgb"), scene) for m in ("off", "turbo-paper", Turbo(boost=False), "turbo"))
+    off, paper, smooth, full = (
+        psnr(develop(frame, denoise=m, tone="srgb"), scene) for m in ("off", "turbo-paper", Turbo(boost=False), "turbo")
+    )
     assert off + 1 < paper < full
     assert smooth + 0.3 < full
     assert full > off + gain - 1
@@ -99,7 +105,9 @@ def test_each_part_raises_quality(scene, iso, gain):
 @pytest.mark.parametrize("method", ["turbo", "net"])
 def test_strength(method):
     frame = expose(np.full((128, 128, 3), 110, np.uint8), Sensor.preset("N6", 800))
-    left = [develop(frame, denoise=method, strength=s, bits=16).std(axis=(0, 1)).mean() for s in (0, 0.3, 0.6, 1, 1.5, 3)]
+    left = [
+        develop(frame, denoise=method, strength=s, bits=16).std(axis=(0, 1)).mean() for s in (0, 0.3, 0.6, 1, 1.5, 3)
+    ]
     assert left == sorted(left, reverse=True)
     assert_array_equal(develop(frame, denoise=method, strength=0), develop(frame, denoise="off"))
 

@@ -23,11 +23,15 @@ def packed(y, u, v, format, padding=0):
 
     if format == "i420":
         return np.concatenate([rows(y, padding), rows(u, padding // 2), rows(v, padding // 2)])
-    return np.concatenate([rows(y, padding), rows(np.dstack([v, u] if format == "nv21" else [u, v]).reshape(len(u), -1), padding)])
+    return np.concatenate(
+        [rows(y, padding), rows(np.dstack([v, u] if format == "nv21" else [u, v]).reshape(len(u), -1), padding)]
+    )
 
 
 def planes_of(i420, height, width):
-    return i420.ravel()[: height * width].reshape(height, width), *i420.ravel()[height * width :].reshape(2, (height + 1) // 2, -1)
+    return i420.ravel()[: height * width].reshape(height, width), *i420.ravel()[height * width :].reshape(
+        2, (height + 1) // 2, -1
+    )
 
 
 @pytest.fixture(scope="module")
@@ -46,12 +50,24 @@ def test_each_plane_is_denoised(clip, method):
         assert psnr(after, truth) > psnr(before, truth) + 3
 
 
-@given(st.integers(1, 70), st.integers(1, 70), st.sampled_from(["nv21", "nv12", "i420"]), st.sampled_from([0, 6]), st.sampled_from(list(METHODS)))
+@given(
+    st.integers(1, 70),
+    st.integers(1, 70),
+    st.sampled_from(["nv21", "nv12", "i420"]),
+    st.sampled_from([0, 6]),
+    st.sampled_from(list(METHODS)),
+)
 def test_all_layouts_agree(width, height, format, padding, method):
     rng, half = np.random.default_rng(0), ((height + 1) // 2, (width + 1) // 2)
-    planes = [rng.integers(low, low + 20, shape, np.uint8) for low, shape in ((100, (height, width)), (60, half), (170, half))]
-    expected = planes_of(denoise_yuv(packed(*planes, "i420").tobytes(), (width, height), "i420", method=method), height, width)
-    found = denoise_yuv(packed(*planes, format, padding), (width, height), format, stride=width + padding, method=method)
+    planes = [
+        rng.integers(low, low + 20, shape, np.uint8) for low, shape in ((100, (height, width)), (60, half), (170, half))
+    ]
+    expected = planes_of(
+        denoise_yuv(packed(*planes, "i420").tobytes(), (width, height), "i420", method=method), height, width
+    )
+    found = denoise_yuv(
+        packed(*planes, format, padding), (width, height), format, stride=width + padding, method=method
+    )
     assert_array_equal(found, packed(*expected, format, padding))
     if method == "off":
         assert_array_equal(found, packed(*planes, format, padding))
@@ -64,7 +80,11 @@ def test_a_frame_of_the_wrong_size_is_refused():
 
 def test_without_steadiness_a_pipeline_gives_what_the_functions_give(frame, noisy):
     pipeline = Pipeline("turbo", strength=0.8, steadiness=0)
-    for tone, changed in [("srgb", frame), ("phone", replace(frame, noise=None, white_balance=None)), ("linear", replace(frame, crop=(5, 5, 99, 60)))]:
+    for tone, changed in [
+        ("srgb", frame),
+        ("phone", replace(frame, noise=None, white_balance=None)),
+        ("linear", replace(frame, crop=(5, 5, 99, 60))),
+    ]:
         assert_array_equal(pipeline.develop(changed, tone=tone), develop(changed, strength=0.8, tone=tone))
         assert_array_equal(pipeline.denoise(noisy), denoise(noisy, strength=0.8))
 

@@ -18,4 +18,6 @@ def average(luma, limit):
 
 def sharpen(values, amount):
     taps = np.array([1, 4, 6, 4, 1]) / 16
-    return values + amount * (values - correlate1d(correlate1d(values, taps, -1, mode="mirror"), taps, -2, mode="mirror"))
+    return values + amount * (
+        values - correlate1d(correlate1d(values, taps, -1, mode="mirror"), taps, -2, mode="mirror")
+    )

@@ -19,7 +19,10 @@ def by_site(values, shape):
 
 def shading(grid, shape):
     """One plane of a grid, bilinear at the pixels' centres."""
-    at = [(index + 0.5) / size * (points - 1) for index, size, points in zip(np.indices(shape), shape, grid.shape, strict=True)]
+    at = [
+        (index + 0.5) / size * (points - 1)
+        for index, size, points in zip(np.indices(shape), shape, grid.shape, strict=True)
+    ]
     return map_coordinates(grid.astype(float), at, order=1)
 
 
@@ -77,4 +80,6 @@ def mend(sites, margins):
     texture = np.maximum(np.ptp(ring, axis=0), (spread.sum(axis=0) - spread) // 2)
     margins = margins.reshape(4, 1, 1)
     limit = np.maximum(margins, texture * 3 // 2 - margins) + 127
-    return np.where((own - ring.max(axis=0) > limit) | (ring.min(axis=0) - own > limit), window[1::2].sum(axis=0) // 4, own)
+    return np.where(
+        (own - ring.max(axis=0) > limit) | (ring.min(axis=0) - own > limit), window[1::2].sum(axis=0) // 4, own
+    )

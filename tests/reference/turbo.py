@@ -16,7 +16,7 @@ def scan(values, weights):
 
 def iterate(values, left, up, iterations):
     for i in range(iterations):
-        values = scan(scan(values.swapaxes(-1, -2), left.T ** 2**i).swapaxes(-1, -2), up ** 2**i)
+        values = scan(scan(values.swapaxes(-1, -2), left.T**2**i).swapaxes(-1, -2), up**2**i)
     return values
 
 
@@ -39,7 +39,9 @@ def twice(half):
 
 
 def downsample(values):
-    return (values[..., ::2, ::2] / 4 + values[..., 1::2, ::2] / 4) + (values[..., ::2, 1::2] / 4 + values[..., 1::2, 1::2] / 4)
+    return (values[..., ::2, ::2] / 4 + values[..., 1::2, ::2] / 4) + (
+        values[..., ::2, 1::2] / 4 + values[..., 1::2, 1::2] / 4
+    )
 
 
 def upsample(half, softness):
@@ -65,12 +67,17 @@ def edges(guide, sigma, feedback, blur, threshold, by_luma, by_chroma):
             values = correlate1d(values, [blur[kind] / 2, 1 - blur[kind], blur[kind] / 2], axis, mode="nearest")
         excess.append(np.clip(np.array(steps(values)) / twice(sigma[plane]) - threshold[kind], 0, 8))
     chroma = np.minimum(sum(excess[1:]), 8)
-    return np.array([falloff(by_luma[s] * excess[0] + by_chroma[s] * chroma, feedback[s]) for s in range(min(len(guide), 2))])
+    return np.array(
+        [falloff(by_luma[s] * excess[0] + by_chroma[s] * chroma, feedback[s]) for s in range(min(len(guide), 2))]
+    )
 
 
 def census(level, delta):
     padded, (height, width) = np.pad(level.astype(int), 1, mode="edge"), level.shape
-    return sum((padded[1 + i : 1 + i + height, 1 + j : 1 + j + width] > level + delta) << bit for bit, (i, j) in enumerate(RING))
+    return sum(
+        (padded[1 + i : 1 + i + height, 1 + j : 1 + j + width] > level + delta) << bit
+        for bit, (i, j) in enumerate(RING)
+    )
 
 
 def structure_mask(level, delta, scores, energy=0.0):
@@ -84,7 +91,10 @@ def structure_mask(level, delta, scores, energy=0.0):
 def denoise(noisy, sigmas, tuning, scores, level=0):
     """The whole pyramid on whole planes, with no tiles. `sigmas[level]` is one value per plane."""
     t = {name.partition(".")[2]: value for name, value in tuning.items() if name.startswith(f"{min(level, 3)}.")}
-    pairs = {name: (t[f"{name}.luma"], t[f"{name}.chroma"]) for name in ("feedback", "blur", "threshold", "by_luma", "by_chroma")}
+    pairs = {
+        name: (t[f"{name}.luma"], t[f"{name}.chroma"])
+        for name in ("feedback", "blur", "threshold", "by_luma", "by_chroma")
+    }
     half = downsample(noisy)
     clean_half = denoise(half, sigmas, tuning, scores, level + 1) if level + 1 < len(sigmas) else half
     softness = [t["softness.luma"], t["softness.chroma"], t["softness.chroma"]]
@@ -100,5 +110,7 @@ def denoise(noisy, sigmas, tuning, scores, level=0):
     if level:
         return np.array([luma, *iterate(merged[1:], *weights[1], 2)])
     detail = noisy[1:] - upsample(half[1:], softness[1])
-    share = np.clip((abs(detail) / twice(sigma[1:]) - tuning["detail_threshold"]).clip(0, 8) * tuning["detail_slope"], 0, 1)
+    share = np.clip(
+        (abs(detail) / twice(sigma[1:]) - tuning["detail_threshold"]).clip(0, 8) * tuning["detail_slope"], 0, 1
+    )
     return np.array([luma, *(upsample(clean_half[1:], softness[1]) + share * detail)])

@@ -10,8 +10,14 @@ import history
 def test_only_a_worse_ratio_fails(tmp_path, ours, peer, code):
     (tmp_path / "Linux").mkdir()
     for number, times in enumerate([{"turbo": 10, "rawpy": 50}, {"turbo": ours, "rawpy": peer}], 1):
-        facts = [{"job": job, "peer": "rawpy" if job == "turbo" else None} | dict.fromkeys(["best_ms_per_mp", "ms_per_mp", "p95_ms_per_mp"], ms) for job, ms in times.items()]
-        (tmp_path / "Linux" / f"000{number}_x.json").write_text(json.dumps({"benchmarks": [{"group": "12 MP", "extra_info": f} for f in facts]}))
+        facts = [
+            {"job": job, "peer": "rawpy" if job == "turbo" else None}
+            | dict.fromkeys(["best_ms_per_mp", "ms_per_mp", "p95_ms_per_mp"], ms)
+            for job, ms in times.items()
+        ]
+        (tmp_path / "Linux" / f"000{number}_x.json").write_text(
+            json.dumps({"benchmarks": [{"group": "12 MP", "extra_info": f} for f in facts]})
+        )
     result = CliRunner().invoke(history.main, ["--folder", str(tmp_path)])
     assert (result.exit_code, "Worse: turbo (12 MP): 0.20 to 0.40" in result.output) == (code, bool(code))
     assert (tmp_path / "history.png").exists()

@@ -36,7 +36,10 @@ def test_shot_and_read_noise(scene, count, black):
 
 
 def test_flicker_is_not_noise(scene):
-    frames = [replace(f, mosaic=(f.mosaic - 64.0) * (1 + 0.02 * (-1) ** i) + 64) for i, f in enumerate(burst(scene, Sensor((1e-4, 2e-6)), 6))]
+    frames = [
+        replace(f, mosaic=(f.mosaic - 64.0) * (1 + 0.02 * (-1) ** i) + 64)
+        for i, f in enumerate(burst(scene, Sensor((1e-4, 2e-6)), 6))
+    ]
     assert_allclose(calibrate(frames).models[None].shot, 1e-4, rtol=0.1)
 
 
@@ -61,14 +64,21 @@ def test_the_command_groups_by_iso_and_others_take_its_file(cli, scene):
     cli("calibrate", "in", "-o", "sensor.json")
     assert cv2.imread("sensor.png").shape[:2] == (480, 1320)
     assert_allclose(NoiseModel.load("sensor.json", iso=400).shot, 2e-3, rtol=0.06)
-    assert_allclose(json.loads(cli("info", "in/800-0.dng", "--noise", "sensor.json", "--json").out)["noise"]["shot"], 4e-3, rtol=0.06)
+    assert_allclose(
+        json.loads(cli("info", "in/800-0.dng", "--noise", "sensor.json", "--json").out)["noise"]["shot"],
+        4e-3,
+        rtol=0.06,
+    )
     assert "--iso" in cli("simulate", "-o", "a.dng", "--noise", "sensor.json", code=1).err
 
 
 @pytest.mark.parametrize("work", [calibrate, merge_burst])
 def test_frames_that_differ_are_named(frame, work):
-    for change, cause in [({"mosaic": frame.mosaic[2:]}, "400x270.*size"), ({"pattern": "BGGR"}, "BGGR.*pattern"),
-                          ({"metadata": Metadata(exposure_time=0.5)}, "0.5 s.*exposure time")]:  # fmt: skip
+    for change, cause in [
+        ({"mosaic": frame.mosaic[2:]}, "400x270.*size"),
+        ({"pattern": "BGGR"}, "BGGR.*pattern"),
+        ({"metadata": Metadata(exposure_time=0.5)}, "0.5 s.*exposure time"),
+    ]:
         with pytest.raises(TurbocamError, match=rf"^frame 2 \({cause}"):
             work([frame, replace(frame, **change), frame])
 
@@ -78,7 +88,9 @@ def test_the_vectorised_fit_finds_what_a_simplex_search_does(rng):
     rank = (np.arange(60) + 0.5) / 60
     for row, mean, sigma in zip(samples, *fit_gaussians(np.where(samples > 0, samples, -np.inf)), strict=True):
         t, p = row[row > 0], rank[row > 0]
-        best = minimize(lambda x, t, p: np.sum((norm.cdf(t, *x) - p) ** 2 / np.sqrt(p * (1 - p))), [0, 0.05], (t, p), "Nelder-Mead").x
+        best = minimize(
+            lambda x, t, p: np.sum((norm.cdf(t, *x) - p) ** 2 / np.sqrt(p * (1 - p))), [0, 0.05], (t, p), "Nelder-Mead"
+        ).x
         assert_allclose([mean, sigma], best, atol=1e-3)
 
 
@@ -101,8 +113,13 @@ def warped(picture, dx, dy):
 
 def test_local_alignment_beats_a_global_shift_under_radial_drift(soft):
     y, x = np.indices(soft.shape[:2]) / 256 - 1
-    frames = [expose(warped(soft, 0.4 * i * x + 0.7 * i, 0.4 * i * y), Sensor.preset("GP", 800), seed=i) for i in range(7)]
-    scores = {how: psnr(merge_burst(frames, align=how).frame.mosaic[16:-16, 16:-16], ideal(soft).mosaic[16:-16, 16:-16]) for how in ("local", "global", "none")}
+    frames = [
+        expose(warped(soft, 0.4 * i * x + 0.7 * i, 0.4 * i * y), Sensor.preset("GP", 800), seed=i) for i in range(7)
+    ]
+    scores = {
+        how: psnr(merge_burst(frames, align=how).frame.mosaic[16:-16, 16:-16], ideal(soft).mosaic[16:-16, 16:-16])
+        for how in ("local", "global", "none")
+    }
     assert scores["local"] - 3 > scores["global"] > scores["none"]
 
 
@@ -129,7 +146,9 @@ def test_each_step_of_the_pair_method_raises_psnr(soft, rng):
     reference = ideal(warped(soft, 0.6, -0.4))
     flicker = 0.003 * np.sin(np.arange(512) / 40)[:, None]
     counts = (reference.mosaic - 0.003 + flicker) / 1.1 + rng.normal(0, 5e-4, truth.shape) + 0.05
-    stages, matched = steps(replace(reference, mosaic=counts, black=0.05, white=1.05), expose(soft, Sensor((4e-3, 2e-4), black=0, bits=12)))
+    stages, matched = steps(
+        replace(reference, mosaic=counts, black=0.05, white=1.05), expose(soft, Sensor((4e-3, 2e-4), black=0, bits=12))
+    )
     assert np.diff([psnr(signal, truth) for signal in stages.values()]).min() > 0.5
     assert_allclose(matched.shift, (-0.6, 0.4), atol=0.06)
     assert matched.gain == pytest.approx(1.1, abs=0.02)
@@ -139,10 +158,14 @@ def test_each_step_of_the_pair_method_raises_psnr(soft, rng):
 
 def test_the_groundtruth_command_tells_a_pair_from_a_burst(cli, scene):
     for name, iso, seed in (("low", 50, 0), ("high", 3200, 1), ("high2", 3200, 2)):
-        turbocam.write_dng(f"{name}.dng", replace(expose(scene, Sensor.preset("GP", iso), seed=seed), metadata=Metadata(iso=iso)))
+        turbocam.write_dng(
+            f"{name}.dng", replace(expose(scene, Sensor.preset("GP", iso), seed=seed), metadata=Metadata(iso=iso))
+        )
     assert "autocorrelation" in cli("groundtruth", "high.dng", "low.dng", "-o", "pair.dng").out
     assert "Merged 2 frames" in cli("groundtruth", "high.dng", "high2.dng", "-o", "burst.dng").out
-    one, two, pair = (psnr(turbocam.develop(f"{name}.dng", denoise="off", tone="srgb"), scene) for name in ("high", "burst", "pair"))
+    one, two, pair = (
+        psnr(turbocam.develop(f"{name}.dng", denoise="off", tone="srgb"), scene) for name in ("high", "burst", "pair")
+    )
     assert one + 2 < two < pair - 5
 
 
@@ -158,8 +181,13 @@ def test_a_real_static_burst(data):
 
 
 def test_a_real_hand_held_burst_comes_out_cleaner_and_no_blurrier(data):
-    frames = [turbocam.read_raw(path, pattern="GRBG", white=65535) for path in sorted((data / "bursts" / "hdrplus").iterdir())]
-    one, merged = (turbocam.develop(f, denoise="off", until="demosaic", white_balance=(1, 1, 1))[..., 1] for f in (frames[0], merge_burst(frames).frame))
+    frames = [
+        turbocam.read_raw(path, pattern="GRBG", white=65535) for path in sorted((data / "bursts" / "hdrplus").iterdir())
+    ]
+    one, merged = (
+        turbocam.develop(f, denoise="off", until="demosaic", white_balance=(1, 1, 1))[..., 1]
+        for f in (frames[0], merge_burst(frames).frame)
+    )
     dark = gaussian_filter(merged, 8) < 0.03
     assert (merged - gaussian_filter(merged, 2))[dark].std() < 0.5 * (one - gaussian_filter(one, 2))[dark].std()
     slopes = [np.hypot(*np.gradient(gaussian_filter(picture, 0.7))) for picture in (one, merged)]

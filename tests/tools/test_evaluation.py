@@ -30,7 +30,13 @@ def write_pairs(folder, noisy, scene, *namings):
 
 @pytest.fixture
 def pairs(cli, noisy, scene):
-    write_pairs("pairs", noisy, scene, ("a_real.PNG", "a_mean.png"), ("0001/0001_NOISY_SRGB_010.PNG", "0001/0001_GT_SRGB_010.PNG"))
+    write_pairs(
+        "pairs",
+        noisy,
+        scene,
+        ("a_real.PNG", "a_mean.png"),
+        ("0001/0001_NOISY_SRGB_010.PNG", "0001/0001_GT_SRGB_010.PNG"),
+    )
     return "pairs"
 
 
@@ -43,10 +49,14 @@ def test_metrics_in_closed_form():
 
 def test_scores_of_ours_of_peers_and_of_a_users_function(cli, pairs, noisy, scene):
     Path("mine.py").write_text("def dim(picture, sigma):\n    assert 3 < sigma < 60\n    return picture / 510\n")
-    printed = cli("evaluate", pairs, "-m", "off,turbo,nlm,bilateral,bilateral-tuned", "-m", "mine:dim", "--json", "r.json").out
+    printed = cli(
+        "evaluate", pairs, "-m", "off,turbo,nlm,bilateral,bilateral-tuned", "-m", "mine:dim", "--json", "r.json"
+    ).out
     found = {name: scores["psnr"] for name, scores in json.loads(Path("r.json").read_text())["summary"].items()}
     assert found["off"] == pytest.approx(np.mean([psnr(noisy[crop], scene[crop]) for crop in CROPS]))
-    assert found["mine:dim"] == pytest.approx(np.mean([psnr(noisy[crop] / 510, scene[crop]) for crop in CROPS]), abs=0.01)
+    assert found["mine:dim"] == pytest.approx(
+        np.mean([psnr(noisy[crop] / 510, scene[crop]) for crop in CROPS]), abs=0.01
+    )
     assert found["bilateral-tuned"] >= found["bilateral"]
     assert min(found["turbo"], found["nlm"], found["bilateral-tuned"]) > found["off"] + 1
     assert f"{found['turbo']:.2f}" in printed
@@ -56,7 +66,12 @@ def test_scores_of_ours_of_peers_and_of_a_users_function(cli, pairs, noisy, scen
 @pytest.mark.parametrize("vst", [False, True])
 def test_raw_tracks(tmp_path, scene, track, vst):
     turbocam.write_picture(tmp_path / "a.png", scene[170:, 160:])
-    found = evaluate(simulated(tmp_path, Sensor.preset("N6", 1600)), ["off", "turbo", "bilateral", "nlm", "numpy:copy"], track=track, vst=vst).summary()
+    found = evaluate(
+        simulated(tmp_path, Sensor.preset("N6", 1600)),
+        ["off", "turbo", "bilateral", "nlm", "numpy:copy"],
+        track=track,
+        vst=vst,
+    ).summary()
     assert found["turbo"]["psnr"] > max(found["bilateral"]["psnr"], found["nlm"]["psnr"])
     assert min(found["bilateral"]["psnr"], found["nlm"]["psnr"]) > found["off"]["psnr"] + 0.5
     assert found["numpy:copy"]["psnr"] == pytest.approx(found["off"]["psnr"], abs=0.5)
@@ -64,7 +79,12 @@ def test_raw_tracks(tmp_path, scene, track, vst):
 
 def test_what_cannot_be_scored_is_named(cli, pairs):
     Path("bad.py").write_text("def crop(picture):\n    return picture[1:]\n")
-    for flags, cause in [("-m bad:crop", "must return finite numbers of the shape"), ("-m bad:none", "cannot load"), ("-m best", "one of"), ("--track raw", "no raw frames")]:
+    for flags, cause in [
+        ("-m bad:crop", "must return finite numbers of the shape"),
+        ("-m bad:none", "cannot load"),
+        ("-m best", "one of"),
+        ("--track raw", "no raw frames"),
+    ]:
         assert cause in cli("evaluate", pairs, *flags.split(), code=1).err
     Path("pairs/a_mean.png").unlink()
     with pytest.raises(TurbocamError, match="a_real.PNG: its clean partner"):
@@ -76,10 +96,18 @@ def test_executors_give_the_same_scores(cli, need, pairs):
     from distributed import Client, LocalCluster
 
     def scores(executor):
-        return [(s.case, s.method, s.psnr) for s in evaluate(find_pairs(pairs), ["turbo", "nlm"], executor=executor).scores]
+        return [
+            (s.case, s.method, s.psnr) for s in evaluate(find_pairs(pairs), ["turbo", "nlm"], executor=executor).scores
+        ]
 
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, worker_dashboard_address="127.0.0.1:0",
-                           scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False})  # fmt: skip
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+    )
     with cluster, Client(cluster) as client, ThreadPoolExecutor(2) as threads:
         assert scores(client.get_executor()) == scores(threads) == scores(None)
     assert "2 pairs" in cli("evaluate", pairs, "-m", "turbo", "--jobs", 2).out
@@ -90,12 +118,21 @@ def test_the_report_in_a_browser(cli, need, noisy, scene):
     name = "<img src=x onerror=document.title='owned'>$a_$"
     write_pairs("pairs", noisy, scene, (f"{name}_real.png", f"{name}_mean.png"))
     cli("evaluate", "pairs", "-m", "off,turbo", "--html", "r.html")
-    probe = "<script>onload = () => document.body.append(`widths ${[...document.images].map(i => i.naturalWidth)};`)</script>"
+    widths = "[...document.images].map(image => image.naturalWidth)"
+    probe = f"<script>onload = () => document.body.append('widths ' + {widths} + ';')</script>"
     Path("probed.html").write_text(Path("r.html").read_text() + probe)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync"
     flags += " --no-sandbox" * (os.geteuid() == 0)
-    command = ["chromium", *flags.split(), "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={Path('profile').absolute()}"]
-    page = subprocess.run([*command, "--dump-dom", Path("probed.html").absolute().as_uri()], capture_output=True, text=True, timeout=120).stdout
+    command = [
+        "chromium",
+        *flags.split(),
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={Path('profile').absolute()}",
+    ]
+    page = subprocess.run(
+        [*command, "--dump-dom", Path("probed.html").absolute().as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
     assert re.search(r"widths ([\d,]+);", page)[1] == "900,64,64,64"
     assert "<title>turbocam evaluation</title>" in page
     assert "&lt;img src=x" in page
@@ -104,9 +141,16 @@ def test_the_report_in_a_browser(cli, need, noisy, scene):
 def test_sidd_blocks_are_scored_and_submitted(cli, frame, noisy, scene):
     for kind, before, truth in (("Srgb", noisy, scene), ("Raw", signal_of(frame), ideal(scene).mosaic)):
         for name, picture in (("Noisy", before), ("Gt", truth)):
-            scipy.io.savemat(f"Validation{name}Blocks{kind}.mat", {"blocks": np.array([[picture[crop] for crop in CROPS]])})
+            scipy.io.savemat(
+                f"Validation{name}Blocks{kind}.mat", {"blocks": np.array([[picture[crop] for crop in CROPS]])}
+            )
         source, track = f"ValidationNoisyBlocks{kind}.mat", kind.lower()
-        off, ours = map(float, re.findall(r"^\w+ +([\d.]+) ", cli("evaluate", source, "-m", "off,turbo", "--track", track).out, re.MULTILINE))
+        off, ours = map(
+            float,
+            re.findall(
+                r"^\w+ +([\d.]+) ", cli("evaluate", source, "-m", "off,turbo", "--track", track).out, re.MULTILINE
+            ),
+        )
         assert ours > off + 1
         cli("evaluate", source, "--submit", f"{kind}.mat")
         assert scipy.io.loadmat(f"{kind}.mat")[f"DenoisedBlocks{kind}"][0, 1].shape == truth[CROPS[1]].shape

@@ -33,14 +33,20 @@ def test_the_kernels_match_pytorch_across_tiles(torch, scene, kind):
     wide = np.hstack([scene, scene[:, :160]])
     frame = expose(wide, Sensor.preset("N6", 1600), Camera("RGGB"))
     if kind == "raw":
-        example, found = _examples.raw_example(frame, wide), turbocam.develop(frame, denoise="net", tone="srgb", bits=16)
+        example, found = (
+            _examples.raw_example(frame, wide),
+            turbocam.develop(frame, denoise="net", tone="srgb", bits=16),
+        )
     else:
         noisy = turbocam.develop(frame, denoise="off", bits=16)
         example, found = _examples.picture_example(noisy, wide), turbocam.denoise(noisy, "net")
     (network := Network()).load_flat(_weights.unpack(_weights.shipped())[kind])
     features, smooth = (torch.tensor(array[None]).float() for array in (example.features, example.smooth))
     with torch.no_grad():
-        expected, turbo = (finished([example], yuv)[0].clamp(0, 1).permute(1, 2, 0).numpy() for yuv in (network.corrected(features, smooth), smooth))
+        expected, turbo = (
+            finished([example], yuv)[0].clamp(0, 1).permute(1, 2, 0).numpy()
+            for yuv in (network.corrected(features, smooth), smooth)
+        )
     inner = np.s_[24:-24, 24:-24]
     assert psnr(found[inner], expected[inner]) > 58  # tiles differ in Turbo's apron; features were halves
     assert psnr(found[inner], turbo[inner]) < 45
@@ -55,9 +61,13 @@ def test_the_network_beats_turbo(frame, noisy, scene):
 
 @pytest.mark.parametrize(
     ("damage", "cause"),
-    [(lambda good: good[:-4], "cut"), (lambda _: pickle.dumps({}), "not a turbocam weights"),
-     (lambda good: good[:8] + b"\2" + good[9:], "version 1, not 2"), (lambda good: good[:-4] + b"\xff" * 4, "NaN")],
-)  # fmt: skip
+    [
+        (lambda good: good[:-4], "cut"),
+        (lambda _: pickle.dumps({}), "not a turbocam weights"),
+        (lambda good: good[:8] + b"\2" + good[9:], "version 1, not 2"),
+        (lambda good: good[:-4] + b"\xff" * 4, "NaN"),
+    ],
+)
 def test_bad_weights_are_named(tmp_path, noisy, damage, cause):
     (tmp_path / "w").write_bytes(damage(_weights.shipped()))
     with pytest.raises(TurbocamError, match=cause):
@@ -66,7 +76,9 @@ def test_bad_weights_are_named(tmp_path, noisy, damage, cause):
 
 def test_fine_tuning_on_pairs_helps_with_their_noise(torch, cli, scene, rng):
     def banded():
-        return np.clip(scene + rng.normal(0, 3, scene.shape) + (np.arange(400) % 2 * 24 - 12)[:, None], 0, 255).astype(np.uint8)
+        return np.clip(scene + rng.normal(0, 3, scene.shape) + (np.arange(400) % 2 * 24 - 12)[:, None], 0, 255).astype(
+            np.uint8
+        )
 
     Path("pairs").mkdir()
     turbocam.write_picture("pairs/a_real.png", banded())
@@ -75,7 +87,9 @@ def test_fine_tuning_on_pairs_helps_with_their_noise(torch, cli, scene, rng):
     turbocam.write_picture("new.png", new := banded())
     cli("denoise", "new.png", "--method", "net", "--weights", "mine.weights", "-o", "out.npy")
     assert psnr(np.load("out.npy"), scene) > psnr(turbocam.denoise(new, "net"), scene) + 0.3
-    assert_array_equal(*(_weights.unpack(contents)["raw"] for contents in (Path("mine.weights").read_bytes(), _weights.shipped())))
+    assert_array_equal(
+        *(_weights.unpack(contents)["raw"] for contents in (Path("mine.weights").read_bytes(), _weights.shipped()))
+    )
 
 
 def test_training_resumes_after_ctrl_c(torch, cli, monkeypatch):
@@ -112,7 +126,9 @@ def test_raw_pairs_of_any_pattern_become_examples(torch, scene, rng):
     from turbocam.learn._trainer import finished
 
     lens = Camera("BGGR")
-    example = real_pairs([Case("a", lambda: (expose(scene, Sensor((1e-5, 0)), lens), ideal(scene, lens)), raw=True)])(rng)
+    example = real_pairs([Case("a", lambda: (expose(scene, Sensor((1e-5, 0)), lens), ideal(scene, lens)), raw=True)])(
+        rng
+    )
     assert psnr(finished([example], torch.tensor(example.smooth[None]).float())[0].numpy(), example.truth) > 35
 
 

@@ -13,7 +13,20 @@ from .. import __version__
 from .._errors import TurbocamError, TurbocamWarning
 from .console import say
 
-_COMMANDS = ("demo", "develop", "denoise", "stream", "info", "simulate", "evaluate", "calibrate", "groundtruth", "train", "device", "export")
+_COMMANDS = (
+    "demo",
+    "develop",
+    "denoise",
+    "stream",
+    "info",
+    "simulate",
+    "evaluate",
+    "calibrate",
+    "groundtruth",
+    "train",
+    "device",
+    "export",
+)
 
 
 class _Commands(click.Group):

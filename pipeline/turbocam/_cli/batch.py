@@ -68,7 +68,9 @@ def plan(
             if len(files) == 1 and files[0] in inputs:
                 return [(files[0], target)]
             if target.suffix:
-                raise click.UsageError(f"several files need a folder as output: end it with a slash, as in -o out{os.sep}")
+                raise click.UsageError(
+                    f"several files need a folder as output: end it with a slash, as in -o out{os.sep}"
+                )
         target.mkdir(parents=True, exist_ok=True)
     return [(path, target / name) for path, name in zip(files, _distinct_names(files, suffix_of), strict=True)]
 

@@ -19,11 +19,15 @@ def _listed(values: Any) -> str:
 @click.command("calibrate")
 @options.inputs
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="FILE.json")
-@click.option("--dark", multiple=True, type=options.PATH, help="A frame taken without light, or a folder of them. Repeat it.")
+@click.option(
+    "--dark", multiple=True, type=options.PATH, help="A frame taken without light, or a folder of them. Repeat it."
+)
 @click.option("--plot", type=options.PATH, help="Variance against signal: .png, .svg or .pdf.  [default: FILE.png]")
 @options.force
 @options.sensor
-def command(inputs: tuple[Path, ...], output: Path, dark: tuple[Path, ...], plot: Path | None, force: bool, **flags: Any) -> None:
+def command(
+    inputs: tuple[Path, ...], output: Path, dark: tuple[Path, ...], plot: Path | None, force: bool, **flags: Any
+) -> None:
     """Measure a sensor's noise from frames of a still scene: two or more at each ISO.
 
     INPUTS are raw files, folders of them, or .npy and .npz stacks of frames.
@@ -40,5 +44,6 @@ def command(inputs: tuple[Path, ...], output: Path, dark: tuple[Path, ...], plot
     for iso, model in found.models.items():
         click.echo(f"ISO {iso or 'not given'}: shot {_listed(model.shot)}; read {_listed(model.read)}")
         if measured := found.darks.get(iso):
-            click.echo(f"  black {_listed(measured.black)}; row noise {measured.row_noise:.3g}; {len(measured.bad_pixels)} bad pixels")
+            click.echo(f"  black {_listed(measured.black)}; row noise {measured.row_noise:.3g}")
+            click.echo(f"  {len(measured.bad_pixels)} bad pixels")
     click.echo(f"Wrote {output} and {plot}")

@@ -16,11 +16,18 @@ from . import batch, options
 @click.command("denoise")
 @options.inputs
 @options.picture_output
-@click.option("--format", "suffix", type=options.any_case("png", "jpg", "tif", "npy"), help="Of files in a folder.  [default: the input's]")
+@click.option(
+    "--format",
+    "suffix",
+    type=options.any_case("png", "jpg", "tif", "npy"),
+    help="Of files in a folder.  [default: the input's]",
+)
 @options.force
 @options.method("--method")
 @options.threads
-def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, strength: float, **flags: Any) -> int:
+def command(
+    inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, strength: float, **flags: Any
+) -> int:
     """Denoise finished pictures (JPEG, PNG, TIFF), or those in folders. EXIF and ICC data are kept."""
     method = options.take_method(flags)
 

@@ -27,12 +27,29 @@ def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
 @click.command("develop")
 @options.inputs
 @options.picture_output
-@click.option("--format", "suffix", type=options.any_case("png", "jpg", "tif", "npy", "dng"), help="Of files in a folder.  [default: png]")
+@click.option(
+    "--format",
+    "suffix",
+    type=options.any_case("png", "jpg", "tif", "npy", "dng"),
+    help="Of files in a folder.  [default: png]",
+)
 @options.force
 @options.method("--denoise")
 @options.look
-@click.option("--skip", multiple=True, type=options.any_case(*STAGES), metavar="STAGE", help=f"Switch a stage off: {', '.join(STAGES)}.")
-@click.option("--until", type=options.any_case(*STAGES), default="tone", metavar="STAGE", help="Stop after a stage, and write linear floats.")
+@click.option(
+    "--skip",
+    multiple=True,
+    type=options.any_case(*STAGES),
+    metavar="STAGE",
+    help=f"Switch a stage off: {', '.join(STAGES)}.",
+)
+@click.option(
+    "--until",
+    type=options.any_case(*STAGES),
+    default="tone",
+    metavar="STAGE",
+    help="Stop after a stage, and write linear floats.",
+)
 @options.sensor
 @options.threads
 def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, **flags: Any) -> int:

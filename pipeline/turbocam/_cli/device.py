@@ -76,7 +76,13 @@ def verify(file: Path | None, **flags: Any) -> int:
 
 @command.command()
 @click.argument("file", required=False, type=options.PATH)
-@click.option("--denoise", "methods", multiple=True, type=options.any_case(*METHODS), help="Repeat it.  [default: off, turbo, net]")
+@click.option(
+    "--denoise",
+    "methods",
+    multiple=True,
+    type=options.any_case(*METHODS),
+    help="Repeat it.  [default: off, turbo, net]",
+)
 @click.option("--rounds", default=20, show_default=True)
 @click.option("--warm-up", default=3, show_default=True, help="Rounds that are not timed.")
 @click.option("--cool-down", default=10.0, show_default=True, help="The most seconds to wait between methods.")
@@ -91,12 +97,15 @@ def bench(file: Path | None, methods: tuple[str, ...], json_file: Path | None, f
     frame = read_raw(file, **sensor) if file else None
     with _open(flags) as device:
         times = device.bench(frame, methods or ("off", "turbo", "net"), **flags)
-    click.echo(printable(f"{device.model} ({device.abi})") + "; emulated, so these times are meaningless" * device.emulated)
+    click.echo(
+        printable(f"{device.model} ({device.abi})") + "; emulated, so these times are meaningless" * device.emulated
+    )
     click.echo(f"{'method':13}{'median ms/MP':>13}{'p95 ms/MP':>11}{'threads':>9}  Celsius")
     for benchmark in times["benchmarks"]:
         facts = benchmark["extra_info"]
         heat = " to ".join(f"{facts[key]:.0f}" for key in ("celsius_before", "celsius_after") if facts[key]) or "-"
-        click.echo(f"{benchmark['param']:13}{facts['ms_per_mp']:13.1f}{facts['p95_ms_per_mp']:11.1f}{facts['threads']:9}  {heat}")
+        times_per_mp = f"{facts['ms_per_mp']:13.1f}{facts['p95_ms_per_mp']:11.1f}"
+        click.echo(f"{benchmark['param']:13}{times_per_mp}{facts['threads']:9}  {heat}")
     if json_file:
         with whole_file(json_file, force) as stream:
             stream.write(json.dumps(times, indent=1).encode())

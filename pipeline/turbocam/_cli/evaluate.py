@@ -19,10 +19,15 @@ from . import batch, options, sensors
 @click.command("evaluate")
 @options.inputs
 @click.option(
-    "-m", "--method", "--methods", "names", multiple=True, metavar="NAME",
+    "-m",
+    "--method",
+    "--methods",
+    "names",
+    multiple=True,
+    metavar="NAME",
     help="Repeat it, or use commas: off, turbo, net, ala, turbo-paper; nlm, bilateral, bm3d; module:function. "
     "A peer with -tuned after its name has its sigma tuned against each truth.  [default: off, turbo, net, peers]",
-)  # fmt: skip
+)
 @click.option("--weights", type=options.PATH, help="For net: a file from `turbocam train`.")
 @click.option("--track", type=options.any_case(*TRACKS), help="[default: srgb for pictures, raw-srgb for raw frames]")
 @click.option("--vst", is_flag=True, help="On the raw tracks, run peers under the variance-stabilising transform.")
@@ -32,10 +37,14 @@ from . import batch, options, sensors
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Worker processes, of one thread each.")
 @click.option("--json", "json_file", type=options.PATH, help="Write all scores here.")
 @click.option("--html", "html_file", type=options.PATH, help="Write a report with a plot and crops here.")
-@click.option("--submit", type=options.PATH, help="Score nothing, but write a SIDD (.csv, .mat) or DND (folder) submission.")
+@click.option(
+    "--submit", type=options.PATH, help="Score nothing, but write a SIDD (.csv, .mat) or DND (folder) submission."
+)
 @options.force
 @options.threads
-def command(inputs: tuple[Path, ...], names: tuple[str, ...], track: str | None, vst: bool, force: bool, **flags: Any) -> None:
+def command(
+    inputs: tuple[Path, ...], names: tuple[str, ...], track: str | None, vst: bool, force: bool, **flags: Any
+) -> None:
     """Score denoisers on pairs of noisy and clean pictures: PSNR, SSIM and ms/MP.
 
     INPUTS are folders of pairs named as in SIDD, PolyU or Nam, or SIDD's noisy block .mat files.
@@ -47,7 +56,9 @@ def command(inputs: tuple[Path, ...], names: tuple[str, ...], track: str | None,
         if len(inputs) > 1 or len(methods) > 1:
             raise click.UsageError("a submission takes one input and one method")
         method = next(iter(methods.values()), "turbo")
-        return write_submission(inputs[0], flags["submit"], method, track=track, vst=vst, overwrite=force, progress=True)
+        return write_submission(
+            inputs[0], flags["submit"], method, track=track, vst=vst, overwrite=force, progress=True
+        )
 
     outputs = {kind: flags[f"{kind}_file"] for kind in ("json", "html") if flags[f"{kind}_file"]}
     batch.require_outputs(list(outputs.values()), inputs, force)

@@ -46,7 +46,9 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
         "white": frame.white,
         "white_balance": list(frame.white_balance or _auto.grey_world(frame)),
         "matrix": (np.eye(3) if frame.matrix is None else frame.matrix).tolist(),
-        "shading": None if frame.shading is None else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
+        "shading": None
+        if frame.shading is None
+        else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
         "exposure": _auto.auto_exposure(frame) if frame.exposure is None else frame.exposure,
         "noise": {"shot": noise.shot, "read": noise.read, "source": "given" if frame.noise else "estimated"},
         "notes": notes,

@@ -76,7 +76,9 @@ threads = click.option(
 look = together(
     click.option("--tone", type=any_case(*NAMED), default="phone", show_default=True),
     click.option("--bits", type=click.Choice([8, 16]), default=8, show_default=True),
-    click.option("--upright/--no-upright", default=True, help="Turn the picture as the file says, or keep the sensor's."),
+    click.option(
+        "--upright/--no-upright", default=True, help="Turn the picture as the file says, or keep the sensor's."
+    ),
 )
 
 sensor = together(
@@ -90,7 +92,9 @@ sensor = together(
     click.option("--white", type=float, help="White level."),
     click.option("--white-balance", type=listed("R,G,B"), help="Gains."),
     click.option("--matrix", type=listed("N,..."), help="Nine numbers, row by row: camera RGB to linear sRGB."),
-    click.option("--noise", type=NOISE, help="Variance = SHOT * signal + READ, with the signal in 0..1; or a saved model."),
+    click.option(
+        "--noise", type=NOISE, help="Variance = SHOT * signal + READ, with the signal in 0..1; or a saved model."
+    ),
     click.option("--exposure", type=float, help="In stops."),
     click.option("--crop", type=listed("LEFT,TOP,W,H", int), help="The part of the frame to keep."),
     click.option("--orientation", type=int, help="1 to 8, as in EXIF."),

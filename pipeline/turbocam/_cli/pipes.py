@@ -76,4 +76,6 @@ def filter_frames(frame_bytes: int, work: Callable[[Buffer, Buffer | None], Buff
         while writer.held:
             writer.take()
         if filled:
-            raise TurbocamError(f"frame {frames + 1} is cut, with {filled} of {frame_bytes} bytes; check --size and --format")
+            raise TurbocamError(
+                f"frame {frames + 1} is cut, with {filled} of {frame_bytes} bytes; check --size and --format"
+            )

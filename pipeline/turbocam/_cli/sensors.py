@@ -51,5 +51,7 @@ def take_all(given: dict[str, Any]) -> list[tuple[Sensor, int | None]]:
 def take(given: dict[str, Any]) -> tuple[Sensor, int | None]:
     found = take_all(given)
     if len(found) > 1:
-        raise TurbocamError(f"the model has ISO {', '.join(str(iso) for _, iso in found)}: choose with --iso, and --camera if need be")
+        raise TurbocamError(
+            f"the model has ISO {', '.join(str(iso) for _, iso in found)}: choose with --iso, and --camera if need be"
+        )
     return found[0]

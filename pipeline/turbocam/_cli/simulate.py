@@ -18,7 +18,9 @@ from . import batch, options, sensors
 @click.command("simulate")
 @click.argument("picture", required=False, type=options.PATH)
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="FILE.dng", help="The noisy frame.")
-@click.option("--truth", type=options.PATH, metavar="FILE.dng", help="The frame without noise.  [default: FILE_truth.dng]")
+@click.option(
+    "--truth", type=options.PATH, metavar="FILE.dng", help="The frame without noise.  [default: FILE_truth.dng]"
+)
 @options.force
 @sensors.flags
 @click.option("--distribution", type=options.any_case(*DISTRIBUTIONS), help="[default: poisson-gaussian]")
@@ -29,10 +31,19 @@ from . import batch, options, sensors
 @click.option("--bad-pixels", type=float, help="The share of pixels that are stuck.")
 @click.option("--serial", type=int, help="Seed of the fixed pattern and the bad pixels.")
 @click.option("--pattern", type=options.any_case(*BAYER), default=Camera.pattern, show_default=True)
-@click.option("--vignetting", default=Camera.vignetting, show_default=True, help="How many times darker the corners are.")
+@click.option(
+    "--vignetting", default=Camera.vignetting, show_default=True, help="How many times darker the corners are."
+)
 @click.option("--seed", default=0, show_default=True)
 def command(
-    picture: Path | None, output: Path, truth: Path | None, force: bool, pattern: str, vignetting: float, seed: int, **flags: Any
+    picture: Path | None,
+    output: Path,
+    truth: Path | None,
+    force: bool,
+    pattern: str,
+    vignetting: float,
+    seed: int,
+    **flags: Any,
 ) -> None:
     """Turn a clean sRGB picture, or without one a test chart, into a noisy DNG and its truth."""
     truth = truth or output.with_name(f"{output.stem}_truth.dng")

@@ -30,7 +30,9 @@ def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | N
     return size[0] * size[1] * _CHANNELS[name], lambda frame, out: pipeline.denoise(frame.reshape(shape), out=out)
 
 
-def _raw(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None, sensor: dict[str, Any], tone: str) -> Filter:
+def _raw(
+    pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None, sensor: dict[str, Any], tone: str
+) -> Filter:
     packing, (width, height) = PACKINGS[name], size
     row = packing.row_bytes(width)
     stride = _checks.integer("stride", row if stride is None else stride, row, 1 << 22)
@@ -47,11 +49,15 @@ def _raw(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | Non
 
 @click.command("stream")
 @click.option(
-    "--format", "name", type=options.any_case(*_yuv.FORMATS, *_CHANNELS, *PACKINGS),
+    "--format",
+    "name",
+    type=options.any_case(*_yuv.FORMATS, *_CHANNELS, *PACKINGS),
     help="Of the input. Raw frames come out as rgb24, and the others as they came.",
-)  # fmt: skip
+)
 @options.method("--method", "--denoise")
-@click.option("--steadiness", default=0.9, show_default=True, help="The share of the last frame's estimates that is kept.")
+@click.option(
+    "--steadiness", default=0.9, show_default=True, help="The share of the last frame's estimates that is kept."
+)
 @click.option("--tone", type=options.any_case(*NAMED), default="phone", show_default=True, help="For raw frames.")
 @options.sensor
 @options.threads

@@ -16,7 +16,9 @@ def _fit_flow(cases: list[Case], output: Path, steps: int | None, seed: int, for
     if not all(case.raw for case in cases):
         raise TurbocamError("Noise Flow is fitted to raw pairs, not to finished pictures")
     held_out = cases[3::4]
-    flow = NoiseFlow.fit((case.load() for case in cases if case not in held_out), steps=steps or 3000, seed=seed, progress=True)
+    flow = NoiseFlow.fit(
+        (case.load() for case in cases if case not in held_out), steps=steps or 3000, seed=seed, progress=True
+    )
     flow.save(output, overwrite=force)
     known = [pair for pair in (case.load() for case in held_out) if flow.knows(pair[0])]
     click.echo(f"{'held-out pairs' if known else 'training pairs':16}{'NLL':>9}{'KL':>9}")
@@ -27,14 +29,22 @@ def _fit_flow(cases: list[Case], output: Path, steps: int | None, seed: int, for
 @click.command("train")
 @click.argument("pictures", required=False, type=options.PATH)
 @click.option("-o", "--output", required=True, type=options.PATH, help="The file for --weights, or for --flow.")
-@click.option("--pairs", type=options.PATH, help="Fine-tune on this folder of real pairs, named as for `turbocam evaluate`.")
+@click.option(
+    "--pairs", type=options.PATH, help="Fine-tune on this folder of real pairs, named as for `turbocam evaluate`."
+)
 @sensors.flags
-@click.option("--kind", type=options.any_case("raw", "picture", "flow"), help="Only one of the networks; or fit Noise Flow to --pairs.")
+@click.option(
+    "--kind",
+    type=options.any_case("raw", "picture", "flow"),
+    help="Only one of the networks; or fit Noise Flow to --pairs.",
+)
 @click.option("--start", type=options.PATH, help="Fine-tune from these weights.  [default: the shipped ones]")
 @click.option("--steps", type=click.IntRange(1), help="[default: 3000 to fine-tune; from scratch, the recipe's]")
 @click.option("--seed", default=0, show_default=True)
 @options.force
-def command(pictures: Path | None, output: Path, pairs: Path | None, kind: str | None, force: bool, **flags: Any) -> None:
+def command(
+    pictures: Path | None, output: Path, pairs: Path | None, kind: str | None, force: bool, **flags: Any
+) -> None:
     """Train the network on a folder of clean PICTURES, or fine-tune it for a sensor.
 
     With no sensor, pairs or start, it repeats the recipe of the shipped weights, which takes hours.
@@ -49,6 +59,16 @@ def command(pictures: Path | None, output: Path, pairs: Path | None, kind: str |
     from ..learn import train
 
     chosen = [sensor for sensor, _ in sensors.take_all(flags)] if sensors.chosen(flags) else []
-    train(output, pictures, sensors=chosen, pairs=cases, kind=kind, start=flags["start"], steps=flags["steps"],
-          seed=flags["seed"], overwrite=force, progress=True)  # fmt: skip
+    train(
+        output,
+        pictures,
+        sensors=chosen,
+        pairs=cases,
+        kind=kind,
+        start=flags["start"],
+        steps=flags["steps"],
+        seed=flags["seed"],
+        overwrite=force,
+        progress=True,
+    )
     click.echo(f"Wrote {output}; use it with --weights.")

@@ -95,7 +95,9 @@ def write_dng(path: PathLike, frame: RawFrame, *, overwrite: bool = False) -> No
     from .tiff import CFA, LINEAR_RAW
 
     samples, black, white = _as_integers(frame)
-    tags = [_extratag(tag, kind, value) for tag, (kind, value) in _tags(frame, black, white).items() if value is not None]
+    tags = [
+        _extratag(tag, kind, value) for tag, (kind, value) in _tags(frame, black, white).items() if value is not None
+    ]
     draft = io.BytesIO()
     with whole_file(path, overwrite) as stream:
         tifffile.imwrite(
@@ -103,7 +105,7 @@ def write_dng(path: PathLike, frame: RawFrame, *, overwrite: bool = False) -> No
             samples,
             photometric=LINEAR_RAW if frame.pattern == "RGB" else CFA,
             planarconfig="contig" if frame.pattern == "RGB" else None,
-            extrasamples=False,
+            extrasamples=(),
             subfiletype=0,
             software="turbocam",
             metadata=None,

@@ -99,7 +99,9 @@ def read(file: File, size: Any, packing: Any, stride: Any, offset: Any) -> tuple
     stride = _checks.integer("stride", stride, row)
     # The last row's padding may be missing, and drivers pad the height to a multiple of up to 32.
     if not stride * (height - 1) + row <= available <= stride * -(-height // 32) * 32:
-        raise TurbocamError(f"{available} bytes do not fit {height} rows with a stride of {stride}: {stride * height} do")
+        raise TurbocamError(
+            f"{available} bytes do not fit {height} rows with a stride of {stride}: {stride * height} do"
+        )
 
     data = np.zeros((height, stride), np.uint8)
     file.stream.seek(start)

@@ -62,7 +62,9 @@ def _matrix(raw: Any, file: File) -> NDArray[np.float64] | None:
     import rawpy
 
     camera, srgb = (
-        raw.postprocess(half_size=True, user_wb=[1] * 4, output_color=space, **_LINEAR).reshape(-1, 3)[::7].astype(float)
+        raw.postprocess(half_size=True, user_wb=[1] * 4, output_color=space, **_LINEAR)
+        .reshape(-1, 3)[::7]
+        .astype(float)
         for space in (rawpy.ColorSpace.raw, rawpy.ColorSpace.sRGB)
     )
     unclipped = ((srgb > 0) & (srgb < 65535)).all(axis=1)

@@ -15,7 +15,9 @@ def write(path: PathLike, models: list[dict[str, Any]], overwrite: bool) -> None
     """A model to a line or two, so that a long list of bad pixels does not bury the numbers."""
     body = ",\n".join(f"    {json.dumps(model)}" for model in models)
     with whole_file(path, overwrite) as stream:
-        stream.write(f'{{\n  "format": "{_FORMAT}",\n  "version": {_VERSION},\n  "models": [\n{body}\n  ]\n}}\n'.encode())
+        stream.write(
+            f'{{\n  "format": "{_FORMAT}",\n  "version": {_VERSION},\n  "models": [\n{body}\n  ]\n}}\n'.encode()
+        )
 
 
 def read(file: File) -> list[dict[str, Any]]:
@@ -29,7 +31,11 @@ def read(file: File) -> list[dict[str, Any]]:
     if (version := document.get("version")) != _VERSION:
         raise TurbocamError(f"this turbocam reads noise models of version {_VERSION}, not {_checks.brief(version)}")
     models = document.get("models")
-    if not (isinstance(models, list) and models and all(isinstance(m, dict) and {"shot", "read"} <= m.keys() for m in models)):
+    if not (
+        isinstance(models, list)
+        and models
+        and all(isinstance(m, dict) and {"shot", "read"} <= m.keys() for m in models)
+    ):
         raise TurbocamError("`models` must list one or more models, each with shot and read")
     for model in models:
         if len(models) > 1 or model.get("iso") is not None:

@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +10,22 @@ from numpy.typing import NDArray
 from .._errors import TurbocamError
 
 GAIN_MAP, MAP_POLYNOMIAL = 9, 8
-_NAMES = (
-    "WarpRectilinear WarpFisheye FixVignetteRadial FixBadPixelsConstant FixBadPixelsList TrimBounds MapTable "
-    "MapPolynomial GainMap DeltaPerRow DeltaPerColumn ScalePerRow ScalePerColumn WarpRectilinear2"
-).split()  # noqa: SIM905
+_NAMES = [
+    "WarpRectilinear",
+    "WarpFisheye",
+    "FixVignetteRadial",
+    "FixBadPixelsConstant",
+    "FixBadPixelsList",
+    "TrimBounds",
+    "MapTable",
+    "MapPolynomial",
+    "GainMap",
+    "DeltaPerRow",
+    "DeltaPerColumn",
+    "ScalePerRow",
+    "ScalePerColumn",
+    "WarpRectilinear2",
+]
 _HEADER, _AREA, _GRID = struct.Struct(">4I"), struct.Struct(">4i4I"), struct.Struct(">2I4dI")
 _MAX_OPCODES = 256
 
@@ -44,9 +57,9 @@ class GainMap:
     area: Area
     spacing: tuple[float, float]  # down and across, as shares of the frame
     origin: tuple[float, float]
-    gains: NDArray[np.float64]  # (rows, columns, planes)
+    gains: NDArray[Any]  # (rows, columns, planes)
 
-    def _positions(self, axis: int) -> NDArray[np.float64]:
+    def _positions(self, axis: int) -> NDArray[Any]:
         return self.origin[axis] + self.spacing[axis] * np.arange(self.gains.shape[axis])
 
     def points_needed(self, axis: int) -> int:

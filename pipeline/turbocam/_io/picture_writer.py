@@ -81,7 +81,9 @@ def _jpeg(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:
     if max(pixels.shape) > 65500 or len(extras.exif) > 65500:
         raise TurbocamError("the picture or its EXIF data is too large for JPEG; write PNG or TIFF")
     exif = extras.exif and _EXIF_MARK + extras.exif
-    Image.fromarray(pixels).save(stream, "JPEG", quality=_JPEG_QUALITY, subsampling=0, exif=exif, icc_profile=extras.icc)
+    Image.fromarray(pixels).save(
+        stream, "JPEG", quality=_JPEG_QUALITY, subsampling=0, exif=exif, icc_profile=extras.icc
+    )
 
 
 def _tiff(stream: IO[bytes], pixels: NDArray[Any], extras: Extras) -> None:

@@ -12,7 +12,19 @@ from .source import Source, decode_text, opened
 
 VERSION = 1
 DUMP_LAYOUT = ("size", "packing", "stride", "offset")
-KEYS = (*DUMP_LAYOUT, "pattern", "black", "white", "white_balance", "matrix", "shading", "noise", "exposure", "crop", "orientation")
+KEYS = (
+    *DUMP_LAYOUT,
+    "pattern",
+    "black",
+    "white",
+    "white_balance",
+    "matrix",
+    "shading",
+    "noise",
+    "exposure",
+    "crop",
+    "orientation",
+)
 
 
 def parse_size(text: str) -> tuple[int, int]:

@@ -32,7 +32,9 @@ class DeviceInfo:
 def completed(command: list[str], timeout: float, what: str) -> subprocess.CompletedProcess[str]:
     try:
         # adb shell would eat the caller's standard input.
-        return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=timeout)
+        return subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=timeout
+        )
     except subprocess.TimeoutExpired:
         raise TurbocamError(f"{what} did not finish within {timeout:g} seconds") from None
 
@@ -87,7 +89,9 @@ class Phone:
         listed = self._property("ro.product.cpu.abilist") or self._property("ro.product.cpu.abi")
         self.abis, self.model = listed.split(","), self._property("ro.product.model")
 
-    def _call(self, arguments: list[str], timeout: float, what: str, check: bool = True) -> subprocess.CompletedProcess[str]:
+    def _call(
+        self, arguments: list[str], timeout: float, what: str, check: bool = True
+    ) -> subprocess.CompletedProcess[str]:
         with about(self.name):
             done = completed(self._adb + arguments, timeout, what)
             if done.returncode and completed([*self._adb, "get-state"], _QUICK, "adb").stdout.strip() != "device":
@@ -115,12 +119,18 @@ class Phone:
         command = shlex.join([f"{self._folder}/runner", self._folder])
         done = self._call(["shell", command], self._timeout, "running the job", check=False)
         if done.returncode == 0:
-            self._call(["pull", *(f"{self._folder}/{name}" for name in outputs), str(job)], self._timeout, "fetching the result")
+            self._call(
+                ["pull", *(f"{self._folder}/{name}" for name in outputs), str(job)],
+                self._timeout,
+                "fetching the result",
+            )
         return done
 
     def temperature(self) -> float | None:
         """Of the hottest thermal zone, in Celsius, if the phone lets the shell read any."""
-        zones = self._call(["shell", "cat /sys/class/thermal/thermal_zone*/temp"], _QUICK, "reading temperatures", check=False)
+        zones = self._call(
+            ["shell", "cat /sys/class/thermal/thermal_zone*/temp"], _QUICK, "reading temperatures", check=False
+        )
         degrees = [int(word) / (1000 if len(word) > 3 else 1) for word in zones.stdout.split() if word.isdigit()]
         return max((value for value in degrees if 0 < value < 130), default=None)
 

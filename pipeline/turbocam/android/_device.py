@@ -49,7 +49,9 @@ class Comparison:
             outcome = "identical" if self.largest == 0 else f"within {self.allowed} step"
         else:
             left, top, width, height = self.box
-            outcome = f"DIFFERS at {self.differing} pixels, by up to {self.largest}, in {width}x{height} at x={left}, y={top}"
+            outcome = (
+                f"DIFFERS at {self.differing} pixels, by up to {self.largest}, in {width}x{height} at x={left}, y={top}"
+            )
         return f"{self.job:12}{self.method:13}{outcome}"
 
 
@@ -190,7 +192,9 @@ class Device:
             cool_down: the most seconds to wait between methods.
         """
         denoisers = {method: denoiser_of(method) for method in methods}
-        remote = replace(self._remote, rounds=_checks.integer("rounds", rounds, 1), warm_up=_checks.integer("warm-up", warm_up))
+        remote = replace(
+            self._remote, rounds=_checks.integer("rounds", rounds, 1), warm_up=_checks.integer("warm-up", warm_up)
+        )
         pause = 0 if self.emulated else _checks.number("cool-down", cool_down, 0)
         raw = _test_frame((160, 96) if self.emulated else (4000, 3000)) if frame is None else as_frame(frame)
         coolest, benchmarks = remote.link.temperature(), []
@@ -198,8 +202,17 @@ class Device:
             self._cool_down(pause if number else 0, coolest)
             before = remote.link.temperature()
             height, width, _ = Job(raw, denoiser).run(remote).shape
-            facts = {"threads": remote.threads_used, "cores": list(remote.cores) or None, "meaningless": self.emulated}
+            facts: dict[str, Any] = {
+                "threads": remote.threads_used,
+                "cores": list(remote.cores) or None,
+                "meaningless": self.emulated,
+            }
             facts |= {"celsius_before": before, "celsius_after": remote.link.temperature()}
             benchmarks.append(_timing.benchmark(method, remote.seconds, width * height, facts))
-        machine = {"node": self.name, "processor": self.model, "machine": self.abi, "system": "qemu" if self.emulated else "Android"}
+        machine = {
+            "node": self.name,
+            "processor": self.model,
+            "machine": self.abi,
+            "system": "qemu" if self.emulated else "Android",
+        }
         return _timing.document(machine, benchmarks)

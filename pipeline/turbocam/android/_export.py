@@ -26,7 +26,9 @@ def _assemble(built: Path, with_ala: bool, into: Path) -> None:
     _toolchain.run(_toolchain.zig("ar", "rcs", "--format=gnu", library, *_toolchain.objects(built, with_ala)))
 
 
-def export(target: str, folder: PathLike, *, with_ala: bool = False, overwrite: bool = False, progress: bool = False) -> None:
+def export(
+    target: str, folder: PathLike, *, with_ala: bool = False, overwrite: bool = False, progress: bool = False
+) -> None:
     """Write the compiled kernels, turbocam.h, the core, the network's weights and a CMake file.
 
     Args:

@@ -66,9 +66,14 @@ class Remote:
 
     def _call(self, job: str, source: NDArray[Any], fields: dict[str, Any], out: NDArray[Any]) -> None:
         """Tables and weights travel as files, with their shapes in their lines."""
-        tables = {key: np.asarray(memoryview(value)) for key, value in fields.items() if isinstance(value, np.ndarray | bytes)}
+        tables = {key: value for key, value in fields.items() if isinstance(value, np.ndarray)}
+        tables |= {key: np.frombuffer(value, np.uint8) for key, value in fields.items() if isinstance(value, bytes)}
         lines = {key: value for key, value in fields.items() if value is not None}
-        lines |= {key: table.shape for key, table in tables.items()} | {"job": job, "in": _image(source), "out": _image(out)}
+        lines |= {key: table.shape for key, table in tables.items()} | {
+            "job": job,
+            "in": _image(source),
+            "out": _image(out),
+        }
         self._run(lines, {key: array.tobytes() for key, array in (tables | {"in": source}).items()}, {"out": out})
 
     def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
@@ -77,7 +82,9 @@ class Remote:
     def denoise(self, picture: NDArray[Any], denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("denoise", picture, denoiser, out)
 
-    def denoise_yuv(self, frame: NDArray[Any], layout: tuple[int, ...], denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
+    def denoise_yuv(
+        self, frame: NDArray[Any], layout: tuple[int, ...], denoiser: dict[str, Any], out: NDArray[Any], /
+    ) -> None:
         self._call("denoise_yuv", frame.reshape(1, -1), denoiser | {"layout": list(layout)}, out.reshape(1, -1))
 
     def call_kernel(self, name: str, arguments: list[Any], /) -> None:
@@ -92,8 +99,18 @@ class Remote:
                 low, high = np.lib.array_utils.byte_bounds(array)
                 lowest = array[(*(slice(-1, None) if stride < 0 else slice(1) for stride in array.strides), ...)]
                 spans[key] = np.lib.stride_tricks.as_strided(lowest, [(high - low) // array.itemsize], [array.itemsize])
-                shape = zip([*mins, 0, 0, 0, 0], array.shape[::-1], (s // array.itemsize for s in array.strides[::-1]), strict=False)
-                lines[key] = ["iuf".index(array.dtype.kind), 8 * array.itemsize, array.ctypes.data - low, *(n for dim in shape for n in dim)]
+                shape = zip(
+                    [*mins, 0, 0, 0, 0],
+                    array.shape[::-1],
+                    (s // array.itemsize for s in array.strides[::-1]),
+                    strict=False,
+                )
+                lines[key] = [
+                    "iuf".index(array.dtype.kind),
+                    8 * array.itemsize,
+                    array.ctypes.data - low,
+                    *(n for dim in shape for n in dim),
+                ]
         files = {key: span.tobytes() for key, span in spans.items()}
         returned = {key: np.empty_like(span) for key, span in spans.items()}
         self._run(lines, files, returned)

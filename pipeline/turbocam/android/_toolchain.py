@@ -63,7 +63,9 @@ def zig(*arguments: object) -> list[str]:
 
 def run(command: Sequence[str], environment: dict[str, str] | None = None) -> None:
     with about(command[0]):
-        done = subprocess.run(command, env=os.environ | (environment or {}), capture_output=True, text=True, errors="replace")
+        done = subprocess.run(
+            command, env=os.environ | (environment or {}), capture_output=True, text=True, errors="replace"
+        )
     if done.returncode:
         lines = done.stderr.strip().splitlines() or [f"exit code {done.returncode}"]
         raise TurbocamError(f"compiling failed: {next((line for line in lines if 'rror' in line), lines[-1])}")
@@ -72,7 +74,16 @@ def run(command: Sequence[str], environment: dict[str, str] | None = None) -> No
 def _run_all(title: str, commands: list[list[str]], progress: bool, environment: dict[str, str] | None = None) -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = pool.map(lambda command: run(command, environment), commands)
-        list(tqdm(results, title, len(commands), unit="file", disable=not progress, mininterval=0.1 if sys.stderr.isatty() else 10))
+        list(
+            tqdm(
+                results,
+                title,
+                len(commands),
+                unit="file",
+                disable=not progress,
+                mininterval=0.1 if sys.stderr.isatty() else 10,
+            )
+        )
 
 
 def _cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Path], None]) -> Path:
@@ -123,9 +134,15 @@ def kernels(target: Target, progress: bool) -> Path:
         return [sys.executable, "-B", str(SOURCE / "kernels" / file), "-o", str(into), *arguments]
 
     def build(folder: Path) -> None:
-        commands = [generator("pyramid.py", folder / "runtime", "-r", "runtime", "-e", "object,assembly", f"target={target.name}")]
+        commands = [
+            generator(
+                "pyramid.py", folder / "runtime", "-r", "runtime", "-e", "object,assembly", f"target={target.name}"
+            )
+        ]
         for name, (file, kind, *parameters) in _manifest().items():
-            features = "-no_runtime-no_bounds_query-c_plus_plus_name_mangling" + "-strict_float" * (file != "convolve.py")
+            features = "-no_runtime-no_bounds_query-c_plus_plus_name_mangling" + "-strict_float" * (
+                file != "convolve.py"
+            )
             targets = ",".join(target.name + variant + features for variant in target.variants)
             flags = ["-g", kind, "-n", name, "-f", f"turbocam::kernel::{name}", "-e", "object,c_header,assembly"]
             commands.append(generator(file, folder / name, *flags, f"target={targets}", *parameters))

@@ -23,7 +23,11 @@ def detail_of(signal: Floats) -> Floats:
 
 def places(shift: NDArray[Any], shape: tuple[int, ...]) -> Floats:
     """Where each pixel of a plane is taken from. `shift` is one pair, or a coarse field of them."""
-    field = cv2.resize(np.float32(shift), shape[1::-1], interpolation=cv2.INTER_CUBIC) if np.ndim(shift) == 3 else shift
+    field = (
+        cv2.resize(shift.astype(np.float32), shape[1::-1], interpolation=cv2.INTER_CUBIC)
+        if np.ndim(shift) == 3
+        else shift
+    )
     result = np.empty((*shape[:2], 2), np.float32)
     result[..., 0], result[..., 1] = np.arange(shape[1]), np.arange(shape[0])[:, None]
     result += field
@@ -42,7 +46,9 @@ def _fourier_shift(reference: Floats, other: Floats) -> tuple[NDArray[np.float64
     window = np.outer(*map(np.hanning, reference.shape)).astype(np.float32) ** 0.5
     if min(np.ptp(reference), np.ptp(other)) < 1e-6:
         return np.zeros(2), 0
-    found, error, _ = phase_cross_correlation(reference * window, other * window, upsample_factor=40, normalization=None)
+    found, error, _ = phase_cross_correlation(
+        reference * window, other * window, upsample_factor=40, normalization=None
+    )
     return -found[::-1].astype(float), float(np.sqrt(max(1 - error**2, 0)))
 
 

@@ -54,7 +54,10 @@ def _loaders(source: Any, number: int, options: dict[str, Any]) -> Iterator[tupl
         if "white" not in options:
             raise TurbocamError(f"{source}: a stack of frames needs its white level")
         for i, mosaic in enumerate(stack):
-            yield f"{source}[{i}]", partial(RawFrame, mosaic, **{k: v for k, v in options.items() if k not in profile.DUMP_LAYOUT})
+            yield (
+                f"{source}[{i}]",
+                partial(RawFrame, mosaic, **{k: v for k, v in options.items() if k not in profile.DUMP_LAYOUT}),
+            )
     else:
         yield name_of(source), partial(read_raw, source.read() if hasattr(source, "read") else source, **options)
 
@@ -106,7 +109,9 @@ def require_alike(shots: list[Shot], *ignored: str) -> None:
         usual = max(values, key=values.count)
         if odd := [f"{shot.name} ({value})" for shot, value in zip(shots, values, strict=True) if value != usual]:
             listed = ", ".join(odd[:5]) + f" and {len(odd) - 5} more" * (len(odd) > 5)
-            raise TurbocamError(f"{listed}: the {fact} differs from that of {shots[values.index(usual)].name} ({usual})")
+            raise TurbocamError(
+                f"{listed}: the {fact} differs from that of {shots[values.index(usual)].name} ({usual})"
+            )
 
 
 def clip_levels(frame: RawFrame) -> tuple[float, float]:

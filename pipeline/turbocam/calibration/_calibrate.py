@@ -46,7 +46,11 @@ class Calibration:
         for iso, model in self.models.items():
             entries.append({"iso": iso, "shot": model.shot, "read": model.read})
             if dark := self.darks.get(iso):
-                entries[-1] |= {"black": dark.black, "row_noise": dark.row_noise, "bad_pixels": dark.bad_pixels.tolist()}
+                entries[-1] |= {
+                    "black": dark.black,
+                    "row_noise": dark.row_noise,
+                    "bad_pixels": dark.bad_pixels.tolist(),
+                }
         noise_file.write(path, entries, overwrite)
 
     def plot(self, path: PathLike, *, overwrite: bool = False) -> None:
@@ -59,10 +63,18 @@ class Calibration:
         figure, picture = Figure(figsize=(5.5 * columns, 4 * rows), layout="constrained"), io.BytesIO()
         for number, (iso, curves) in enumerate(self._curves.items(), 1):
             axes = figure.add_subplot(rows, columns, number)
-            for curve, colour in zip(curves, ["tab:red", "tab:green", "tab:blue"] if len(curves) == 3 else ["0.2"], strict=True):
+            for curve, colour in zip(
+                curves, ["tab:red", "tab:green", "tab:blue"] if len(curves) == 3 else ["0.2"], strict=True
+            ):
                 ends = np.array([0, curve.signal.max()])
                 axes.plot(curve.signal, curve.variance, ".", color=colour)
-                axes.plot(ends, curve.shot * ends + curve.read, color=colour, linewidth=1, label=f"{curve.shot:.3g} x + {curve.read:.3g}")
+                axes.plot(
+                    ends,
+                    curve.shot * ends + curve.read,
+                    color=colour,
+                    linewidth=1,
+                    label=f"{curve.shot:.3g} x + {curve.read:.3g}",
+                )
             axes.set(xlabel="signal x (white is 1)", ylabel="variance", title=f"ISO {iso}" if iso else "")
             axes.legend(frameon=False)
         figure.savefig(picture, format=kind, dpi=120)
@@ -73,11 +85,15 @@ class Calibration:
 def _by_iso(shots: list[Shot]) -> dict[int | None, list[Shot]]:
     isos = sorted({shot.iso for shot in shots}, key=lambda iso: iso or 0)
     if len(isos) > 1 and None in isos:
-        raise TurbocamError(f"{next(shot.name for shot in shots if not shot.iso)}: it gives no ISO, while other frames do")
+        raise TurbocamError(
+            f"{next(shot.name for shot in shots if not shot.iso)}: it gives no ISO, while other frames do"
+        )
     return {iso: [shot for shot in shots if shot.iso == iso] for iso in isos}
 
 
-def calibrate(frames: Burst | Iterable[Any], dark: Burst | Iterable[Any] = (), *, progress: bool = False) -> Calibration:
+def calibrate(
+    frames: Burst | Iterable[Any], dark: Burst | Iterable[Any] = (), *, progress: bool = False
+) -> Calibration:
     """Measure shot and read noise, for each colour and ISO.
 
     Args:
@@ -103,5 +119,7 @@ def calibrate(frames: Burst | Iterable[Any], dark: Burst | Iterable[Any] = (), *
     for iso, shots in tqdm(groups.items(), unit="ISO", disable=None if progress else True):
         black, bad = (darks[iso].black, darks[iso].bad_pixels) if iso in darks else (None, np.zeros((0, 2), np.intp))
         curves[iso] = transfer_curves(shots, black, bad)
-        models[iso] = NoiseModel(*([min(getattr(curve, name), 1) for curve in curves[iso]] for name in ("shot", "read")))
+        models[iso] = NoiseModel(
+            *([min(getattr(curve, name), 1) for curve in curves[iso]] for name in ("shot", "read"))
+        )
     return Calibration(models, darks, curves)

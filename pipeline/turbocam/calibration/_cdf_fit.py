@@ -27,7 +27,9 @@ def fit_gaussians(samples: Floats) -> tuple[Floats, Floats]:
         z_mean, target_mean = (np.einsum("ij,ij->i", w, v)[:, None] / total for v in (z, target))
         centred = z - z_mean
         weighted = w * centred
-        b = (np.einsum("ij,ij->i", weighted, target - target_mean) / (np.einsum("ij,ij->i", weighted, centred) + 1e-20))[:, None]
+        b = (
+            np.einsum("ij,ij->i", weighted, target - target_mean) / (np.einsum("ij,ij->i", weighted, centred) + 1e-20)
+        )[:, None]
         return target_mean - b * z_mean, b
 
     quantiles = ndtri(rank)

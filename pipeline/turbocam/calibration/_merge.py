@@ -96,17 +96,20 @@ def _warped(signal: Floats, shift: NDArray[np.float64]) -> tuple[Floats, Floats,
     covered = _align.moved(np.ones(where.shape[:2], np.float32), where, cv2.INTER_NEAREST, outside=0)
     results = np.empty((3, *signal.shape), np.float32)
     for plane, smooth, nearest, inside in zip(sites(signal), *map(sites, results), strict=True):
-        smooth[:], nearest[:] = _align.moved(plane, where, cv2.INTER_LANCZOS4), _align.moved(plane, where, cv2.INTER_NEAREST)
+        smooth[:], nearest[:] = (
+            _align.moved(plane, where, cv2.INTER_LANCZOS4),
+            _align.moved(plane, where, cv2.INTER_NEAREST),
+        )
         inside[:] = covered[: len(plane), : plane.shape[1]]
     return results[0], results[1], results[2]
 
 
-def _survey(shots: Iterable[Shot]) -> tuple[NDArray[np.float64], Floats]:
-    brightness, total = [], np.float32(0)
+def _survey(shots: Iterable[Shot], shape: tuple[int, ...]) -> tuple[NDArray[np.float64], Floats]:
+    brightness, total = [], np.zeros(shape, np.float32)
     for shot in shots:
         signal = signal_of(shot.load())
         brightness.append(signal.mean(dtype=float))
-        total = total + signal
+        total += signal
     return np.array(brightness), np.asarray(total / len(brightness), np.float32)
 
 
@@ -141,12 +144,14 @@ def merge_burst(
     def bar(items: Any, title: str, unit: str = "frame") -> Any:
         return tqdm(items, title, unit=unit, disable=None if progress else True)
 
-    brightness, unaligned = _survey(bar(shots, "reading"))
+    brightness, unaligned = _survey(bar(shots, "reading"), shape)
     kept = _in_line(brightness, np.sqrt(noise.variance(brightness.mean()).mean() / base.mosaic.size))
     if not kept[reference]:
         raise TurbocamError(f"{shots[reference].name}: the reference's brightness is out of line; choose another")
     if bad_pixels is None:
-        bad = _stuck_pixels(unaligned, base.pattern, NoiseModel(np.divide(noise.shot, 2), np.divide(noise.read, 2)))
+        bad = _stuck_pixels(
+            unaligned, base.pattern, NoiseModel(*(np.divide(part, 2).tolist() for part in (noise.shot, noise.read)))
+        )
     else:
         bad = _checks.numbers("bad pixels", bad_pixels, 0).astype(np.intp).reshape(-1, 2)
         if (bad >= shape[::-1]).any():
@@ -163,7 +168,9 @@ def merge_burst(
         stack = _Stack(file, shape, *clip_levels(base))
         for i in bar(np.flatnonzero(kept), "aligning"):
             signal = mended(shots[i].load())
-            smooth, nearest, inside = _warped(signal, np.zeros(2) if i == reference else aligner(detail, _align.detail_of(signal)))
+            smooth, nearest, inside = _warped(
+                signal, np.zeros(2) if i == reference else aligner(detail, _align.detail_of(signal))
+            )
             offset = float(((smooth - target) * inside).sum(dtype=float) / max(inside.sum(dtype=float), 1))  # Eq. 4
             total += (smooth - offset) * inside
             weight += inside

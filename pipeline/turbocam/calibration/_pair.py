@@ -79,7 +79,9 @@ def steps(reference: RawFrame, noisy: RawFrame) -> tuple[dict[str, Floats], Matc
     """The estimate after each step, and the outcome."""
     require_alike(shots_of([reference, noisy]), "ISO", "exposure time", "white level")
     x_r, x_n, (low, high) = signal_of(reference), signal_of(noisy), clip_levels(noisy)
-    debiasing = [_Debiasing(model, low, high) for model in site_models(noisy.noise or estimate_noise(noisy), noisy.pattern)]
+    debiasing = [
+        _Debiasing(model, low, high) for model in site_models(noisy.noise or estimate_noise(noisy), noisy.pattern)
+    ]
 
     shift = _align.global_shift(_align.detail_of(x_n), _align.detail_of(x_r))
     where, aligned = _align.places(shift, x_r[::2, ::2].shape), np.empty_like(x_r)

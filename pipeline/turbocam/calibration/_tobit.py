@@ -58,9 +58,16 @@ def tobit(
         loss[censored] = -log_ndtr(tail)
         by_z[censored] = -side[censored] * np.exp(loss[censored] - tail * tail / 2) / np.sqrt(2 * np.pi)
         by_mean, by_variance = -by_z / sigma, (~censored - by_z * z) / (2 * variance)
-        slopes = [by_mean @ x * per_unit[0], by_mean.sum() * per_unit[1], by_variance @ level * shot, by_variance.sum() * read]
+        slopes = [
+            by_mean @ x * per_unit[0],
+            by_mean.sum() * per_unit[1],
+            by_variance @ level * shot,
+            by_variance.sum() * read,
+        ]
         return float(loss.mean()), np.array(slopes) / y.size
 
     limits = [(None, None)] * 2 + [(-12, 8)] * 2
-    best = minimize(cost, np.zeros(4), jac=True, method="L-BFGS-B", bounds=limits, options={"ftol": 1e-12, "gtol": 1e-7}).x
+    best = minimize(
+        cost, np.zeros(4), jac=True, method="L-BFGS-B", bounds=limits, options={"ftol": 1e-12, "gtol": 1e-7}
+    ).x
     return Fit(*(start + best[:2] * per_unit).tolist(), *np.minimum(noise_units * np.exp(best[2:]), 1).tolist())

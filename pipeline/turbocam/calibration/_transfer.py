@@ -38,15 +38,16 @@ def _statistics(shots: list[Shot], black: Any) -> tuple[Floats, Floats, list[Flo
     The variance is from the steps between frames, each brought to the last one's brightness, so
     that drift and flicker do not count as noise.
     """
-    total, squares, first_two = np.float32(0), np.float32(0), []
+    total, squares = np.zeros((2, *shots[0].load().mosaic.shape), np.float32)
+    first_two: list[Floats] = []
     before: Floats | None = None
     for shot in shots:
         frame = shot.load()
         signal = signal_of(replace(frame, black=black or frame.black))
-        total = total + signal
+        total += signal
         if before is not None:
             ratio = np.clip(signal.mean() / before.mean(), 0.8, 1.25) if before.mean() > 1e-4 else 1
-            squares = squares + (signal - before * np.float32(ratio)) ** 2
+            squares += (signal - before * np.float32(ratio)) ** 2
         first_two += [signal] * (len(first_two) < 2)
         before = signal
     return np.asarray(total / len(shots)), np.asarray(squares / (2 * (len(shots) - 1))), first_two
@@ -73,7 +74,9 @@ def _misfit(line: Any, points: Points, low: float, high: float) -> NDArray[np.fl
 
 def _fit_points(points: Points, low: float, high: float) -> tuple[float, float]:
     units = np.median(points[1]) * np.array([1 / max(np.median(points[0]), 1e-4), 1])
-    found = least_squares(lambda p: _misfit(p * units, points, low, high), [0.5, 0.5], bounds=(0, np.inf), loss="soft_l1", f_scale=0.03)
+    found = least_squares(
+        lambda p: _misfit(p * units, points, low, high), [0.5, 0.5], bounds=(0, np.inf), loss="soft_l1", f_scale=0.03
+    )
     shot, read = found.x * units
     return float(shot), float(read)
 
@@ -113,7 +116,9 @@ def transfer_curves(shots: list[Shot], black: Any, bad_pixels: NDArray[np.intp])
     def line_of(chosen: list[int]) -> tuple[float, float]:
         if len(shots) > 2:
             return _fit_points(np.hstack([points[colour] for colour in chosen]), low, high)
-        one, other, level = (np.concatenate([of_colour(array, colour) for colour in chosen]) for array in (first, second, mean))
+        one, other, level = (
+            np.concatenate([of_colour(array, colour) for colour in chosen]) for array in (first, second, mean)
+        )
         return _fit_pair(one, other, level, low, high)
 
     colours = sorted(set(site_colours(frame.pattern)))
@@ -127,5 +132,7 @@ def transfer_curves(shots: list[Shot], black: Any, bad_pixels: NDArray[np.intp])
     for colour in colours:
         own = line_of([colour])
         miss = _misfit(common, points[colour], low, high) - _misfit(own, points[colour], low, high)
-        curves.append(Curve(points[colour][0], points[colour][1], *(common if np.median(abs(miss)) < _TOLERANCE else own)))
+        curves.append(
+            Curve(points[colour][0], points[colour][1], *(common if np.median(abs(miss)) < _TOLERANCE else own))
+        )
     return curves

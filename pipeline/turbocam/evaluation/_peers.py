@@ -27,7 +27,7 @@ def _nlm(picture: NDArray[Any], sigma: float) -> NDArray[Any]:
         return cv2.fastNlMeansDenoisingColored(bgr, None, 0.8 * sigma, 1.6 * sigma)[..., ::-1]
     low, scale = float(picture.min()), 65535 / max(float(np.ptp(picture)), 1e-9)
     deep = np.rint((picture - low) * scale).astype(np.uint16)
-    return cv2.fastNlMeansDenoising(deep, np.array([sigma * scale], np.float32), None, 7, 21, cv2.NORM_L1) / scale + low
+    return cv2.fastNlMeansDenoising(deep, [sigma * scale], None, 7, 21, cv2.NORM_L1) / scale + low
 
 
 def _bilateral(picture: NDArray[Any], sigma: float) -> NDArray[Any]:

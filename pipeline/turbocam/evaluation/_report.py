@@ -24,6 +24,19 @@ h3, figcaption { overflow-wrap: anywhere }
 figure { margin: 0; width: 240px }
 figure img { width: 240px; image-rendering: pixelated }
 """
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<title>turbocam evaluation</title>
+<style>{style}</style>
+<h1>{title}</h1>
+<table>{rows}</table>
+<img class="plot" src="{plot}" alt="PSNR against time">
+<h2>Centre crops</h2>
+{crops}
+</html>
+"""
 _TRACK_NAMES = {"srgb": "sRGB to sRGB", "raw": "raw to raw", "raw-srgb": "raw to sRGB"}
 
 
@@ -67,9 +80,10 @@ class Report:
         pairs = len(self.scores) // len(self.summary())
         return f"{_TRACK_NAMES[self.track]}{', peers stabilised' * self.vst}, {pairs} pair{'s' * (pairs != 1)}"
 
-    def _rows(self) -> list[tuple[str, ...]]:
+    def _rows(self) -> list[tuple[str, str, str, str]]:
         return [("method", "PSNR dB", "SSIM", "ms/MP")] + [
-            (method, f"{s['psnr']:.2f}", f"{s['ssim']:.4f}", f"{s['ms_per_mp']:,.1f}") for method, s in self.summary().items()
+            (method, f"{s['psnr']:.2f}", f"{s['ssim']:.4f}", f"{s['ms_per_mp']:,.1f}")
+            for method, s in self.summary().items()
         ]
 
     def table(self) -> str:
@@ -103,7 +117,10 @@ class Report:
         for case, crops in self._crops:
             parts.append(f'<h3>{escape(case)}</h3><div class="crops">')
             for method, crop in crops.items():
-                source, caption = _data_uri(bytes(imagecodecs.png_encode(crop))), escape(method + psnrs.get((case, method), ""))
+                source, caption = (
+                    _data_uri(bytes(imagecodecs.png_encode(crop))),
+                    escape(method + psnrs.get((case, method), "")),
+                )
                 parts.append(f'<figure><img src="{source}" alt="{caption}"><figcaption>{caption}</figcaption></figure>')
             parts.append("</div>")
         return "\n".join(parts)
@@ -119,9 +136,6 @@ class Report:
             "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
             for tag, row in zip(["th", *["td"] * len(self.summary())], self._rows(), strict=True)
         )
-        return (
-            f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">\n'
-            f"<title>turbocam evaluation</title><style>{_STYLE}</style>\n<h1>{self._title()}</h1>\n<table>{rows}</table>\n"
-            f'<img class="plot" src="{_data_uri(plot.getvalue())}" alt="PSNR against time">\n'
-            f"<h2>Centre crops</h2>\n{self._figures()}\n</html>\n"
+        return _PAGE.format(
+            style=_STYLE, title=self._title(), rows=rows, plot=_data_uri(plot.getvalue()), crops=self._figures()
         )

@@ -75,7 +75,9 @@ def _best_of(contender: Contender, noisy: Any, truth: NDArray[Any]) -> tuple[NDA
     return attempt(best)[1:]
 
 
-def _score(contenders: Mapping[str, Contender], track: str, case: Case, with_crops: bool) -> tuple[list[Score], dict[str, Any]]:
+def _score(
+    contenders: Mapping[str, Contender], track: str, case: Case, with_crops: bool
+) -> tuple[list[Score], dict[str, Any]]:
     with about(case.name):
         noisy, truth = case.load()
         if track == "raw-srgb":  # one white balance for both

@@ -19,7 +19,9 @@ from ._tracks import Contender
 
 def _denoised(block: Any, method: str | Method, vst: bool) -> Any:
     raw = block.ndim == 2
-    return Contender(method, "raw" if raw else "srgb", vst).run(block_frame(block) if raw else block).astype(block.dtype)
+    return (
+        Contender(method, "raw" if raw else "srgb", vst).run(block_frame(block) if raw else block).astype(block.dtype)
+    )
 
 
 def _save_mat(path: PathLike, contents: dict[str, Any], overwrite: bool) -> None:
@@ -54,7 +56,9 @@ def _dnd_boxes(source: Path) -> list[Any]:
         return [hdf[reference][()].T.astype(int) for reference in hdf["info"]["boundingboxes"][0]]
 
 
-def _dnd(source: Path, output: Path, method: str | Method, track: str, vst: bool, overwrite: bool, quiet: bool | None) -> None:
+def _dnd(
+    source: Path, output: Path, method: str | Method, track: str, vst: bool, overwrite: bool, quiet: bool | None
+) -> None:
     pictures = _dnd_boxes(source)
     names = [f"{number + 1:04d}.mat" for number in range(len(pictures))]
     folder = source / f"images_{track}"

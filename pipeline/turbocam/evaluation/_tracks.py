@@ -80,5 +80,7 @@ class Contender:
                 even = ((model.stabilise(plane) - low) / (high - low)).astype(np.float32)
                 plane[:] = model.unstabilise(peer(even, factor / (high - low)).astype(float) * (high - low) + low)
             else:
-                plane[:] = peer(np.ascontiguousarray(plane), factor * max(float(model.variance(plane).mean()) ** 0.5, 1e-6))
+                plane[:] = peer(
+                    np.ascontiguousarray(plane), factor * max(float(model.variance(plane).mean()) ** 0.5, 1e-6)
+                )
         return signal

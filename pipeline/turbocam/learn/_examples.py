@@ -41,7 +41,9 @@ class Example:
 Maker = Callable[[np.random.Generator], Example]
 
 
-def _recorded(shape: tuple[int, ...], run: Callable[[_native.Context], Any]) -> tuple[NDArray[np.float16], NDArray[np.int16]]:
+def _recorded(
+    shape: tuple[int, ...], run: Callable[[_native.Context], Any]
+) -> tuple[NDArray[np.float16], NDArray[np.int16]]:
     features, smooth = np.empty((33, shape[0] // 2, shape[1] // 2), np.float32), np.empty((3, *shape[:2]), np.int16)
     context = _native.Context()
     _native.record_net_input(context, features, smooth)
@@ -66,14 +68,16 @@ def picture_example(noisy: NDArray[Any], truth: NDArray[Any]) -> Example:
     """From an RGB picture of uint8 or uint16 with even sides, and its truth in 0..1."""
     pixels, denoiser = np.ascontiguousarray(noisy), denoiser_of("turbo")
     recorded = _recorded(pixels.shape, lambda context: context.denoise(pixels, denoiser, np.empty_like(pixels)))
-    return Example(*recorded, _planes(truth), (_BT601_TO_RGB / (8160 if noisy.itemsize == 1 else 8192)).astype(np.float32))
+    return Example(
+        *recorded, _planes(truth), (_BT601_TO_RGB / (8160 if noisy.itemsize == 1 else 8192)).astype(np.float32)
+    )
 
 
 def _pick(photos: Sequence[Photo], rng: np.random.Generator) -> Photo:
     """Mostly a photograph; else dead leaves or a chart, for their clean edges, text and flat patches."""
     lot = rng.random()
     if photos and lot > 0.06:
-        return photos[rng.integers(len(photos))]
+        return photos[int(rng.integers(len(photos)))]
     if rng.random() < 0.5:
         return chart((384, 288), seed=int(rng.integers(2**31)))
     return np.asarray(cv2.resize(dead_leaves(640, 640, rng), (320, 320), interpolation=cv2.INTER_AREA), np.uint8)

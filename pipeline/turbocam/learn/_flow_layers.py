@@ -20,7 +20,9 @@ class Step(nn.Module):
         last = nn.Conv2d(_WIDTH, 4, 3, padding=1)
         for parameter in last.parameters():
             nn.init.zeros_(parameter)
-        self.net = nn.Sequential(nn.Conv2d(2, _WIDTH, 3, padding=1), nn.ReLU(), nn.Conv2d(_WIDTH, _WIDTH, 1), nn.ReLU(), last)
+        self.net = nn.Sequential(
+            nn.Conv2d(2, _WIDTH, 3, padding=1), nn.ReLU(), nn.Conv2d(_WIDTH, _WIDTH, 1), nn.ReLU(), last
+        )
 
     def _affine(self, kept: Tensor) -> tuple[Tensor, Tensor]:
         shift, log_scale = self.net(kept).chunk(2, dim=1)

@@ -43,7 +43,9 @@ def _patches(pairs: Pairs) -> dict[Setting, tuple[Tensor, Tensor]]:
         (row, column), clean = red_corner(noisy.pattern), signal_of(truth)
         both = torch.from_numpy(np.stack([signal_of(noisy) - clean, clean])[:, row:, column:])
         tiles = both.unfold(1, _PATCH, _PATCH).unfold(2, _PATCH, _PATCH).reshape(2, -1, 1, _PATCH, _PATCH)
-        found.setdefault(_setting(noisy), []).append(pixel_unshuffle(tiles[:, :: 1 + tiles.shape[1] // _PATCHES_PER_PAIR], 2))
+        found.setdefault(_setting(noisy), []).append(
+            pixel_unshuffle(tiles[:, :: 1 + tiles.shape[1] // _PATCHES_PER_PAIR], 2)
+        )
     if not found:
         raise TurbocamError("no raw pairs were given")
     joined = {setting: torch.cat(parts, dim=1) for setting, parts in sorted(found.items())}
@@ -107,11 +109,16 @@ class NoiseFlow:
         if not noise.any():
             raise TurbocamError("the pairs hold no noise")
         model = cls({setting: _shot_and_read(*both) for setting, both in patches.items()}, float(noise.square().mean()))
-        iso, camera = (torch.cat(parts) for parts in zip(*(model._indices(s, len(both[0])) for s, both in patches.items()), strict=True))
+        iso, camera = (
+            torch.cat(parts)
+            for parts in zip(*(model._indices(s, len(both[0])) for s, both in patches.items()), strict=True)
+        )
         model._start_from_plain()
 
         optimiser = torch.optim.Adam(model._flow.parameters(), fused=True)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.01, total_steps=_checks.integer("steps", steps, 1) + 3)
+        schedule = torch.optim.lr_scheduler.OneCycleLR(
+            optimiser, 0.01, total_steps=_checks.integer("steps", steps, 1) + 3
+        )
         for _ in trange(steps, desc="Noise Flow", unit="step", disable=None if progress else True):
             chosen = torch.randint(len(noise), [_BATCH])
             optimiser.zero_grad()
@@ -140,11 +147,22 @@ class NoiseFlow:
         generator, scores = torch.Generator().manual_seed(seed), []
         for setting, (noise, clean) in _patches(pairs).items():
             conditions, z = (clean, *self._indices(setting, len(noise))), torch.randn(noise.shape, generator=generator)
-            variances = [torch.tensor(self._variance), torch.from_numpy(self._plain[setting].variance(clean.numpy()) + 1e-12)]
+            variances = [
+                torch.tensor(self._variance),
+                torch.from_numpy(self._plain[setting].variance(clean.numpy()) + 1e-12),
+            ]
             plain = [(_gaussian_nll(noise, v), _marginal_kl(noise, z * v.sqrt().float())) for v in variances]
-            scores.append([*plain, (float(self._nll(noise, *conditions)), _marginal_kl(noise, self._flow.inverse(z, *conditions)))])
+            scores.append(
+                [
+                    *plain,
+                    (float(self._nll(noise, *conditions)), _marginal_kl(noise, self._flow.inverse(z, *conditions))),
+                ]
+            )
         means = np.mean(scores, axis=0).tolist()
-        return {name: {"nll": nll, "kl": kl} for name, (nll, kl) in zip(("gaussian", "shot-read", "noise-flow"), means, strict=True)}
+        return {
+            name: {"nll": nll, "kl": kl}
+            for name, (nll, kl) in zip(("gaussian", "shot-read", "noise-flow"), means, strict=True)
+        }
 
     def sensor(self, iso: int | None = None, camera: str | None = None) -> Sensor:
         """A simulated sensor that draws its noise from the flow. Say which, if it knows several."""
@@ -168,14 +186,22 @@ class NoiseFlow:
         cameras, isos = zip(*self._plain, strict=True)
         plain = [(model.shot, model.read) for model in self._plain.values()]
         weights = {f"flow.{name}": value.numpy() for name, value in self._flow.state_dict().items()}
-        _archive.save(path, "noise-flow", {"cameras": cameras, "isos": isos, "plain": plain, "variance": self._variance} | weights, overwrite)
+        _archive.save(
+            path,
+            "noise-flow",
+            {"cameras": cameras, "isos": isos, "plain": plain, "variance": self._variance} | weights,
+            overwrite,
+        )
 
     @classmethod
     def load(cls, source: Source) -> "NoiseFlow":
         with opened(source) as file, decoding("noise-flow file"):
             arrays = _archive.load(file, "noise-flow")
             settings = zip(arrays["cameras"].tolist(), arrays["isos"].tolist(), strict=True)
-            model = cls({s: NoiseModel(*pair) for s, pair in zip(settings, arrays["plain"], strict=True)}, float(arrays["variance"]))
+            model = cls(
+                {s: NoiseModel(*pair) for s, pair in zip(settings, arrays["plain"], strict=True)},
+                float(arrays["variance"]),
+            )
             weights = {name: _checks.numbers(name, arrays[f"flow.{name}"]) for name in model._flow.state_dict()}
             model._flow.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
             return model

@@ -23,7 +23,9 @@ def _windows(noisy: Any, truth: Any, rng: np.random.Generator) -> Iterator[tuple
     """Crops that start on even pixels and leave one to spare."""
     height, width = noisy.shape[:2]
     if noisy.shape != truth.shape or min(height, width) < _SMALLEST:
-        raise TurbocamError(f"a pair must be of one size, at least {_SMALLEST} a side; not {noisy.shape} and {truth.shape}")
+        raise TurbocamError(
+            f"a pair must be of one size, at least {_SMALLEST} a side; not {noisy.shape} and {truth.shape}"
+        )
     wide, high = (min(SIDE, (side - 1) // 8 * 8) for side in (width, height))
     for _ in range(1 + width * height // _PIXELS_PER_CROP):
         left, top = (int(rng.integers(room)) // 8 * 8 for room in (width - wide, height - high))  # JPEG's grid stays
@@ -56,9 +58,10 @@ def real_pairs(cases: Sequence[Case]) -> Maker:
 
     def make(rng: np.random.Generator) -> Example:
         if not waiting:
-            case = cases[rng.integers(len(cases))]
+            case = cases[int(rng.integers(len(cases)))]
             with about(case.name):
-                waiting.extend((_from_frames if case.raw else _from_pictures)(*case.load(), rng))
+                noisy, truth = case.load()
+                waiting.extend((_from_frames if case.raw else _from_pictures)(noisy, truth, rng))
         return waiting.pop()
 
     return make

@@ -24,7 +24,7 @@ from ._model import Network
 from ._pairs import real_pairs
 from ._trainer import Trainer
 
-_RECIPE_STEPS, _RECIPE_RATE = {"raw": 28_000, "picture": 36_000}, 3e-3
+_RECIPE_STEPS, _RECIPE_RATE = {"raw": 20_000, "picture": 28_000}, 3e-3
 _TUNING_STEPS, _TUNING_RATE = 3000, 7e-4
 _STEPS_PER_CHECKPOINT = 250
 
@@ -45,7 +45,7 @@ def _makers(photos: list[Photo], sensors: Sequence[Sensor], pairs: Sequence[Case
         by_kind = {kind: [case for case in pairs if case.raw == (kind == "raw")] for kind in _weights.KINDS}
         return {kind: real_pairs(cases) for kind, cases in by_kind.items() if cases}
     if sensors:
-        return {"raw": simulated_raws(photos, lambda rng: sensors[rng.integers(len(sensors))])}
+        return {"raw": simulated_raws(photos, lambda rng: sensors[int(rng.integers(len(sensors)))])}
     return {"raw": simulated_raws(photos), "picture": simulated_pictures(photos)}
 
 
@@ -61,7 +61,9 @@ def _run(trainer: Trainer, checkpoint: Path, run: str, title: str, progress: boo
         _archive.save(checkpoint, "checkpoint", trainer.state() | {"run": run}, overwrite=True)
 
     gains = []
-    with tqdm(desc=title, total=trainer.steps, initial=trainer.step, unit="step", disable=None if progress else True) as bar:
+    with tqdm(
+        desc=title, total=trainer.steps, initial=trainer.step, unit="step", disable=None if progress else True
+    ) as bar:
         try:
             while trainer.step < trainer.steps:
                 gains.append(trainer.advance())
@@ -111,7 +113,11 @@ def train(
         kind = _checks.choice("with this data, the kind", kind, makers)
         makers = {kind: makers[kind]}
 
-    data = [photo.shape for photo in photos], [replace(sensor, sampler=None) for sensor in sensors], [c.name for c in pairs]
+    data = (
+        [photo.shape for photo in photos],
+        [replace(sensor, sampler=None) for sensor in sensors],
+        [c.name for c in pairs],
+    )
     run = hashlib.sha256(repr((data, steps, _checks.integer("seed", seed), tuning)).encode() + begun).hexdigest()
     checkpoints = {name: Path(f"{output}.{name}-checkpoint.npz") for name in makers}
     for name, make in makers.items():
@@ -119,7 +125,9 @@ def train(
         network = Network()
         if tuning:
             network.load_flat(networks[name])
-        count = (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else _checks.integer("steps", steps, 1)
+        count = (
+            (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else _checks.integer("steps", steps, 1)
+        )
         trainer = Trainer(network, make, count, _TUNING_RATE if tuning else _RECIPE_RATE, seed)
         _run(trainer, checkpoints[name], run, f"{name} network", progress)
         networks[name] = network.flat()

@@ -4,6 +4,7 @@ Nothing here uses turbocam's own pipeline, so that denoisers tuned on it meet ot
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import cv2
 import numpy as np
@@ -13,14 +14,14 @@ from .._censored import censored_moments
 from .._tone import from_srgb
 from ._camera import Camera, colour_of_sites
 
-Floats = NDArray[np.float32]
+Floats = NDArray[Any]  # float32, which OpenCV is quick on
 Step = Callable[[Floats], Floats]
 
 _CV_BAYER = {"RGGB": "BG", "GRBG": "GB", "GBRG": "GR", "BGGR": "RG"}  # OpenCV names the second row
 
 
 def _blur(picture: Floats, sigma: float) -> Floats:
-    return np.asarray(cv2.GaussianBlur(picture, (0, 0), sigma), np.float32)
+    return cv2.GaussianBlur(picture, (0, 0), sigma)
 
 
 def scene(photo: NDArray[np.uint8], side: int, rng: np.random.Generator, zoom: float = 1.0) -> Floats:
@@ -30,12 +31,12 @@ def scene(photo: NDArray[np.uint8], side: int, rng: np.random.Generator, zoom: f
     """
     span = min(round(side / zoom), *photo.shape[:2])
     top, left = (rng.integers(length - span + 1) for length in photo.shape[:2])
-    crop = np.rot90(photo[top : top + span, left : left + span], rng.integers(4))[:, :: rng.choice([1, -1])]
+    crop = np.rot90(photo[top : top + span, left : left + span], int(rng.integers(4)))[:, :: rng.choice([1, -1])]
     if rng.random() < 0.3:
         crop = crop[..., rng.permutation(3)]
-    value = np.ascontiguousarray(crop, np.float32)
+    value: Floats = np.ascontiguousarray(crop, np.float32)
     if span != side:
-        value = np.asarray(cv2.resize(value, (side, side), interpolation=cv2.INTER_CUBIC), np.float32)
+        value = cv2.resize(value, (side, side), interpolation=cv2.INTER_CUBIC)
     value = _blur(value, rng.uniform(0.3, 0.8))
     grey, haze = value.mean(axis=2, keepdims=True), rng.uniform(0, 0.4) ** 2
     value = (grey + (value - grey) * rng.uniform(0.4, 1.1)) * ((1 - haze) / 255) + haze
@@ -75,7 +76,9 @@ def _random_demosaic(pattern: str, colours: NDArray[np.intp], rng: np.random.Gen
     if kind in ("malvar", "directional"):
         return lambda mosaic: (_malvar if kind == "malvar" else _directional)(mosaic, colours)
     code = getattr(cv2, f"COLOR_Bayer{_CV_BAYER[pattern]}2RGB{kind}")
-    return lambda mosaic: cv2.cvtColor((mosaic * 32768 + 16384).clip(0, 65535).astype(np.uint16), code) / np.float32(32768) - 0.5
+    return lambda mosaic: (
+        cv2.cvtColor((mosaic * 32768 + 16384).clip(0, 65535).astype(np.uint16), code) / np.float32(32768) - 0.5
+    )
 
 
 def _random_tone(rng: np.random.Generator) -> Step:
@@ -99,7 +102,7 @@ def _in_camera(noisy: Floats, truth: Floats, rng: np.random.Generator) -> tuple[
     kept = np.minimum(rng.uniform(0.1, 1) ** 2 + edges, 1)
     error = chroma + (error - chroma) * rng.uniform(0, 0.6) ** 2
     error[..., 0] = kept * luma + (1 - kept) * _blur(luma, rng.uniform(0.6, 2.2))
-    noisy = np.asarray(cv2.cvtColor(cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb) + error, cv2.COLOR_YCrCb2RGB), np.float32)
+    noisy = cv2.cvtColor(cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb) + error, cv2.COLOR_YCrCb2RGB)
     amount, radius = rng.uniform(0, 1), rng.uniform(0.7, 1.5)
     return noisy + amount * (noisy - _blur(noisy, radius)), truth + amount * (truth - _blur(truth, radius))
 
@@ -108,11 +111,15 @@ def _as_bytes(picture: Floats) -> NDArray[np.uint8]:
     return np.rint(255 * picture.clip(0, 1)).astype(np.uint8)
 
 
-def _through_jpeg(picture: NDArray[np.uint8], rng: np.random.Generator) -> NDArray[np.uint8]:
+def _random_jpeg(rng: np.random.Generator) -> Callable[[NDArray[np.uint8]], NDArray[np.uint8]]:
     sampling = cv2.IMWRITE_JPEG_SAMPLING_FACTOR_420 if rng.random() < 0.8 else cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444
     settings = [cv2.IMWRITE_JPEG_QUALITY, int(rng.triangular(60, 75, 100)), cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling]
-    decoded = cv2.imdecode(cv2.imencode(".jpg", picture[..., ::-1], settings)[1], cv2.IMREAD_COLOR)
-    return np.ascontiguousarray(np.asarray(decoded)[..., ::-1], np.uint8)
+
+    def compress(picture: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        decoded = cv2.imdecode(cv2.imencode(".jpg", picture[..., ::-1], settings)[1], cv2.IMREAD_COLOR)
+        return np.ascontiguousarray(np.asarray(decoded)[..., ::-1], np.uint8)
+
+    return compress
 
 
 def _long_average(signal: Floats, shot: float, read: float, floor: float) -> Floats:
@@ -122,7 +129,9 @@ def _long_average(signal: Floats, shot: float, read: float, floor: float) -> Flo
     """
     levels = np.linspace(0, 1, 48) ** 2 * 20 * shot
     photons = np.arange(64)
-    chance = np.cumprod(np.where(photons > 0, levels[:, None] / shot / photons.clip(1), np.exp(-levels[:, None] / shot)), axis=1)
+    chance = np.cumprod(
+        np.where(photons > 0, levels[:, None] / shot / photons.clip(1), np.exp(-levels[:, None] / shot)), axis=1
+    )
     lift = chance @ (censored_moments(photons * shot, np.sqrt(read), floor, np.inf)[0] - photons * shot)
     return signal + np.interp(signal, levels, lift, right=0).astype(np.float32)
 
@@ -130,8 +139,8 @@ def _long_average(signal: Floats, shot: float, read: float, floor: float) -> Flo
 def _through_camera(light: Floats, shot: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
     camera = Camera.random(rng)
     colours = colour_of_sites(camera.pattern, light.shape)
-    matrix, gains = np.float32(camera.matrix), np.array(camera.white_balance, np.float32)[colours]
-    sensed = np.asarray(cv2.transform(light, np.linalg.inv(matrix)))
+    matrix, gains = np.array(camera.matrix, np.float32), np.array(camera.white_balance, np.float32)[colours]
+    sensed = cv2.transform(light, np.linalg.inv(matrix))
     clean = np.take_along_axis(sensed, colours[..., None], axis=2)[..., 0].clip(0) / gains
 
     read = shot**2 * 10 ** rng.uniform(-1, 0.9)
@@ -145,21 +154,21 @@ def _through_camera(light: Floats, shot: float, rng: np.random.Generator) -> tup
     demosaic, tone = _random_demosaic(camera.pattern, colours, rng), _random_tone(rng)
 
     def finish(mosaic: Floats) -> Floats:
-        return tone(np.asarray(cv2.transform(demosaic(np.minimum(np.maximum(mosaic, floor) * gains, 1)), matrix), np.float32))
+        return tone(cv2.transform(demosaic(np.minimum(np.maximum(mosaic, floor) * gains, 1)), matrix))
 
     return finish(clean + grain), finish(_long_average(clean, shot, read, floor))
 
 
 def photograph(photo: NDArray[np.uint8], side: int, rng: np.random.Generator) -> tuple[NDArray[np.uint8], Floats]:
     """A noisy 8-bit photograph of part of `photo`, and its truth in 0..1. One in twelve is clean."""
-    kind = rng.choice(["plain", "processed", "white", "clean"], p=np.array([5.5, 5, 0.5, 1]) / 12)
+    kind = rng.choice(["plain", "processed", "white", "clean"], p=np.array([4, 6.5, 0.5, 1]) / 12)
     if kind == "clean":
         top, left = (rng.integers(length - side + 1) for length in photo.shape[:2])
         clean = np.ascontiguousarray(photo[top : top + side, left : left + side])
         return clean, clean / np.float32(255)
 
     shrink = rng.uniform(0.6, 1.3) if kind == "processed" and rng.random() < 0.15 else 1
-    light = scene(photo, round(side / shrink), rng, zoom=max(1, 2 ** rng.uniform(-0.5, 2.8)))
+    light = scene(photo, round(side / shrink), rng, zoom=max(1, 2 ** rng.uniform(-0.3, 2.8)))
     if kind == "white":
         truth = _random_tone(rng)(light)
         grain = rng.standard_normal((side, side, rng.choice([1, 3])), np.float32)
@@ -172,5 +181,9 @@ def photograph(photo: NDArray[np.uint8], side: int, rng: np.random.Generator) ->
         return _as_bytes(noisy), truth
     noisy, truth = _in_camera(noisy, truth, rng)
     if shrink != 1:
-        noisy, truth = (np.asarray(cv2.resize(p, (side, side), interpolation=cv2.INTER_CUBIC), np.float32) for p in (noisy, truth))
-    return (_through_jpeg(_as_bytes(noisy), rng) if rng.random() < 0.85 else _as_bytes(noisy)), truth.clip(0, 1)
+        noisy, truth = (cv2.resize(p, (side, side), interpolation=cv2.INTER_CUBIC) for p in (noisy, truth))
+    if rng.random() < 0.12:
+        return _as_bytes(noisy), truth.clip(0, 1)
+    # Mostly the truth is compressed too: the task is to remove noise, not to guess at what JPEG took.
+    compress = _random_jpeg(rng)
+    return compress(_as_bytes(noisy)), compress(_as_bytes(truth)) / 255 if rng.random() < 0.75 else truth.clip(0, 1)

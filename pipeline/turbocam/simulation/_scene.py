@@ -48,7 +48,12 @@ def _draw_star(area: NDArray[np.uint8]) -> None:
 def _draw_text(area: NDArray[np.uint8]) -> None:
     page = np.full(area.shape, (208, 202, 188), np.uint8)
     unit, y = len(area) / 330, 0.0
-    lines = ["turbocam", "black, shade, balance", "demosaic, denoise, colour, tone", "0123456789 the quick brown fox jumps"]
+    lines = [
+        "turbocam",
+        "black, shade, balance",
+        "demosaic, denoise, colour, tone",
+        "0123456789 the quick brown fox jumps",
+    ]
     for line, scale in zip(lines, (3.0, 1.6, 1.1, 0.9), strict=True):
         y += (30 * scale + 26) * unit
         thickness = max(1, round(2 * scale * unit))
