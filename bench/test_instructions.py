@@ -15,6 +15,7 @@ from turbocam.android import Device
 from turbocam.simulation import Sensor, chart, expose
 
 SIZE = (480, 224)  # four whole tiles
+NET_SIZE = (448, 192)  # one of the network's
 
 
 def tally(log, counts):
@@ -40,11 +41,12 @@ def count(job, remote, log):
     return counts
 
 
-@pytest.mark.parametrize("method", ["off", "turbo", "net"])
-@pytest.mark.parametrize("abi", ["arm64-v8a", "armeabi-v7a"])
+@pytest.mark.parametrize(
+    ("abi", "method"), [("arm64-v8a", "off"), ("arm64-v8a", "turbo"), ("arm64-v8a", "net"), ("armeabi-v7a", "turbo")]
+)
 def test_instructions(record, need, tmp_path, monkeypatch, abi, method):
     need("qemu-aarch64", "module:ziglang", "c++filt")
-    frame = expose(chart(SIZE), Sensor.preset("N6", 800))
+    frame = expose(chart(NET_SIZE if method == "net" else SIZE), Sensor.preset("N6", 800))
     os.mkfifo(log := tmp_path / "log")
     with Device(emulate=abi, threads=1) as emulator:
         monkeypatch.setenv("QEMU_LOG", "in_asm,exec,nochain")

@@ -35,7 +35,8 @@ class Convolve:
         vector = lanes(F32)
         registers = 32 if target().arch == hl.TargetArch.ARM and target().bits == 64 else 16
         channels = self.block if self.block // vector <= registers // 4 else self.block // 2
-        pixels = registers * 3 // 4 // (channels // vector)
+        spare = 8 if target().bits == 32 else registers // 4  # without fused multiply-add, products need some
+        pixels = (registers - spare) // (channels // vector)
         ci = hl.Var("ci")
         self.source.dim(0).set_stride(hl.Expr())
         shape = self.output.output_buffer().dim(0)

@@ -9,7 +9,7 @@ same weight between the same two pixels.
 
 import halide as hl
 
-from common import I16, ROUND_UP, c, lanes, q15, whole_tile, x, xi, y, yi
+from common import I16, ROUND_UP, U16, c, lanes, q15, whole_tile, x, xi, y, yi
 
 
 class Transposed:
@@ -20,8 +20,10 @@ class Transposed:
         self.rounds = [hl.Func(f"round{i}") for i in range(4)]
         self.rounds[0][lane, row, x, y, c] = source[8 * y + lane, 8 * x + row, c]
         for before, after in zip(self.rounds, self.rounds[1:], strict=False):
-            after[lane, row, x, y, c] = before[lane // 2 + 4 * (row % 2), row // 2 + 4 * (lane % 2), x, y, c]
-        self.value = self.rounds[-1][x % 8, y % 8, x // 8, y // 8, c]
+            mixed = before[lane // 2 + 4 * (row % 2), row // 2 + 4 * (lane % 2), x, y, c]
+            # Between signed and unsigned, which is free: a bare interleave would go through memory on ARM.
+            after[lane, row, x, y, c] = hl.reinterpret(U16 if before.type() == I16 else I16, mixed)
+        self.value = hl.reinterpret(I16, self.rounds[-1][x % 8, y % 8, x // 8, y // 8, c])
 
     def schedule(self, output: hl.Func) -> None:
         whole_tile(output, start=8)
@@ -63,7 +65,7 @@ class Sweep:
 
         turned.schedule(out)
         for scan in (0, 1):
-            out.update(scan).reorder(x, step.x, c).vectorize(x, lanes(), ROUND_UP)
+            out.update(scan).reorder(x, step.x, c).vectorize(x, 16, ROUND_UP)
 
 
 @hl.generator(name="square")

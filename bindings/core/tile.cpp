@@ -31,14 +31,21 @@ struct Rows {
     for (int x = 0; x < rect.width; ++x) {
       if (x < first || x >= end) from[x] = mirror(rect.x + x, size.width, repeat_edge) * pixel;
     }
-    for (int y = 0; y < rect.height; ++y, out += row_bytes) {
-      const char* row = data + mirror(rect.y + y, size.height, repeat_edge) * stride;
-      for (int x = 0; x < first; ++x) std::memcpy(out + x * pixel, row + from[x], pixel);
-      if (end > first) {
-        std::memcpy(out + first * pixel, row + (rect.x + first) * pixel, (end - first) * pixel);
+    const auto copy_rows = [&](auto bytes) {
+      for (int y = 0; y < rect.height; ++y, out += row_bytes) {
+        const char* row = data + mirror(rect.y + y, size.height, repeat_edge) * stride;
+        for (int x = 0; x < first; ++x) std::memcpy(out + x * bytes, row + from[x], bytes);
+        if (end > first) {
+          std::memcpy(out + first * bytes, row + (rect.x + first) * bytes, (end - first) * bytes);
+        }
+        for (int x = end; x < rect.width; ++x) std::memcpy(out + x * bytes, row + from[x], bytes);
       }
-      for (int x = end; x < rect.width; ++x) std::memcpy(out + x * pixel, row + from[x], pixel);
-    }
+    };
+    // With its size known, a pixel is a move and not a call.
+    if (pixel == 1) return copy_rows(std::integral_constant<size_t, 1>());
+    if (pixel == 2) return copy_rows(std::integral_constant<size_t, 2>());
+    if (pixel == 3) return copy_rows(std::integral_constant<size_t, 3>());
+    copy_rows(pixel);
   }
 };
 

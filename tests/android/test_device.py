@@ -76,7 +76,7 @@ def test_emulated_times_are_marked(cli, small):
     ("settings", "cause"),
     [
         ({"fault": "unauthorised"}, "not authorised"),
-        ({"fault": "unplug"}, "disconnected while running"),
+        ({"fault": "unplug"}, "was disconnected"),
         ({"fault": "full"}, "storage is full"),
         ({"fault": "crash"}, "crashed with SIGSEGV"),
         ({"fault": "hang"}, "did not finish within 3 seconds"),

@@ -89,7 +89,7 @@ def test_the_export_has_every_kernel_of_the_host():
 
 def test_android_code_leaves_x18_alone():
     listings = list(_toolchain.kernels(_toolchain.TARGETS["arm-64-android"], False).glob("*/*.s"))
-    assert len(listings) > len(_native.kernel_names())
+    assert len(listings) == len(_native.kernel_names())
     assert [path.name for path in listings if re.search(r"\b[xw]18\b", path.read_text())] == []
 
 

@@ -136,6 +136,14 @@ def test_ctrl_c_leaves_only_whole_files(cli, raw):
     assert all(load(Path("out", name)).shape == (272, 400, 3) for name in names("out"))
 
 
+@pytest.mark.parametrize("name", ["kodak_dc50.KDC", "canon_g1_cmyg.CRW", "cinema_dark.dng"])
+def test_a_cut_camera_file_gives_one_line(cli, data, name):
+    Path(name).write_bytes((data / "raw" / name).read_bytes()[:60_000])
+    done = subprocess.run([sys.executable, "-m", "turbocam", "develop", name, "-o", "a.png"], capture_output=True)
+    (line,) = done.stderr.decode().splitlines()
+    assert (done.returncode, line.startswith(f"turbocam: {name}: "), names()) == (1, True, [name])
+
+
 def test_info_says_what_was_read_and_what_was_assumed(cli, raw, frame):
     facts = json.loads(cli("info", raw, "--json").out)
     assert (facts["size"], facts["pattern"], facts["noise"]["source"], facts["notes"]) == (

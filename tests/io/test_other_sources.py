@@ -61,6 +61,11 @@ def test_packing_and_stride_come_from_the_size_where_that_is_unambiguous():
         read_raw(MOSAIC.tobytes(), size=(42, 24), pattern="RGGB")
 
 
+def test_a_dump_is_not_taken_for_a_camera_of_its_byte_count():
+    with pytest.raises(TurbocamError, match="no header: give its size"):
+        read_raw(np.resize(MOSAIC, 768 * 512).tobytes())  # as many as a 1024x768 camera of 8 bits
+
+
 def test_a_guessed_white_and_a_wrong_byte_order_are_warned_of():
     with pytest.warns(TurbocamWarning, match="assuming 1023"):
         read_raw(MOSAIC.tobytes(), size=(40, 24), pattern="RGGB")

@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from .._errors import TurbocamError, about
 from .._io.output import require_free
-from .console import say
+from .console import decoders_silenced, say
 
 _IN_FLIGHT = 3  # one file is read and one is written while a third is in the kernels
 
@@ -98,6 +98,7 @@ def _require_output(output: Path, inputs: Collection[tuple[int, int] | None], fo
     require_free(output, force)
 
 
+@decoders_silenced()
 def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], force: bool) -> int:
     """Do each job, report the ones that fail, and return the exit code."""
     protected = {_identity(source) for source, _ in jobs}

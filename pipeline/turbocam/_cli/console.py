@@ -1,6 +1,10 @@
 """Messages on the terminal."""
 
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
+from pathlib import Path
 
 from tqdm import tqdm
 
@@ -13,3 +17,18 @@ def printable(text: str) -> str:
 def say(message: str) -> None:
     """One line on standard error, above any progress bar."""
     tqdm.write(f"turbocam: {printable(message)}", file=sys.stderr)
+
+
+@contextmanager
+def decoders_silenced() -> Iterator[None]:
+    """LibRaw and libjpeg print their own line about a damaged file, with no name, beside ours."""
+    if sys.stderr is not sys.__stderr__:
+        yield
+        return
+    with open(os.dup(2), "w", 1, errors="backslashreplace") as ours, Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            with redirect_stderr(ours):
+                yield
+        finally:
+            os.dup2(ours.fileno(), 2)

@@ -14,7 +14,7 @@ from .._estimate import estimate_noise
 from .._frame import RawFrame
 from .._io.raw import read_raw
 from . import options
-from .console import printable
+from .console import decoders_silenced, printable
 
 
 def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
@@ -69,7 +69,7 @@ def _text(value: Any) -> str:
 @options.sensor
 def command(file: Path, as_json: bool, **flags: Any) -> None:
     """Show what was read from a raw file, and what was assumed."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), decoders_silenced():
         warnings.simplefilter("ignore", TurbocamWarning)  # they are among the notes
         facts = _describe(file, read_raw(file, **options.take_sensor(flags)))
     if as_json:

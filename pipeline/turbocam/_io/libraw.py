@@ -125,6 +125,12 @@ def read(file: File) -> RawFrame:
                 "not a raw file that LibRaw knows, or a damaged one; for a sensor dump give its size and pattern"
             ) from None
         _checks.frame_size(raw.sizes.raw_width, raw.sizes.raw_height)
+        # LibRaw takes a headerless file for whichever camera writes that many bytes.
+        if (
+            8 * file.size / (raw.sizes.raw_width * raw.sizes.raw_height) in (8, 10, 12, 14, 16)
+            and file.suffix != ".crw"
+        ):
+            raise TurbocamError("a sensor dump, with no header: give its size and pattern")
         try:
             raw.unpack()
         except rawpy.LibRawFileUnsupportedError:

@@ -135,9 +135,7 @@ def kernels(target: Target, progress: bool) -> Path:
 
     def build(folder: Path) -> None:
         commands = [
-            generator(
-                "pyramid.py", folder / "runtime", "-r", "runtime", "-e", "object,assembly", f"target={target.name}"
-            )
+            generator("pyramid.py", folder / "runtime", "-r", "runtime", "-e", "object", f"target={target.name}")
         ]
         for name, (file, kind, *parameters) in _manifest().items():
             features = "-no_runtime-no_bounds_query-c_plus_plus_name_mangling" + "-strict_float" * (

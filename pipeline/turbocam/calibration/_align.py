@@ -70,7 +70,7 @@ def global_shift(reference: Floats, other: Floats) -> NDArray[np.float64]:
 def _patch_shifts(reference: Floats, other: Floats) -> tuple[NDArray[np.float64], ...]:
     """Centres (x, y), shifts and correlations of overlapping patches."""
     side = int(np.clip(min(reference.shape) // 4, 16, _LARGEST_PATCH))
-    starts = [np.linspace(0, length - side, min(2 * length // side - 1, 10)).astype(int) for length in reference.shape]
+    starts = [np.linspace(0, length - side, min(2 * length // side - 1, 8)).astype(int) for length in reference.shape]
     found = []
     for top in starts[0]:
         for left in starts[1]:

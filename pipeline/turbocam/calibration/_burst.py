@@ -53,11 +53,15 @@ def _loaders(source: Any, number: int, options: dict[str, Any]) -> Iterator[tupl
     elif (stack := _stack(source)) is not None:
         if "white" not in options:
             raise TurbocamError(f"{source}: a stack of frames needs its white level")
-        for i, mosaic in enumerate(stack):
-            yield (
-                f"{source}[{i}]",
-                partial(RawFrame, mosaic, **{k: v for k, v in options.items() if k not in profile.DUMP_LAYOUT}),
+        fields = {key: value for key, value in options.items() if key not in profile.DUMP_LAYOUT}
+
+        def load(index: int) -> RawFrame:
+            # A .npy file is mapped anew each time, or all of it would stay in memory once read.
+            return RawFrame(
+                (np.load(source, mmap_mode="r") if isinstance(stack, np.memmap) else stack)[index], **fields
             )
+
+        yield from ((f"{source}[{i}]", partial(load, i)) for i in range(len(stack)))
     else:
         yield name_of(source), partial(read_raw, source.read() if hasattr(source, "read") else source, **options)
 

@@ -2,8 +2,10 @@
 
 import tempfile
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import IO, Any
+from functools import partial
+from typing import Any
 
 import cv2
 import numpy as np
@@ -15,12 +17,13 @@ from .._develop import develop
 from .._errors import TurbocamError, about
 from .._estimate import estimate_noise
 from .._frame import RawFrame
+from .._jobs import in_order
 from .._noise_model import NoiseModel
 from .._sites import signal_of, sites
 from . import _align
 from ._burst import Burst, Shot, clip_levels, require_alike, shots_of
-from ._cdf_fit import fit_gaussians
 from ._dark import mend
+from ._stack import Stack
 
 Floats = NDArray[np.float32]
 _ALIGNERS: dict[str, Callable[[Floats, Floats], NDArray[np.float64]]] = {
@@ -28,8 +31,7 @@ _ALIGNERS: dict[str, Callable[[Floats, Floats], NDArray[np.float64]]] = {
     "global": _align.global_shift,
     "none": lambda _reference, _other: np.zeros(2),
 }
-_SAMPLES_PER_BAND = 8_000_000
-_TOP = 65535
+_WORKERS = 2  # each holds about ten frames' worth of floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,38 +58,6 @@ def _stuck_pixels(mean: Floats, pattern: str, noise: NoiseModel) -> NDArray[np.i
     frame = RawFrame(mean + np.float32(0.25), pattern, white=1.25, white_balance=(1, 1, 1), noise=noise)
     mended, left = (develop(frame, until="defects", skip=skip) for skip in ((), "defects"))
     return np.argwhere(abs(mended - left) > 1e-3)[:, ::-1]
-
-
-class _Stack:
-    """Every frame's nearest samples, on disk. Interpolation would hide which of them were clipped."""
-
-    def __init__(self, file: IO[bytes], shape: tuple[int, ...], low: float, high: float) -> None:
-        self._file, self._shape, self._low, self._high = file, shape, low, high
-        self._step = (high - low) / (_TOP - 2)
-        self.offsets: list[float] = []
-
-    def add(self, samples: Floats, offset: float) -> None:
-        codes = np.rint((samples - self._low) / self._step + 1).clip(1, _TOP - 1).astype(np.uint16)
-        codes[samples <= self._low], codes[samples >= self._high] = 0, _TOP
-        self._file.write(codes.data)
-        self.offsets.append(offset)
-
-    def clipping_bias(self, bar: Callable[..., Any]) -> Floats:
-        """By how much the plain mean exceeds the censored Gaussian's: 0 where no sample is clipped."""
-        size, count = self._shape[0] * self._shape[1], len(self.offsets)
-        bias, band = np.zeros(size, np.float32), max(1, _SAMPLES_PER_BAND // count)
-        for start in bar(range(0, size, band), "fitting", unit="band"):
-            codes = np.empty((count, min(band, size - start)), np.uint16)
-            for i, row in enumerate(codes):
-                self._file.seek(2 * (i * size + start))
-                row[:] = np.frombuffer(self._file.read(row.nbytes), np.uint16)
-            clipped = np.flatnonzero((codes.min(axis=0) == 0) | (codes.max(axis=0) == _TOP))
-            codes = np.ascontiguousarray(codes[:, clipped].T)
-            samples = codes * np.float32(self._step) + np.float32(self._low - self._step - np.array(self.offsets))
-            plain = samples.mean(axis=1)
-            samples[codes == 0], samples[codes == _TOP] = -np.inf, np.inf
-            bias[start + clipped] = np.nan_to_num(plain - fit_gaussians(samples)[0])
-        return bias.reshape(self._shape)
 
 
 def _warped(signal: Floats, shift: NDArray[np.float64]) -> tuple[Floats, Floats, Floats]:
@@ -141,8 +111,8 @@ def merge_burst(
     base = shots[_checks.integer("reference", reference, 0, len(shots) - 1)].load()
     shape, noise = base.mosaic.shape, base.noise or estimate_noise(base)
 
-    def bar(items: Any, title: str, unit: str = "frame") -> Any:
-        return tqdm(items, title, unit=unit, disable=None if progress else True)
+    def bar(items: Any, title: str, unit: str = "frame", total: int | None = None) -> Any:
+        return tqdm(items, title, total, unit=unit, disable=None if progress else True)
 
     brightness, unaligned = _survey(bar(shots, "reading"), shape)
     kept = _in_line(brightness, np.sqrt(noise.variance(brightness.mean()).mean() / base.mosaic.size))
@@ -164,15 +134,19 @@ def merge_burst(
 
     target = mended(base)
     detail, (total, weight) = _align.detail_of(target), np.zeros((2, *shape), np.float32)
-    with about("the temporary file"), tempfile.TemporaryFile() as file:
-        stack = _Stack(file, shape, *clip_levels(base))
-        for i in bar(np.flatnonzero(kept), "aligning"):
-            signal = mended(shots[i].load())
-            smooth, nearest, inside = _warped(
-                signal, np.zeros(2) if i == reference else aligner(detail, _align.detail_of(signal))
-            )
-            offset = float(((smooth - target) * inside).sum(dtype=float) / max(inside.sum(dtype=float), 1))  # Eq. 4
-            total += (smooth - offset) * inside
+
+    def aligned(frame: RawFrame, is_reference: bool) -> tuple[Floats, Floats, Floats, float]:
+        signal = mended(frame)
+        shift = np.zeros(2) if is_reference else aligner(detail, _align.detail_of(signal))
+        smooth, nearest, inside = _warped(signal, shift)
+        offset = float(((smooth - target) * inside).sum(dtype=float) / max(inside.sum(dtype=float), 1))  # Eq. 4
+        return (smooth - offset) * inside, nearest, inside, offset
+
+    jobs = (partial(aligned, shots[i].load(), i == reference) for i in np.flatnonzero(kept))
+    with about("the temporary file"), tempfile.TemporaryFile() as file, ThreadPoolExecutor(_WORKERS) as pool:
+        stack = Stack(file, shape, *clip_levels(base))
+        for smooth, nearest, inside, offset in bar(in_order(jobs, pool, _WORKERS + 1), "aligning", total=kept.sum()):
+            total += smooth
             weight += inside
             stack.add(nearest, offset)
         clean = total / weight + np.float32(np.mean(stack.offsets))

@@ -1,9 +1,8 @@
 """Scoring methods on cases, here or on any executor."""
 
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -14,6 +13,7 @@ from tqdm import tqdm
 
 from .. import _auto, _checks
 from .._errors import TurbocamError, about
+from .._jobs import in_order
 from .._methods import Method
 from .._sites import signal_of
 from ._cases import Case
@@ -94,24 +94,6 @@ def _score(
         return scores, crops if with_crops else {}
 
 
-def _in_order(jobs: Iterable[Callable[[], Any]], executor: Executor | None) -> Iterator[Any]:
-    """Only so many jobs are submitted at a time, however many there are."""
-    if executor is None:
-        yield from (job() for job in jobs)
-        return
-    pending: deque[Future[Any]] = deque()
-    try:
-        for job in jobs:
-            pending.append(executor.submit(job))
-            if len(pending) >= _IN_FLIGHT:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
-
-
 def evaluate(
     cases: Sequence[Case],
     methods: Sequence[str] | Mapping[str, str | Method] | None = None,
@@ -149,6 +131,7 @@ def evaluate(
 
     shown = set(np.linspace(0, len(cases) - 1, _CROPS).round().astype(int).tolist())
     jobs = (partial(_score, contenders, track, case, i in shown) for i, case in enumerate(cases))
-    results = list(tqdm(_in_order(jobs, executor), total=len(cases), unit="pair", disable=None if progress else True))
+    done = in_order(jobs, executor, _IN_FLIGHT)
+    results = list(tqdm(done, total=len(cases), unit="pair", disable=None if progress else True))
     crops = [(case.name, found) for case, (_, found) in zip(cases, results, strict=True) if found]
     return Report(track, vst, [score for scores, _ in results for score in scores], crops)
