@@ -7,7 +7,9 @@ namespace turbocam {
 Pyramid::Pyramid(const Source& source, Arena& arena) {
   const auto samples = [](Size s) { return size_t{3} * padded(s).width * padded(s).height; };
   size_t total = 0;
-  Size size = source.size();
+  // With the mirrored padding. Else an odd last column would be a whole pixel of every level, and
+  // its noise would pass for an edge.
+  Size size = padded(source.size());
   for (Level& level : levels_) {
     level.size = size = size.halved();
     total += 2 * samples(size);

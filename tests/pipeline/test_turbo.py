@@ -102,6 +102,14 @@ def test_each_part_raises_quality(scene, iso, gain):
     assert full > off + gain - 1
 
 
+def test_an_odd_last_row_and_column_are_no_noisier_than_the_first():
+    flat, lens = np.full((129, 129, 3), 100, np.uint8), Camera("RGGB", vignetting=1)
+    frames = [expose(flat, Sensor.preset("GP", 6400), lens, seed=seed) for seed in range(20)]
+    error = np.array([develop(frame, tone="srgb") - 100.0 for frame in frames])
+    assert error[:, :, -8:].std() < 1.15 * error[:, :, :8].std()
+    assert error[:, -8:].std() < 1.15 * error[:, :8].std()
+
+
 @pytest.mark.parametrize("method", ["turbo", "net"])
 def test_strength(method):
     frame = expose(np.full((128, 128, 3), 110, np.uint8), Sensor.preset("N6", 800))

@@ -25,7 +25,7 @@ def decoders_silenced() -> Iterator[None]:
     if sys.stderr is not sys.__stderr__:
         yield
         return
-    with open(os.dup(2), "w", 1, errors="backslashreplace") as ours, Path(os.devnull).open("w") as nowhere:
+    with os.fdopen(os.dup(2), "w", 1, errors="backslashreplace") as ours, Path(os.devnull).open("w") as nowhere:
         os.dup2(nowhere.fileno(), 2)
         try:
             with redirect_stderr(ours):
