@@ -95,14 +95,21 @@ def _random_tone(rng: np.random.Generator) -> Step:
 
 
 def _in_camera(noisy: Floats, truth: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Noise reduction, which leaves the truth alone and more noise near edges; then sharpening."""
-    error = cv2.cvtColor(noisy, cv2.COLOR_RGB2YCrCb) - cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb)
+    """Adaptive noise reduction, then sharpening. The truth is the mean of many such pictures.
+
+    Flat areas come out smooth. Near edges the noise stays, and sways how much detail is let through.
+    """
+    clean = cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb)
+    error = cv2.cvtColor(noisy, cv2.COLOR_RGB2YCrCb) - clean
+    error -= _blur(error, 10)  # the tone curve's bias, which that mean shares
     luma, chroma = np.ascontiguousarray(error[..., 0]), _blur(error, rng.uniform(0.5, 5))
-    edges = _blur(abs(cv2.Laplacian(_blur(truth[..., 1], 1), -1)), 1.5) * rng.uniform(0, 60)
-    kept = np.minimum(rng.uniform(0.1, 1) ** 2 + edges, 1)
+    edges = _blur(abs(cv2.Laplacian(_blur(truth[..., 1], 1), -1)), 1.5) * 10 ** rng.uniform(1, 2.3)
+    kept = np.minimum(rng.uniform(0.1, 0.9) ** 2 + edges, rng.uniform(1, 2))
     error = chroma + (error - chroma) * rng.uniform(0, 0.6) ** 2
-    error[..., 0] = kept * luma + (1 - kept) * _blur(luma, rng.uniform(0.6, 2.2))
-    noisy = cv2.cvtColor(cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb) + error, cv2.COLOR_YCrCb2RGB)
+    sway = _blur(rng.standard_normal(luma.shape, np.float32), 1.2) * rng.uniform(0, 2.5)
+    error[..., 0] = kept * luma + (1 - kept).clip(0) * _blur(luma, rng.uniform(0.6, 2.2))
+    error[..., 0] += sway * (clean[..., 0] - _blur(clean[..., 0], 1.2))
+    noisy = cv2.cvtColor(clean + error, cv2.COLOR_YCrCb2RGB)
     amount, radius = rng.uniform(0, 1), rng.uniform(0.7, 1.5)
     return noisy + amount * (noisy - _blur(noisy, radius)), truth + amount * (truth - _blur(truth, radius))
 
@@ -161,7 +168,7 @@ def _through_camera(light: Floats, shot: float, rng: np.random.Generator) -> tup
 
 def photograph(photo: NDArray[np.uint8], side: int, rng: np.random.Generator) -> tuple[NDArray[np.uint8], Floats]:
     """A noisy 8-bit photograph of part of `photo`, and its truth in 0..1. One in twelve is clean."""
-    kind = rng.choice(["plain", "processed", "white", "clean"], p=np.array([4, 6.5, 0.5, 1]) / 12)
+    kind = rng.choice(["plain", "processed", "white", "clean"], p=np.array([3.2, 7.3, 0.5, 1]) / 12)
     if kind == "clean":
         top, left = (rng.integers(length - side + 1) for length in photo.shape[:2])
         clean = np.ascontiguousarray(photo[top : top + side, left : left + side])
