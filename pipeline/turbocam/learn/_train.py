@@ -24,7 +24,7 @@ from ._model import Network
 from ._pairs import real_pairs
 from ._trainer import Trainer
 
-_RECIPE_STEPS, _RECIPE_RATE = {"raw": 20_000, "picture": 31_000}, 3e-3
+_RECIPE_STEPS, _RECIPE_RATE = {"raw": 30_000, "picture": 50_000}, 3e-3
 _TUNING_STEPS, _TUNING_RATE = 3000, 7e-4
 _STEPS_PER_CHECKPOINT = 250
 

@@ -106,7 +106,7 @@ def _in_camera(noisy: Floats, truth: Floats, rng: np.random.Generator) -> tuple[
     edges = _blur(abs(cv2.Laplacian(_blur(truth[..., 1], 1), -1)), 1.5) * 10 ** rng.uniform(1, 2.3)
     kept = np.minimum(rng.uniform(0.1, 0.9) ** 2 + edges, rng.uniform(1, 2))
     error = chroma + (error - chroma) * rng.uniform(0, 0.6) ** 2
-    sway = _blur(rng.standard_normal(luma.shape, np.float32), 1.2) * rng.uniform(0, 2.5)
+    sway = _blur(np.asarray(rng.standard_normal(luma.shape, np.float32)), 1.2) * rng.uniform(0, 2.5)
     error[..., 0] = kept * luma + (1 - kept).clip(0) * _blur(luma, rng.uniform(0.6, 2.2))
     error[..., 0] += sway * (clean[..., 0] - _blur(clean[..., 0], 1.2))
     noisy = cv2.cvtColor(clean + error, cv2.COLOR_YCrCb2RGB)
