@@ -13,7 +13,7 @@ from .._io.picture_reader import read_picture
 from . import batch, options
 
 
-@click.command("denoise")
+@click.command("denoise", short_help="Denoise finished pictures.")
 @options.inputs
 @options.picture_output
 @click.option(

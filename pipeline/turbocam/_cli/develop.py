@@ -24,7 +24,7 @@ def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
     return f"{_CAMERA_SUFFIXES} .mat {_BARE_SUFFIXES if 'pattern' in sensor else ''}".split()
 
 
-@click.command("develop")
+@click.command("develop", short_help="Develop raw files into sRGB pictures.")
 @options.inputs
 @options.picture_output
 @click.option(

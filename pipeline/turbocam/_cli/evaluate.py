@@ -16,7 +16,7 @@ from ..evaluation._tracks import TRACKS
 from . import batch, options, sensors
 
 
-@click.command("evaluate")
+@click.command("evaluate", short_help="Score denoisers on noisy and clean pairs.")
 @options.inputs
 @click.option(
     "-m",

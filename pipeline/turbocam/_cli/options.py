@@ -83,10 +83,10 @@ look = together(
 
 sensor = together(
     click.option("--profile", type=PATH, help="A TOML file that holds any of the flags from --size to --orientation."),
-    click.option("--size", type=SIZE, help="Of a headerless dump."),
-    click.option("--packing", type=Parsed("NAME", packing_named), help=f"Of a dump: {', '.join(PACKINGS)}."),
-    click.option("--stride", type=int, help="Bytes from one row of a dump to the next."),
-    click.option("--offset", type=int, help="Bytes before a dump's first row."),
+    click.option("--size", type=SIZE, help="Of a frame that has no header."),
+    click.option("--packing", type=Parsed("NAME", packing_named), help=f"Of its samples: {', '.join(PACKINGS)}."),
+    click.option("--stride", type=int, help="Bytes from one of its rows to the next."),
+    click.option("--offset", type=int, help="Bytes before its first row."),
     click.option("--pattern", type=any_case(*PATTERNS), help="Colours of the top-left 2x2 cell."),
     click.option("--black", type=listed("N[,N,N,N]"), help="Black level, or one for each site of the cell."),
     click.option("--white", type=float, help="White level."),

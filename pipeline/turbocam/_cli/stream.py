@@ -47,7 +47,7 @@ def _raw(
     return stride * height, work
 
 
-@click.command("stream")
+@click.command("stream", short_help="Filter video frames in a pipe.")
 @click.option(
     "--format",
     "name",
