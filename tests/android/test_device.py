@@ -1,9 +1,11 @@
 """The real adb client, against a stand-in phone that runs the ARM builds under qemu."""
 
 import json
+import platform
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,9 +15,18 @@ from numpy.testing import assert_array_equal
 
 import turbocam
 from turbocam._methods import METHODS
-from turbocam.android import Device, devices
+from turbocam.android import Device, _toolchain, devices
 
 ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _arm_runners(need):
+    """Side by side, as zig spends minutes of one core on each one's C++ library."""
+    need("module:halide", "module:ziglang", "qemu-aarch64")
+    targets = [_toolchain.TARGETS[name] for name in ("arm-64-android", "arm-32-android")]
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda target: _toolchain.runner(target, False, emulated=True), targets))
 
 
 @pytest.fixture
@@ -127,6 +138,8 @@ def test_the_kernel_tests_run_on_a_device(plug, where):
 @pytest.mark.parametrize("cpu", ["qemu64", "Nehalem", "Haswell"])
 def test_each_x86_variant(monkeypatch, cpu, frame):
     """qemu stops at an instruction that its CPU lacks, so this also tests the choice among them."""
+    if (sys.platform, platform.machine()) == ("linux", "x86_64"):  # spares zig a third C++ library
+        monkeypatch.setattr(_toolchain, "_compiler", lambda _: (["c++"], ["-static", "-pthread"]))
     monkeypatch.setenv("QEMU_CPU", cpu)
     with Device(emulate="x86_64") as device:
         assert [str(c) for c in device.verify(replace(frame, crop=(120, 130, 90, 50))) if not c.ok] == []
