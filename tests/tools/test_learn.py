@@ -52,11 +52,14 @@ def test_the_kernels_match_pytorch_across_tiles(torch, scene, kind):
     assert psnr(found[inner], turbo[inner]) < 45
 
 
-def test_the_network_beats_turbo(frame, noisy, scene):
+@pytest.mark.parametrize(("iso", "finished_gain"), [(800, 0.1), (3200, 0.6)])
+def test_the_network_beats_turbo(scene, iso, finished_gain):
+    frame = expose(scene, Sensor.preset("N6", iso))
+    noisy = turbocam.develop(frame, denoise="off", tone="srgb")
     raw = [psnr(turbocam.develop(frame, denoise=method, tone="srgb"), scene) for method in ("turbo", "net")]
     finished = [psnr(turbocam.denoise(noisy, method), scene) for method in ("turbo", "net")]
     assert raw[1] > raw[0] + 0.3
-    assert finished[1] > finished[0] + 0.3
+    assert finished[1] > finished[0] + finished_gain
 
 
 @pytest.mark.parametrize(
