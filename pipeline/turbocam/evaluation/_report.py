@@ -106,7 +106,7 @@ class Report:
             axes.plot(*point, "o", color="tab:blue" if method in METHODS else "0.35")
             axes.annotate(method, point, xytext=(0, 6), textcoords="offset points", ha="center", parse_math=False)
         axes.set(xscale="log", xlabel="ms per megapixel", ylabel="PSNR, dB", title=self._title())
-        axes.margins(0.12)
+        axes.margins(x=0.22, y=0.15)
         axes.grid(alpha=0.25)
 
     def _figures(self) -> str:
