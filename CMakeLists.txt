@@ -13,7 +13,7 @@ find_package(Threads REQUIRED)
 
 add_subdirectory(kernels)
 
-file(GLOB core_sources CONFIGURE_DEPENDS bindings/core/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS bindings/core/*.cpp)
 add_library(turbocam_core STATIC ${core_sources})
 target_include_directories(turbocam_core PUBLIC bindings/include bindings/core)
 target_link_libraries(turbocam_core PUBLIC turbocam_kernels Threads::Threads)

@@ -42,7 +42,7 @@ def need():
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of public data that docs/development.md describes."""
+    """The folder of public data that docs/contributing.md describes."""
     if not os.environ.get("TURBOCAM_DATA"):
         pytest.skip("TURBOCAM_DATA does not name a folder of real data")
     return Path(os.environ["TURBOCAM_DATA"])

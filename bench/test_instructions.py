@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import pytest
 
-from turbocam._develop import Job
-from turbocam._methods import denoiser_of
+from turbocam._api.develop import Development
+from turbocam._api.methods import denoiser_of
 from turbocam.android import Device
 from turbocam.simulation import Sensor, chart, expose
 
@@ -51,7 +51,9 @@ def test_instructions(record, need, tmp_path, monkeypatch, abi, method):
     with Device(emulate=abi, threads=1) as emulator:
         monkeypatch.setenv("QEMU_LOG", "in_asm,exec,nochain")
         monkeypatch.setenv("QEMU_LOG_FILENAME", str(log))
-        once, twice = (count(Job(frame, denoiser_of(method)), replace(emulator._remote, rounds=n), log) for n in (1, 2))
+        once, twice = (
+            count(Development(frame, denoiser_of(method)), replace(emulator._remote, rounds=n), log) for n in (1, 2)
+        )
     twice.subtract(once)  # which leaves one frame, without the start-up and the tables
     names = (
         subprocess.run(["c++filt"], input=b"".join(twice), capture_output=True, check=True).stdout.decode().splitlines()

@@ -13,10 +13,11 @@ import rawpy
 from threadpoolctl import threadpool_limits
 
 import turbocam
-from turbocam._denoise import denoise_picture
-from turbocam._develop import Job
-from turbocam._methods import denoiser_of
-from turbocam._yuv import denoise_video_frame, layout_of
+from turbocam._api.denoise import denoise_picture
+from turbocam._api.develop import Development
+from turbocam._api.methods import denoiser_of
+from turbocam._api.video import denoise_video_frame
+from turbocam._video.yuv import layout_of
 from turbocam.simulation import Sensor, chart, expose
 
 SIZES = {2: (1920, 1080), 12: (4000, 3000), 48: (8000, 6000), 120: (12000, 10000)}
@@ -84,7 +85,7 @@ class Frames:
 
     def on_device(self, remote, kind, method):
         if kind == "develop":
-            Job(self.raw, denoiser_of(method)).run(remote)
+            Development(self.raw, denoiser_of(method)).run(remote)
         elif kind == "denoise":
             denoise_picture(remote, self.picture, denoiser_of(method))
         else:

@@ -1,61 +1,31 @@
-# Compiles every entry of kernels.json ahead of time, into the library turbocam_kernels.
+# Compiles every kernel ahead of time, into the library turbocam_kernels. recipe.py says how.
+set(TURBOCAM_TARGET "" CACHE STRING "Halide's name of the target, if it is not this machine")
+set(recipe "${Python_EXECUTABLE}" -B "${CMAKE_CURRENT_SOURCE_DIR}/recipe.py")
+set(here "${CMAKE_CURRENT_BINARY_DIR}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kernels.json recipe.py)
 
 # Under pip's build isolation only Python knows where the Halide wheel is.
 execute_process(
   COMMAND "${Python_EXECUTABLE}" -c "import halide; print(halide.install_dir())"
   OUTPUT_VARIABLE halide_root OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
-foreach(package Halide HalideHelpers Halide_Python)
-  file(GLOB ${package}_DIR "${halide_root}/lib*/cmake/${package}")
-endforeach()
-find_package(Halide 21 REQUIRED COMPONENTS Python)
-
-# With several targets, the first that the processor can run is chosen at run time.
-set(base "${Halide_CMAKE_TARGET}")
-if(base MATCHES "^x86-64")
-  set(targets "${base}-sse41-avx-f16c-fma-avx2" "${base}-sse41" "${base}")
-else()
-  set(targets "${base}")
-endif()
-add_halide_runtime(turbocam_halide_runtime TARGETS "${base}")
-
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kernels.json)
+execute_process(COMMAND ${recipe} names OUTPUT_VARIABLE names COMMAND_ERROR_IS_FATAL ANY)
+string(REGEX MATCHALL "[a-z0-9_]+" names "${names}")
+execute_process(COMMAND ${recipe} index "${here}" COMMAND_ERROR_IS_FATAL ANY)
 file(READ kernels.json manifest)
-add_library(turbocam_kernels INTERFACE)
 
-string(JSON count LENGTH "${manifest}")
-foreach(number RANGE 1 ${count})
-  math(EXPR index "${number} - 1")
-  string(JSON name MEMBER "${manifest}" ${index})
-  string(JSON entry GET "${manifest}" ${name})
-  string(REGEX MATCHALL "[A-Za-z0-9_.=]+" params "${entry}")
-  list(POP_FRONT params file generator)
-
-  if(NOT TARGET ${file})
-    add_halide_generator(${file} SOURCES ${file})
-  endif()
-  # A generator is rebuilt when a module of this folder that it imports changes.
-  file(STRINGS ${file} imports REGEX "^from [a-z_]+ import")
-  list(TRANSFORM imports REPLACE "^from ([a-z_]+) import.*" "${CMAKE_CURRENT_SOURCE_DIR}/\\1.py")
-  set(helpers "")
-  foreach(path IN LISTS imports)
-    if(EXISTS "${path}")
-      list(APPEND helpers "${path}")
-    endif()
-  endforeach()
-
-  set(features no_bounds_query c_plus_plus_name_mangling)
-  if(NOT file STREQUAL "convolve.py")
-    list(APPEND features strict_float)
-  endif()
-
-  add_halide_library(${name} FROM ${file} GENERATOR ${generator} NAMESPACE turbocam::kernel
-    PARAMS ${params} TARGETS ${targets} FEATURES ${features}
-    USE_RUNTIME turbocam_halide_runtime DEPENDS ${helpers})
-  target_link_libraries(turbocam_kernels INTERFACE ${name})
-  string(APPEND includes "#include \"${name}.h\"\n")
-  string(APPEND names " X(${name})")
+foreach(name IN LISTS names ITEMS runtime)
+  # A kernel is compiled again when its own line of the manifest changes, or a file that it read.
+  string(JSON line ERROR_VARIABLE unlisted GET "${manifest}" ${name})
+  file(CONFIGURE OUTPUT ${name}.json CONTENT "${line}")
+  set(library "${here}/${name}${CMAKE_STATIC_LIBRARY_SUFFIX}")
+  add_custom_command(OUTPUT "${here}/${name}.h" "${library}"
+    COMMAND ${recipe} kernel ${name} "${here}" "--target=${TURBOCAM_TARGET}"
+    DEPENDS "${here}/${name}.json" DEPFILE "${here}/${name}.d" COMMENT "Compiling ${name}" VERBATIM)
+  list(APPEND libraries "${library}")
 endforeach()
 
-file(CONFIGURE OUTPUT kernels.h CONTENT "#pragma once\n${includes}#define TURBOCAM_KERNELS(X)${names}\n")
-target_include_directories(turbocam_kernels SYSTEM INTERFACE
-  "${CMAKE_CURRENT_BINARY_DIR}" "${halide_root}/include")
+add_custom_target(turbocam_generated DEPENDS ${libraries})
+add_library(turbocam_kernels INTERFACE)
+add_dependencies(turbocam_kernels turbocam_generated)
+target_link_libraries(turbocam_kernels INTERFACE ${libraries} ${CMAKE_DL_LIBS})
+target_include_directories(turbocam_kernels SYSTEM INTERFACE "${here}" "${halide_root}/include")

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 import click
+import numpy as np
 import pytest
 
 import turbocam
@@ -50,3 +51,26 @@ def test_every_public_name_is_documented():
         ),
     ]
     assert [name for module in modules for name in module.__all__ if not re.search(rf"\b{name}\b", manual)] == []
+
+
+def test_the_layout_in_the_manual_is_that_of_the_folders():
+    table = (ROOT / "docs" / "contributing.md").read_text().partition("| Part |")[2].partition("\n\n")[0]
+    named = {name for row in table.splitlines() for name in re.findall(r"`(\w+)`", row.split("|")[1])}
+    homes = [ROOT / "kernels", ROOT / "bindings" / "core", PACKAGE / "turbocam", ROOT / "tests"]
+    folders = {path.name.strip("_") for home in homes for path in home.iterdir() if path.is_dir()}
+    assert folders - {"pycache", "reference", "release", "tools"} == named
+
+
+@pytest.mark.parametrize("task", ["A phone's DNG", "A Raspberry Pi", "A sensor dump", "A folder of photographs"])
+def test_the_tasks_work_as_typed(cli, frame, noisy, task):
+    for name in ("night.dng", "pi.dng"):
+        turbocam.write_dng(name, frame)
+    Path("dump.raw").write_bytes(np.random.default_rng(0).integers(90, 110, 1920 * 1350, np.uint8).tobytes())
+    Path("photos").mkdir()
+    turbocam.write_picture("photos/a.jpg", noisy)
+    section = (ROOT / "docs" / "tasks.md").read_text().partition(f"## {task}\n")[2].partition("\n## ")[0]
+    lines = re.findall(r"^turbocam ([^#\n]*)", section, re.MULTILINE)
+    assert lines
+    for words in map(str.split, lines):
+        cli(*words)
+        assert "-o" not in words or Path(words[words.index("-o") + 1]).exists()

@@ -19,7 +19,7 @@ from scipy.ndimage import convolve1d
 
 import turbocam
 from turbocam import RawFrame
-from turbocam._io.picture_reader import read_picture
+from turbocam._files.picture.reader import read_picture
 from turbocam.evaluation import Case, psnr, ssim
 from turbocam.learn import NoiseFlow, train
 from turbocam.simulation import Sensor, expose, ideal

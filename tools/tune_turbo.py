@@ -1,4 +1,4 @@
-"""Fit Turbo's constants to clean pictures under simulated noise, and rewrite bindings/core/tuning_*.inc.
+"""Fit Turbo's constants to clean pictures under simulated noise, and rewrite bindings/core/turbo/tuning_*.inc.
 
     python tools/tune_turbo.py raw|picture FOLDER --rounds 20
 
@@ -17,13 +17,13 @@ import tuning_file
 import turbocam
 from least_squares import Case, Vector, improve
 from turbocam import _native
-from turbocam._develop import Job
-from turbocam._methods import denoiser_of
-from turbocam._tone import to_srgb
+from turbocam._api.develop import Development
+from turbocam._api.methods import denoiser_of
+from turbocam._camera.tone import to_srgb
 from turbocam.simulation import Camera, Sensor, expose
 from turbocam.simulation._photograph import photograph, scene
 
-CORE = Path(__file__).parent.parent / "bindings" / "core"
+CORE = Path(__file__).parent.parent / "bindings" / "core" / "turbo"
 SIDE = 160
 Picture = NDArray[np.uint8]
 
@@ -38,7 +38,7 @@ def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> 
     sensor = Sensor((shot, shot**2 * 10 ** rng.uniform(-0.3, 0.9)), bits=12, black=512)
     frame = expose(truth, sensor, Camera.random(rng), seed=int(rng.integers(2**31)))
     job, context, target = (
-        Job(frame, denoiser_of("turbo"), tone="srgb", bits=16),
+        Development(frame, denoiser_of("turbo"), tone="srgb", bits=16),
         _native.Context(),
         truth.astype(np.float32),
     )

@@ -1,4 +1,4 @@
-"""The layout of bindings/core/tuning.h, and the reading and writing of its .inc files."""
+"""The layout of bindings/core/turbo/tuning.h, and the reading and writing of its .inc files."""
 
 import re
 from pathlib import Path

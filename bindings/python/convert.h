@@ -21,7 +21,7 @@ turbocam_image image_of(const py::array& array, bool output = false);
 turbocam_yuv yuv_of(const py::array& bytes, const std::array<int32_t, 7>& layout,
                     bool output = false);
 
-// The result points into `capture`, a turbocam._capture.Capture.
+// The result points into `capture`, a turbocam._camera.capture.Capture.
 turbocam_capture capture_of(const py::handle& capture);
 
 // `settings` holds the fields that differ from the default. The result points into it.
@@ -41,4 +41,4 @@ class Context {
   std::mutex busy_;
 };
 
-void bind_lab(py::module_& module);
+void bind_stages(py::module_& module);

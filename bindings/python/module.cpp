@@ -1,6 +1,6 @@
 // turbocam._native: turbocam.h for Python.
 #include "convert.h"
-#include "runtime.h"
+#include "runtime/runtime.h"
 
 namespace {
 
@@ -8,7 +8,7 @@ void raise_as_turbocam_error(std::exception_ptr thrown) {
   try {
     if (thrown) std::rethrow_exception(thrown);
   } catch (const turbocam::Error& error) {
-    py::set_error(py::module_::import("turbocam._errors").attr("TurbocamError"), error.what());
+    py::set_error(py::module_::import("turbocam").attr("TurbocamError"), error.what());
   }
 }
 
@@ -44,5 +44,5 @@ PYBIND11_MODULE(_native, module) {
       .def("denoise", denoise)
       .def("denoise_yuv", denoise_yuv);
   module.def("set_threads", turbocam_set_threads);
-  bind_lab(module);
+  bind_stages(module);
 }

@@ -11,7 +11,7 @@
 #include <stdexcept>
 
 #include "job.h"
-#include "registry.h"
+#include "runtime/registry.h"
 #include "turbocam.h"
 
 #ifndef __ANDROID__

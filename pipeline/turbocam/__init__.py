@@ -5,18 +5,18 @@ rgb = turbocam.develop("night.dng")
 """
 
 from . import turbo
-from ._denoise import denoise
-from ._develop import STAGES, develop, set_threads
-from ._errors import TurbocamError, TurbocamWarning
-from ._estimate import estimate_noise
-from ._frame import Metadata, RawFrame
-from ._io.dng_writer import write_dng
-from ._io.picture_writer import write_picture
-from ._io.raw import read_raw
-from ._methods import Ala, Net, Turbo, TurboPaper
-from ._noise_model import NoiseModel
-from ._pipeline import Pipeline
-from ._yuv import denoise_yuv
+from ._api.denoise import denoise
+from ._api.develop import STAGES, develop, set_threads
+from ._api.methods import Ala, Net, Turbo, TurboPaper
+from ._api.pipeline import Pipeline
+from ._api.video import denoise_yuv
+from ._files.dng.writer import write_dng
+from ._files.picture.writer import write_picture
+from ._files.raw.reader import read_raw
+from ._frame.noise_model import NoiseModel
+from ._frame.raw_frame import Metadata, RawFrame
+from ._noise.estimate import estimate_noise
+from ._runtime.errors import TurbocamError, TurbocamWarning
 
 __version__ = "0.1.0"
 

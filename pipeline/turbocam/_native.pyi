@@ -2,7 +2,7 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
-from ._capture import Capture
+from ._camera.capture import Capture
 
 _Array: TypeAlias = NDArray[Any]
 
@@ -13,7 +13,7 @@ class Context:
 
 def set_threads(count: int, /) -> None: ...
 
-# bindings/python/lab.cpp
+# bindings/python/stages.cpp
 def kernel_names() -> list[str]: ...
 def call_kernel(name: str, arguments: list[Any], /) -> None: ...
 def domain_transform(

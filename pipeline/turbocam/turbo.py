@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _native
-from ._denoise import as_picture
-from ._develop import Job
-from ._errors import TurbocamError
-from ._frame import RawFrame
-from ._methods import denoiser_of
+from . import _native
+from ._api.denoise import as_picture
+from ._api.develop import Development
+from ._api.methods import denoiser_of
+from ._frame.raw_frame import RawFrame
+from ._runtime import checks
+from ._runtime.errors import TurbocamError
 
 __all__ = ["domain_transform", "noise_map", "picture_noise", "structure_mask", "working_yuv"]
 
@@ -33,14 +34,14 @@ def _floats(planes: NDArray[np.int16], one: int) -> NDArray[np.float32]:
 
 
 def _unit_picture(name: str, picture: ArrayLike) -> NDArray[np.float32]:
-    values = np.atleast_3d(_checks.samples(name, picture))
+    values = np.atleast_3d(checks.samples(name, picture))
     if values.dtype.kind != "f" or not values.size or np.abs(values).max() > 1.5:
         raise TurbocamError(f"{name} must hold floats on a scale where white is 1")
     return values.astype(np.float32)
 
 
 def _broadcast_noise(noise: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
-    sigma = _checks.numbers("noise", noise, 0, 1e3)
+    sigma = checks.numbers("noise", noise, 0, 1e3)
     if sigma.ndim >= 2:
         sigma = np.atleast_3d(sigma)
         if sigma.shape[:2] == ((shape[0] + 1) // 2, (shape[1] + 1) // 2):
@@ -80,7 +81,7 @@ def domain_transform(
     edges = values if guide is None else _unit_picture("the guide", guide)
     if edges.shape[:2] != values.shape[:2] or edges.shape[2] > 3:
         raise TurbocamError(f"the guide must have the picture's size and up to 3 channels, not {edges.shape}")
-    allowance = _broadcast_noise(noise, edges.shape) * _checks.number("noise_weight", noise_weight, 0, 100)
+    allowance = _broadcast_noise(noise, edges.shape) * checks.number("noise_weight", noise_weight, 0, 100)
     to_three = [(0, 0), (0, 0), (0, 3 - edges.shape[2])]
     height, width = values.shape[:2]
     planes = _planes(values * _FULL)
@@ -90,9 +91,9 @@ def domain_transform(
         _planes(np.minimum(np.pad(allowance, to_three) * 8 * _FULL, 32767)),
         width,
         height,
-        _checks.number("sigma_s", sigma_s, 0.1, 200),
-        _checks.number("sigma_r", sigma_r, 0.01, 1e6) * _FULL / 255,
-        _checks.integer("iterations", iterations, 1, 8),
+        checks.number("sigma_s", sigma_s, 0.1, 200),
+        checks.number("sigma_r", sigma_r, 0.01, 1e6) * _FULL / 255,
+        checks.integer("iterations", iterations, 1, 8),
     )
     return _floats(planes[:, :height, :width], _FULL).reshape(np.shape(picture))
 
@@ -105,18 +106,18 @@ def structure_mask(residual: ArrayLike, noise: ArrayLike, *, delta: float = 0.1)
         noise: the picture's standard deviation in the same units: a number, or a map at full or half size.
         delta: by how many standard deviations a neighbour must exceed a pixel to count in the census.
     """
-    values = _checks.samples("the residual", residual)
+    values = checks.samples("the residual", residual)
     if values.ndim != 2:
         raise TurbocamError(f"the residual must be (height, width), not {values.shape}")
     sigma = np.maximum(_broadcast_noise(noise, (*values.shape, 1)), 1e-12)
     levels = _planes(np.clip(32 * values[..., None] / sigma, -128, 127), border=4)
     mask = np.empty((1, levels.shape[1] - 8, levels.shape[2] - 8), np.int16)
-    _native.structure_mask(levels, _checks.number("delta", delta, 0, 3.9), mask)
+    _native.structure_mask(levels, checks.number("delta", delta, 0, 3.9), mask)
     return _floats(mask[:, : len(values), : values.shape[1]], 255 * 128)[..., 0]
 
 
 def _inspect(frame: RawFrame) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    job = Job(frame, denoiser_of("turbo"), tone="srgb", upright=False)
+    job = Development(frame, denoiser_of("turbo"), tone="srgb", upright=False)
     height, width = job.shape[:2]
     yuv = np.empty((3, height // 2 * 2 + 2, width // 2 * 2 + 2), np.int16)
     sigma = np.empty((3, height // 2 + 1, width // 2 + 1), np.int16)

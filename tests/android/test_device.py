@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import turbocam
-from turbocam._methods import METHODS
+from turbocam._api.methods import METHODS
 from turbocam.android import Device, _toolchain, devices
 
 ROOT = Path(__file__).parents[2]
@@ -127,7 +127,7 @@ def test_no_adb(cli, monkeypatch):
 def test_the_kernel_tests_run_on_a_device(plug, where):
     target = plug().serial if where == "--device" else "armeabi-v7a"
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "tests/kernels", f"{where}={target}"],
+        [sys.executable, "-m", "pytest", "-q", *ROOT.glob("tests/*/test_kernels.py"), f"{where}={target}"],
         cwd=ROOT,
         capture_output=True,
         text=True,

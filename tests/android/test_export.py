@@ -13,15 +13,16 @@ from turbocam import TurbocamError, _native
 from turbocam.android import _toolchain, export
 
 DOCS = Path(__file__).parents[2] / "docs" / "android.md"
+RELEASED = Path(__file__).parents[1] / "release" / "0.1.0" / "example.c"
 MAIN = """
 #include <stdio.h>
 static uint16_t raw[272][400];
 static uint8_t rgb[272][400][3];
 int main(void) {
-  const float black[4] = {64, 64, 64, 64}, gains[4] = {2, 1, 1, 1.5f};
+  const float black[4] = {58, 62, 66, 70}, gains[4] = {2, 1, 1, 1.5f};
   const float transform[9] = {1.5f, -0.5f, 0, 0, 1, 0, 0, -0.25f, 1.25f};
   const float shading[2][2][4] = {{{1, 1.1f, 1.2f, 1.3f}, {2, 2, 2, 2}}, {{1, 1, 1, 1}, {1, 1, 1, 1}}};
-  const double noise[4][2] = {{3e-3, 5e-5}, {3e-3, 5e-5}, {3e-3, 5e-5}, {3e-3, 5e-5}};
+  const double noise[4][2] = {{3e-3, 5e-5}, {1e-3, 2e-5}, {6e-3, 9e-5}, {3e-3, 5e-5}};
   Camera2 camera = {400, 272, 800, 1, 1023, black, gains, transform, shading[0][0], 2, 2, noise};
   turbocam_context* context = turbocam_create();
   if (fread(raw, sizeof raw, 1, stdin) != 1 || develop(context, &camera, raw, rgb[0][0])) return 1;
@@ -35,41 +36,47 @@ APP = """
 cmake_minimum_required(VERSION 3.18)
 project(app C CXX)
 add_subdirectory(exported turbocam)
-add_executable(app app.c)
-target_compile_options(app PRIVATE -std=c11 -Wall -Werror)
-target_link_libraries(app PRIVATE turbocam)
+foreach(app manual released)
+  add_executable(${app} ${app}.c)
+  target_compile_options(${app} PRIVATE -std=c11 -Wall -Werror)
+  target_link_libraries(${app} PRIVATE turbocam)
+endforeach()
 """
 
 
-def test_the_docs_example_builds_on_an_export_and_gives_our_picture(need, tmp_path, frame):
+def test_the_c_examples_build_on_an_export_and_give_our_picture(need, tmp_path, frame):
     need("cmake")
     export("x86-64-linux" if platform.machine() == "x86_64" else "arm-64-linux", tmp_path / "exported")
-    (tmp_path / "app.c").write_text(re.search(r"```c\n(.*?)```", DOCS.read_text(), re.DOTALL)[1] + MAIN)
+    (tmp_path / "released.c").write_text(RELEASED.read_text() + MAIN)
+    (tmp_path / "manual.c").write_text(re.search(r"```c\n(.*?)```", DOCS.read_text(), re.DOTALL)[1] + MAIN)
     (tmp_path / "CMakeLists.txt").write_text(APP)
     for command in (["cmake", "-B", "build"], ["cmake", "--build", "build", "-j2"]):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
-    done = subprocess.run([tmp_path / "build" / "app"], input=frame.mosaic.tobytes(), capture_output=True, check=True)
-    assert b"black must be below white" in done.stderr
 
     shading = np.array([[[1.1, 1, 1.3, 1.2], [2] * 4], [[1] * 4] * 2])  # GRBG's sites, from Camera2's order
     same = turbocam.RawFrame(
         frame.mosaic,
         "GRBG",
-        black=64,
+        black=(58, 62, 66, 70),
         white=1023,
         white_balance=(2, 1, 1.5),
         shading=shading,
         matrix=[1.5, -0.5, 0, 0, 1, 0, 0, -0.25, 1.25],
-        noise=(3e-3, 5e-5),
+        noise=([1e-3, 3e-3, 6e-3], [2e-5, 5e-5, 9e-5]),
     )
-    assert_array_equal(np.frombuffer(done.stdout, np.uint8).reshape(272, 400, 3), turbocam.develop(same, tone="srgb"))
+    expected = turbocam.develop(same, tone="srgb")
+    for app in ("manual", "released"):
+        done = subprocess.run([tmp_path / "build" / app], input=frame.mosaic.tobytes(), capture_output=True, check=True)
+        assert b"black must be below white" in done.stderr
+        assert_array_equal(np.frombuffer(done.stdout, np.uint8).reshape(272, 400, 3), expected)
 
 
 def test_ala_is_exported_only_on_request_and_nothing_is_lost(cli):
     def holds_ala():
         return [
-            b"ala_grow" in Path("out", name).read_bytes() for name in ("kernels/libturbocam_kernels.a", "core/ala.cpp")
+            b"ala_grow" in Path("out", name).read_bytes()
+            for name in ("kernels/libturbocam_kernels.a", "core/ala/ala.cpp")
         ]
 
     cli("export", "--target", "arm-64-android", "-o", "out")

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import click
 
 from .. import __version__
-from .._errors import TurbocamError, TurbocamWarning
+from .._runtime.errors import TurbocamError, TurbocamWarning
 from .console import say
 
 _COMMANDS = (

@@ -10,8 +10,8 @@ from pathlib import Path
 import click
 from tqdm import tqdm
 
-from .._errors import TurbocamError, about
-from .._io.output import require_free
+from .._runtime.errors import TurbocamError, about
+from .._runtime.output_file import require_free
 from .console import decoders_silenced, say
 
 _IN_FLIGHT = 3  # one file is read and one is written while a third is in the kernels

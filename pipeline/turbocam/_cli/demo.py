@@ -10,9 +10,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._develop import develop
-from .._io.output import require_free
-from .._io.picture_writer import write_picture
+from .._api.develop import develop
+from .._files.picture.writer import write_picture
+from .._runtime.output_file import require_free
 from ..simulation import Sensor, chart, expose
 from . import options
 

@@ -6,10 +6,10 @@ from typing import Any
 import click
 import numpy as np
 
-from .._denoise import denoise
-from .._errors import about
-from .._io import picture_writer
-from .._io.picture_reader import read_picture
+from .._api.denoise import denoise
+from .._files.picture import writer as picture_writer
+from .._files.picture.reader import read_picture
+from .._runtime.errors import about
 from . import batch, options
 
 

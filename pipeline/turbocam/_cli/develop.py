@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from .._develop import STAGES, develop
-from .._errors import about
-from .._io import picture_writer
-from .._io.dng_writer import write_dng
-from .._io.raw import read_raw
+from .._api.develop import STAGES, develop
+from .._files.dng.writer import write_dng
+from .._files.picture import writer as picture_writer
+from .._files.raw.reader import read_raw
+from .._runtime.errors import about
 from . import batch, options
 
 _CAMERA_SUFFIXES = (

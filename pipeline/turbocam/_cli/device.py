@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from .._io import picture_writer
-from .._io.output import whole_file
-from .._io.raw import read_raw
-from .._methods import METHODS
+from .._api.methods import METHODS
+from .._files.picture import writer as picture_writer
+from .._files.raw.reader import read_raw
+from .._runtime.output_file import whole_file
 from ..android import Device, devices
 from ..android._emulator import QEMU
 from . import batch, options

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from .._develop import set_threads
-from .._io.output import whole_file
-from .._methods import Method, Net
+from .._api.develop import set_threads
+from .._api.methods import Method, Net
+from .._runtime.output_file import whole_file
 from ..evaluation import evaluate, find_pairs, simulated, write_submission
 from ..evaluation._tracks import TRACKS
 from . import batch, options, sensors

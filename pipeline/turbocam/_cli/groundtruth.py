@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from .._estimate import estimate_noise
-from .._frame import RawFrame
-from .._io import noise_file
-from .._io.dng_writer import write_dng
-from .._io.source import opened
+from .._files.dng.writer import write_dng
+from .._frame import noise_file
+from .._frame.raw_frame import RawFrame
+from .._noise.estimate import estimate_noise
+from .._runtime.input_file import opened
 from ..calibration import Burst, match_pair, merge_burst
 from ..calibration._burst import Shot, require_alike, shots_of
 from . import batch, options

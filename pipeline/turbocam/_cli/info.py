@@ -8,11 +8,11 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import _auto
-from .._errors import TurbocamWarning
-from .._estimate import estimate_noise
-from .._frame import RawFrame
-from .._io.raw import read_raw
+from .._camera import auto
+from .._files.raw.reader import read_raw
+from .._frame.raw_frame import RawFrame
+from .._noise.estimate import estimate_noise
+from .._runtime.errors import TurbocamWarning
 from . import options
 from .console import decoders_silenced, printable
 
@@ -44,12 +44,12 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
         "dtype": frame.mosaic.dtype.name,
         "black": list(frame.black),
         "white": frame.white,
-        "white_balance": list(frame.white_balance or _auto.grey_world(frame)),
+        "white_balance": list(frame.white_balance or auto.grey_world(frame)),
         "matrix": (np.eye(3) if frame.matrix is None else frame.matrix).tolist(),
         "shading": None
         if frame.shading is None
         else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
-        "exposure": _auto.auto_exposure(frame) if frame.exposure is None else frame.exposure,
+        "exposure": auto.auto_exposure(frame) if frame.exposure is None else frame.exposure,
         "noise": {"shot": noise.shot, "read": noise.read, "source": "given" if frame.noise else "estimated"},
         "notes": notes,
     }

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from .._develop import set_threads
-from .._errors import TurbocamError
-from .._frame import PATTERNS
-from .._io import profile
-from .._io.dump import PACKINGS, packing_named
-from .._methods import METHODS, Method
-from .._tone import NAMED
+from .._api.develop import set_threads
+from .._api.methods import METHODS, Method
+from .._camera.tone import NAMED
+from .._files.raw import profile
+from .._files.raw.dump import PACKINGS, packing_named
+from .._frame.raw_frame import PATTERNS
+from .._runtime.errors import TurbocamError
 
 Decorator = Callable[[Callable[..., Any]], Any]
 PATH = click.Path(path_type=Path)

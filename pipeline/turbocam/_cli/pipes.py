@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import TurbocamError, about
+from .._runtime.errors import TurbocamError, about
 
 Buffer = NDArray[Any]
 _BUFFERS = 3  # on each side

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from .._errors import TurbocamError
-from .._io import noise_file
-from .._io.source import opened
-from .._noise_model import as_noise_model
+from .._frame import noise_file
+from .._frame.noise_model import as_noise_model
+from .._runtime.errors import TurbocamError
+from .._runtime.input_file import opened
 from ..simulation import Sensor
 from ..simulation._sensor import PHONES
 from . import options

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from .._errors import about
-from .._frame import BAYER
-from .._io.dng_writer import write_dng
-from .._io.picture_reader import read_picture
+from .._files.dng.writer import write_dng
+from .._files.picture.reader import read_picture
+from .._frame.raw_frame import BAYER
+from .._runtime.errors import about
 from ..simulation import Camera, chart, expose, ideal
 from ..simulation._sensor import DISTRIBUTIONS
 from . import batch, options, sensors

@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from .. import _checks, _yuv
-from .._frame import RawFrame
-from .._io.dump import PACKINGS, packing_named
-from .._pipeline import Pipeline
-from .._tone import NAMED
+from .._api.pipeline import Pipeline
+from .._camera.tone import NAMED
+from .._files.raw.dump import PACKINGS, packing_named
+from .._frame.raw_frame import RawFrame
+from .._runtime import checks
+from .._video import yuv
 from . import options
 from .pipes import Buffer, filter_frames
 
@@ -19,9 +20,9 @@ _CHANNELS = {"rgb24": 3, "gray": 1}
 
 
 def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None) -> Filter:
-    if name in _yuv.FORMATS:
+    if name in yuv.FORMATS:
         return (
-            _yuv.layout_of(size, name, stride).size,
+            yuv.layout_of(size, name, stride).size,
             lambda frame, out: pipeline.denoise_yuv(frame, size, name, stride=stride, out=out),
         )
     if stride is not None:
@@ -35,7 +36,7 @@ def _raw(
 ) -> Filter:
     packing, (width, height) = PACKINGS[name], size
     row = packing.row_bytes(width)
-    stride = _checks.integer("stride", row if stride is None else stride, row, 1 << 22)
+    stride = checks.integer("stride", row if stride is None else stride, row, 1 << 22)
     if "pattern" not in sensor or (packing.bits == 16 and "white" not in sensor):
         raise click.UsageError("a raw stream needs --pattern, and with 16 bits --white")
     sensor = {"white": 2**packing.bits - 1} | sensor
@@ -51,7 +52,7 @@ def _raw(
 @click.option(
     "--format",
     "name",
-    type=options.any_case(*_yuv.FORMATS, *_CHANNELS, *PACKINGS),
+    type=options.any_case(*yuv.FORMATS, *_CHANNELS, *PACKINGS),
     help="Of the input. Raw frames come out as rgb24, and the others as they came.",
 )
 @options.method("--method", "--denoise")
@@ -75,8 +76,8 @@ def command(name: str | None, strength: float, steadiness: float, tone: str, **f
     name = name or (packing and packing_named(packing))
     if not name or "size" not in sensor:
         raise click.UsageError("--size and --format are needed")
-    width, height = _checks.integers("size", sensor.pop("size"), ("width", "height"))
-    _checks.frame_size(width, height)
+    width, height = checks.integers("size", sensor.pop("size"), ("width", "height"))
+    checks.frame_size(width, height)
     stride = sensor.pop("stride", None)
     if unused := sensor.keys() & {"offset"} if name in PACKINGS else sensor.keys():
         raise click.UsageError(f"--{min(unused).replace('_', '-')} does not apply to a stream of {name}")

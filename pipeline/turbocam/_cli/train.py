@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .._errors import TurbocamError
+from .._runtime.errors import TurbocamError
 from ..evaluation import Case, find_pairs
 from . import batch, options, sensors
 

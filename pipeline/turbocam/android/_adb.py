@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import TurbocamError, about
+from .._runtime.errors import TurbocamError, about
 
 _QUICK = 20  # seconds, for anything but moving files and running the job
 _STATES = {

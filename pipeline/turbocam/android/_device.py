@@ -8,15 +8,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _native
-from .._denoise import denoise_picture
-from .._develop import Job, as_frame
-from .._engine import Engine
-from .._errors import TurbocamError
-from .._frame import RawFrame
-from .._io.source import Source
-from .._methods import METHODS, Method, denoiser_of
-from .._yuv import denoise_video_frame, layout_of
+from .. import _native
+from .._api.denoise import denoise_picture
+from .._api.develop import Development, as_frame
+from .._api.engine import Engine
+from .._api.methods import METHODS, Method, denoiser_of
+from .._api.video import denoise_video_frame
+from .._frame.raw_frame import RawFrame
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
+from .._runtime.input_file import Source
+from .._video.yuv import layout_of
 from . import _timing, _toolchain
 from ._adb import Phone
 from ._emulator import Emulator
@@ -104,9 +106,9 @@ class Device:
     ) -> None:
         if serial and emulate:
             raise TurbocamError("give a serial or an ABI to emulate, not both")
-        count = _checks.integer("threads", threads or 0, 0, 256)
-        pinned = tuple(sorted({_checks.integer("a core's number", core, 0, 1023) for core in cores}))
-        timeout = _checks.number("timeout", timeout, 0.1)
+        count = checks.integer("threads", threads or 0, 0, 256)
+        pinned = tuple(sorted({checks.integer("a core's number", core, 0, 1023) for core in cores}))
+        timeout = checks.number("timeout", timeout, 0.1)
         link = Emulator(emulate, timeout) if emulate else Phone(serial, timeout)
         usable = [name for name in link.abis if name in _toolchain.ABIS and abi in (name, None)]
         if not usable:
@@ -134,7 +136,7 @@ class Device:
         self, frame: RawFrame | Source, *, denoise: str | Method = "turbo", strength: float = 1.0, **options: Any
     ) -> NDArray[Any]:
         """`turbocam.develop`, with the kernels on the device."""
-        return Job(as_frame(frame), denoiser_of(denoise, strength), **options).run(self._remote)
+        return Development(as_frame(frame), denoiser_of(denoise, strength), **options).run(self._remote)
 
     def denoise(self, picture: ArrayLike, method: str | Method = "turbo", *, strength: float = 1.0) -> NDArray[Any]:
         """`turbocam.denoise` of a finished picture, with the kernels on the device."""
@@ -142,7 +144,7 @@ class Device:
 
     def verify(self, frame: RawFrame | Source | None = None) -> list[Comparison]:
         """Run every method here and on the device: on the frame, and on its noisy picture as RGB and NV21."""
-        plain = Job(_test_frame((301, 154)) if frame is None else as_frame(frame), denoiser_of("off"))
+        plain = Development(_test_frame((301, 154)) if frame is None else as_frame(frame), denoiser_of("off"))
         picture = plain.run(_native.Context())
         video = _as_nv21(picture)
 
@@ -193,15 +195,15 @@ class Device:
         """
         denoisers = {method: denoiser_of(method) for method in methods}
         remote = replace(
-            self._remote, rounds=_checks.integer("rounds", rounds, 1), warm_up=_checks.integer("warm-up", warm_up)
+            self._remote, rounds=checks.integer("rounds", rounds, 1), warm_up=checks.integer("warm-up", warm_up)
         )
-        pause = 0 if self.emulated else _checks.number("cool-down", cool_down, 0)
+        pause = 0 if self.emulated else checks.number("cool-down", cool_down, 0)
         raw = _test_frame((160, 96) if self.emulated else (4000, 3000)) if frame is None else as_frame(frame)
         coolest, benchmarks = remote.link.temperature(), []
         for number, (method, denoiser) in enumerate(denoisers.items()):
             self._cool_down(pause if number else 0, coolest)
             before = remote.link.temperature()
-            height, width, _ = Job(raw, denoiser).run(remote).shape
+            height, width, _ = Development(raw, denoiser).run(remote).shape
             facts: dict[str, Any] = {
                 "threads": remote.threads_used,
                 "cores": list(remote.cores) or None,

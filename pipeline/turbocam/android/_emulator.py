@@ -4,8 +4,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from .. import _checks
-from .._errors import TurbocamError
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
 from ._adb import completed
 
 QEMU = {"arm64-v8a": "qemu-aarch64", "armeabi-v7a": "qemu-arm", "x86_64": "qemu-x86_64"}
@@ -17,7 +17,7 @@ class Emulator:
     emulated = True
 
     def __init__(self, abi: str, timeout: float) -> None:
-        abi = _checks.choice("the ABI to emulate", abi, QEMU)
+        abi = checks.choice("the ABI to emulate", abi, QEMU)
         program = shutil.which(QEMU[abi]) or shutil.which(f"{QEMU[abi]}-static")
         if program is None:
             raise TurbocamError(f"{QEMU[abi]} was not found: install qemu-user")

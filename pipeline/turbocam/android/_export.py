@@ -4,9 +4,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from .. import _weights
-from .._errors import TurbocamError, about
-from .._io.output import PathLike
+from .._net import weights_file
+from .._runtime.errors import TurbocamError, about
+from .._runtime.output_file import PathLike
 from . import _toolchain
 
 _PARTS = ("CMakeLists.txt", "LICENSE", "core", "include", "kernels", "net.weights")
@@ -17,9 +17,9 @@ def _assemble(built: Path, with_ala: bool, into: Path) -> None:
     shutil.copytree(bindings / "include", into / "include")
     shutil.copytree(bindings / "core", into / "core", ignore=shutil.ignore_patterns("registry.*"))
     if not with_ala:  # only the branch that refuses is left of it
-        source = into / "core" / "ala.cpp"
+        source = into / "core" / "ala" / "ala.cpp"
         source.write_text(source.read_text().partition("#else")[0] + "#endif\n\n}  // namespace turbocam\n")
-    for file in (bindings / "export" / "CMakeLists.txt", _toolchain.SOURCE / "LICENSE", _weights.SHIPPED):
+    for file in (bindings / "export" / "CMakeLists.txt", _toolchain.SOURCE / "LICENSE", weights_file.SHIPPED):
         shutil.copy(file, into)
     _toolchain.write_headers(built, with_ala, into / "kernels")
     library = into / "kernels" / "libturbocam_kernels.a"

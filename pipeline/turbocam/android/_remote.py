@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._capture import Capture
-from .._errors import TurbocamError, about
+from .._camera.capture import Capture
+from .._runtime.errors import TurbocamError, about
 from ._adb import Phone, last_line
 from ._emulator import Emulator
 

@@ -3,7 +3,6 @@
 import hashlib
 import importlib.metadata
 import importlib.util
-import json
 import os
 import shutil
 import subprocess
@@ -16,13 +15,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from .. import _checks, _native
-from .._errors import TurbocamError, about
+from .. import _native
+from .._runtime import checks
+from .._runtime.errors import TurbocamError, about
 
 # Beside the compiled module, which in an editable install is not beside this file.
 SOURCE = Path(_native.__file__).parent / "android" / "source"
 
-_X86_VARIANTS = ("-sse41-avx-f16c-fma-avx2", "-sse41", "")
+_RECIPE = [sys.executable, "-B", str(SOURCE / "kernels" / "recipe.py")]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,6 @@ class Target:
     name: str  # Halide's
     zig: str  # flags for a static executable
     ndk: str = ""
-    variants: tuple[str, ...] = ("",)  # the first that the processor can run is chosen
 
 
 TARGETS = {
@@ -38,16 +37,16 @@ TARGETS = {
     for target in (
         Target("arm-64-android", "-target aarch64-linux-musl", "aarch64-linux-android24"),
         Target("arm-32-android", "-target arm-linux-musleabi -mcpu=generic+v7a+neon", "armv7a-linux-androideabi24"),
-        Target("x86-64-android", "-target x86_64-linux-musl", "x86_64-linux-android24", _X86_VARIANTS),
+        Target("x86-64-android", "-target x86_64-linux-musl", "x86_64-linux-android24"),
         Target("arm-64-linux", "-target aarch64-linux-musl"),
-        Target("x86-64-linux", "-target x86_64-linux-musl", "", _X86_VARIANTS),
+        Target("x86-64-linux", "-target x86_64-linux-musl"),
     )
 }
 ABIS = {"arm64-v8a": "arm-64-android", "armeabi-v7a": "arm-32-android", "x86_64": "x86-64-android"}
 
 
 def target_named(name: str) -> Target:
-    return TARGETS[_checks.choice("the target", name, TARGETS)]
+    return TARGETS[checks.choice("the target", name, TARGETS)]
 
 
 def package_folder(name: str) -> Path:
@@ -61,19 +60,18 @@ def zig(*arguments: object) -> list[str]:
     return [str(package_folder("ziglang") / "zig"), *map(str, arguments)]
 
 
-def run(command: Sequence[str], environment: dict[str, str] | None = None) -> None:
+def run(command: Sequence[str]) -> str:
     with about(command[0]):
-        done = subprocess.run(
-            command, env=os.environ | (environment or {}), capture_output=True, text=True, errors="replace"
-        )
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if done.returncode:
         lines = done.stderr.strip().splitlines() or [f"exit code {done.returncode}"]
         raise TurbocamError(f"compiling failed: {next((line for line in lines if 'rror' in line), lines[-1])}")
+    return done.stdout
 
 
-def _run_all(title: str, commands: list[list[str]], progress: bool, environment: dict[str, str] | None = None) -> None:
+def _run_all(title: str, commands: list[list[str]], progress: bool) -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = pool.map(lambda command: run(command, environment), commands)
+        results = pool.map(run, commands)
         list(
             tqdm(
                 results,
@@ -89,7 +87,9 @@ def _run_all(title: str, commands: list[list[str]], progress: bool, environment:
 def _cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Path], None]) -> Path:
     """A folder that `build` fills once for each state of the sources and of this file."""
     digest = hashlib.sha256(repr(key).encode() + Path(__file__).read_bytes())
-    for file in sorted(file for folder in folders for file in folder.iterdir() if file.is_file()):
+    for file in sorted(
+        file for folder in folders for file in folder.rglob("*") if file.is_file() and file.suffix != ".pyc"
+    ):
         digest.update(file.read_bytes())
     root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "turbocam"
     place = root / f"{name}-{digest.hexdigest()[:16]}"
@@ -110,43 +110,19 @@ def _cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Pa
 
 
 def kernel_names(with_ala: bool = True) -> list[str]:
-    return [name for name in _manifest() if with_ala or not name.startswith("ala_")]
-
-
-def _manifest() -> dict[str, list[str]]:
-    return dict(json.loads((SOURCE / "kernels" / "kernels.json").read_text()))
-
-
-def kernel_index(with_ala: bool) -> str:
-    """kernels.h, as kernels/CMakeLists.txt writes it for the host."""
-    names = kernel_names(with_ala)
-    lines = ["#pragma once", *(f'#include "{name}.h"' for name in names)]
-    lines.append("#define TURBOCAM_KERNELS(X)" + "".join(f" X({name})" for name in names))
-    return "\n".join(lines + ["#define TURBOCAM_WITHOUT_ALA"] * (not with_ala)) + "\n"
+    return run([*_RECIPE, "names", *["--without-ala"] * (not with_ala)]).split()
 
 
 def kernels(target: Target, progress: bool) -> Path:
     """A folder with a subfolder of objects, header and assembly for each kernel, and one for the runtime."""
     package_folder("halide")
 
-    def generator(file: str, into: Path, *arguments: str) -> list[str]:
-        into.mkdir()
-        return [sys.executable, "-B", str(SOURCE / "kernels" / file), "-o", str(into), *arguments]
-
     def build(folder: Path) -> None:
-        commands = [
-            generator("pyramid.py", folder / "runtime", "-r", "runtime", "-e", "object", f"target={target.name}")
-        ]
-        for name, (file, kind, *parameters) in _manifest().items():
-            features = "-no_runtime-no_bounds_query-c_plus_plus_name_mangling" + "-strict_float" * (
-                file != "convolve.py"
-            )
-            targets = ",".join(target.name + variant + features for variant in target.variants)
-            flags = ["-g", kind, "-n", name, "-f", f"turbocam::kernel::{name}", "-e", "object,c_header,assembly"]
-            commands.append(generator(file, folder / name, *flags, f"target={targets}", *parameters))
-        # Android keeps x18 for its shadow call stack, which Halide does not know.
-        reserve = {"HL_LLVM_ARGS": "-reserve-regs-for-regalloc=X18"} if target.name == "arm-64-android" else None
-        _run_all(f"kernels for {target.name}", commands, progress, reserve)
+        def command(name: str, emit: str) -> list[str]:
+            return [*_RECIPE, "kernel", name, str(folder / name), "--target", target.name, "--emit", emit]
+
+        commands = [command(name, "object,c_header,assembly") for name in kernel_names()]
+        _run_all(f"kernels for {target.name}", [command("runtime", "object"), *commands], progress)
 
     return _cached(f"kernels-{target.name}", [SOURCE / "kernels"], importlib.metadata.version("halide"), build)
 
@@ -158,7 +134,7 @@ def objects(built: Path, with_ala: bool) -> list[Path]:
 def write_headers(built: Path, with_ala: bool, into: Path) -> None:
     """All that the core includes beside its own headers."""
     into.mkdir()
-    (into / "kernels.h").write_text(kernel_index(with_ala))
+    run([*_RECIPE, "index", str(into), *["--without-ala"] * (not with_ala)])
     for name in kernel_names(with_ala):
         shutil.copy(built / name / f"{name}.h", into)
     for name in ("HalideBuffer.h", "HalideRuntime.h"):
@@ -184,7 +160,8 @@ def runner(target: Target, progress: bool, *, emulated: bool = False) -> Path:
         write_headers(built, True, folder / "kernels")
         flags = ["-std=c++17", "-O2", "-g0", "-fPIE", "-ffp-contract=off", f"-isystem{folder / 'kernels'}"]
         flags += [f"-I{path}" for path in folders]
-        outputs = {source: folder / f"{source.stem}.o" for path in folders for source in sorted(path.glob("*.cpp"))}
+        sources = [source for path in folders for source in sorted(path.rglob("*.cpp"))]
+        outputs = {source: folder / f"{source.parent.name}-{source.stem}.o" for source in sources}
         commands = [[*compiler, *flags, "-c", str(source), "-o", str(output)] for source, output in outputs.items()]
         _run_all(f"runner for {target.name}", commands, progress)
         inputs = map(str, [*outputs.values(), *objects(built, True)])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import RBFInterpolator
 from skimage.registration import phase_cross_correlation
 
-from .._sites import sites
+from .._frame.sites import sites
 
 Floats = NDArray[np.float32]
 _LARGEST_PATCH = 256  # SIDD's 512 pixels

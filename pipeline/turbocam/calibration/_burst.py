@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._errors import TurbocamError, TurbocamWarning, about
-from .._frame import RawFrame
-from .._io import profile
-from .._io.raw import read_raw
-from .._io.source import decoding, name_of, opened
+from .._files.raw import profile
+from .._files.raw.reader import read_raw
+from .._frame.raw_frame import RawFrame
+from .._runtime import checks
+from .._runtime.errors import TurbocamError, TurbocamWarning, about
+from .._runtime.input_file import decoding, name_of, opened
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def _stack(path: Any) -> NDArray[Any] | None:
             array = np.load(path, mmap_mode="r", allow_pickle=False)
             return array if array.ndim == 3 and array.shape[2] > 4 else None
         with np.load(file.rewound(), allow_pickle=False) as archive:
-            if sum(member.file_size for member in archive.zip.infolist()) > 8 * _checks.MAX_PIXELS:
+            if sum(member.file_size for member in archive.zip.infolist()) > 8 * checks.MAX_PIXELS:
                 raise TurbocamError("the stack is too large to unpack; save it as .npy")
             stacks = [array for array in archive.values() if array.ndim == 3]
         if len(stacks) != 1:

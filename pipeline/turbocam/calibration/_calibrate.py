@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from .. import _checks
-from .._errors import TurbocamError
-from .._io import noise_file
-from .._io.output import PathLike, whole_file
-from .._noise_model import NoiseModel, at_iso
+from .._frame import noise_file
+from .._frame.noise_model import NoiseModel, at_iso
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
+from .._runtime.output_file import PathLike, whole_file
 from ._burst import Burst, Shot, require_alike, shots_of
 from ._dark import Dark, measure_dark
 from ._transfer import Curve, transfer_curves
@@ -57,7 +57,7 @@ class Calibration:
         """Draw variance against signal, with the fitted lines, as .png, .svg or .pdf."""
         from matplotlib.figure import Figure
 
-        kind = _checks.choice("the plot's format", Path(path).suffix[1:], PLOT_FORMATS)
+        kind = checks.choice("the plot's format", Path(path).suffix[1:], PLOT_FORMATS)
         columns = min(len(self._curves), 3)
         rows = -(-len(self._curves) // columns)
         figure, picture = Figure(figsize=(5.5 * columns, 4 * rows), layout="constrained"), io.BytesIO()

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from .._errors import TurbocamError
-from .._sites import sites
+from .._frame.sites import sites
+from .._runtime.errors import TurbocamError
 from ._burst import Shot, require_alike
 from ._cdf_fit import fit_gaussians
 

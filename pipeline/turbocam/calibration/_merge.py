@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from tqdm import tqdm
 
-from .. import _checks
-from .._develop import develop
-from .._errors import TurbocamError, about
-from .._estimate import estimate_noise
-from .._frame import RawFrame
-from .._jobs import in_order
-from .._noise_model import NoiseModel
-from .._sites import signal_of, sites
+from .._api.develop import develop
+from .._frame.noise_model import NoiseModel
+from .._frame.raw_frame import RawFrame
+from .._frame.sites import signal_of, sites
+from .._noise.estimate import estimate_noise
+from .._runtime import checks
+from .._runtime.errors import TurbocamError, about
+from .._runtime.executor import in_order
 from . import _align
 from ._burst import Burst, Shot, clip_levels, require_alike, shots_of
 from ._dark import mend
@@ -104,11 +104,11 @@ def merge_burst(
         robust: False takes the plain mean, which clipping biases.
         bad_pixels: (n, 2) of (x, y), as `calibrate` finds them. Default: those that stand out of the mean.
     """
-    shots, aligner = shots_of(frames), _ALIGNERS[_checks.choice("align", align, _ALIGNERS)]
+    shots, aligner = shots_of(frames), _ALIGNERS[checks.choice("align", align, _ALIGNERS)]
     if len(shots) < 2:
         raise TurbocamError("a burst has two or more frames")
     require_alike(shots)
-    base = shots[_checks.integer("reference", reference, 0, len(shots) - 1)].load()
+    base = shots[checks.integer("reference", reference, 0, len(shots) - 1)].load()
     shape, noise = base.mosaic.shape, base.noise or estimate_noise(base)
 
     def bar(items: Any, title: str, unit: str = "frame", total: int | None = None) -> Any:
@@ -123,7 +123,7 @@ def merge_burst(
             unaligned, base.pattern, NoiseModel(*(np.divide(part, 2).tolist() for part in (noise.shot, noise.read)))
         )
     else:
-        bad = _checks.numbers("bad pixels", bad_pixels, 0).astype(np.intp).reshape(-1, 2)
+        bad = checks.numbers("bad pixels", bad_pixels, 0).astype(np.intp).reshape(-1, 2)
         if (bad >= shape[::-1]).any():
             raise TurbocamError("a bad pixel lies outside the frame: the map is of another sensor")
 

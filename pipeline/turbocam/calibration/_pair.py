@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._estimate import estimate_noise
-from .._frame import RawFrame
-from .._noise_model import NoiseModel
-from .._sites import signal_of, site_models, sites
+from .._frame.noise_model import NoiseModel
+from .._frame.raw_frame import RawFrame
+from .._frame.sites import signal_of, site_models, sites
+from .._noise.estimate import estimate_noise
 from . import _align
 from ._burst import clip_levels, require_alike, shots_of
 from ._tobit import tobit

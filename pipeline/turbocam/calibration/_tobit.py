@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import log_ndtr
 
-from .._errors import TurbocamError
+from .._runtime.errors import TurbocamError
 
 _MOST_SAMPLES = 200_000
 

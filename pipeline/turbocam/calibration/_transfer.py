@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import chdtri
 
-from .._censored import censored_moments
-from .._errors import TurbocamError
-from .._frame import RawFrame, site_colours
-from .._sites import signal_of, sites
+from .._frame.censored import censored_moments
+from .._frame.raw_frame import RawFrame, site_colours
+from .._frame.sites import signal_of, sites
+from .._runtime.errors import TurbocamError
 from ._burst import Shot, clip_levels
 from ._tobit import tobit
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import TurbocamError, about
-from .._frame import RawFrame
-from .._io import matlab
-from .._io.output import PathLike
-from .._io.picture_reader import read_picture
-from .._io.picture_writer import SUFFIXES
-from .._io.raw import read_raw
-from .._io.source import opened
+from .._files.picture.reader import read_picture
+from .._files.picture.writer import SUFFIXES
+from .._files.raw import matlab
+from .._files.raw.reader import read_raw
+from .._frame.raw_frame import RawFrame
+from .._runtime.errors import TurbocamError, about
+from .._runtime.input_file import opened
+from .._runtime.output_file import PathLike
 from ..simulation import Camera, Sensor, expose, ideal
 
 Pair = tuple[Any, Any]

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import TurbocamError
+from .._runtime.errors import TurbocamError
 
 Peer = Callable[[NDArray[Any], float], NDArray[Any]]
 

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from tqdm import tqdm
 
-from .. import _auto, _checks
-from .._errors import TurbocamError, about
-from .._jobs import in_order
-from .._methods import Method
-from .._sites import signal_of
+from .._api.methods import Method
+from .._camera import auto
+from .._frame.sites import signal_of
+from .._runtime import checks
+from .._runtime.errors import TurbocamError, about
+from .._runtime.executor import in_order
 from ._cases import Case
 from ._peers import PEERS, installed, white_of
 from ._report import Report, Score
@@ -81,7 +82,7 @@ def _score(
     with about(case.name):
         noisy, truth = case.load()
         if track == "raw-srgb":  # one white balance for both
-            noisy = replace(noisy, white_balance=noisy.white_balance or truth.white_balance or _auto.grey_world(truth))
+            noisy = replace(noisy, white_balance=noisy.white_balance or truth.white_balance or auto.grey_world(truth))
             truth = finish(replace(truth, white_balance=noisy.white_balance))
         elif track == "raw":
             truth = signal_of(truth)
@@ -117,7 +118,7 @@ def evaluate(
         executor: any `concurrent.futures` executor, such as Dask's `client.get_executor()`.
         progress: show a bar on a terminal.
     """
-    track = _checks.choice("the track", track or ("raw-srgb" if all(case.raw for case in cases) else "srgb"), TRACKS)
+    track = checks.choice("the track", track or ("raw-srgb" if all(case.raw for case in cases) else "srgb"), TRACKS)
     cases = [case for case in cases if case.raw == (track != "srgb")]
     if not cases:
         raise TurbocamError(f"no {'finished pictures' if track == 'srgb' else 'raw frames'} for the track {track}")

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from .. import _checks
-from .._errors import TurbocamError, about
-from .._io import matlab
-from .._io.output import PathLike, require_free, whole_file
-from .._io.source import decoding, opened
-from .._methods import Method
+from .._api.methods import Method
+from .._files.raw import matlab
+from .._runtime import checks
+from .._runtime.errors import TurbocamError, about
+from .._runtime.input_file import decoding, opened
+from .._runtime.output_file import PathLike, require_free, whole_file
 from ._cases import block_frame, read_blocks
 from ._tracks import Contender
 
@@ -99,7 +99,7 @@ def write_submission(
     if Contender(method, "srgb", vst).tuned:
         raise TurbocamError("a method cannot be tuned without the truth")
     if Path(source).is_dir():
-        track = _checks.choice("DND's track", track or "srgb", ("srgb", "raw"))
+        track = checks.choice("DND's track", track or "srgb", ("srgb", "raw"))
         return _dnd(Path(source), Path(output), method, track, vst, overwrite, quiet)
     if Path(source).resolve() == Path(output).resolve():
         raise TurbocamError(f"{output}: this is the input, which is never overwritten")

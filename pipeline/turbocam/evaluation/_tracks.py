@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, turbo
-from .._denoise import denoise
-from .._develop import develop
-from .._errors import TurbocamError
-from .._estimate import estimate_noise
-from .._frame import RawFrame
-from .._methods import METHODS, Method
-from .._sites import signal_of, site_models, sites
+from .. import turbo
+from .._api.denoise import denoise
+from .._api.develop import develop
+from .._api.methods import METHODS, Method
+from .._frame.raw_frame import RawFrame
+from .._frame.sites import signal_of, site_models, sites
+from .._noise.estimate import estimate_noise
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
 from ._peers import PEERS, Peer, installed, users_peer, white_of
 
 TRACKS = ("srgb", "raw", "raw-srgb")
@@ -51,7 +52,7 @@ class Contender:
             return users_peer(name)
         if name not in PEERS:
             known = ", ".join([*METHODS, *PEERS])
-            raise TurbocamError(f"a method is one of {known}, or module:function; not {_checks.brief(self.method)}")
+            raise TurbocamError(f"a method is one of {known}, or module:function; not {checks.brief(self.method)}")
         if not installed(name):
             raise TurbocamError(f"{name} is not installed; `pip install {name}` gets it, for non-commercial use")
         return PEERS[name]

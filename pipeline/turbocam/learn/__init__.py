@@ -2,7 +2,7 @@
 
 import importlib.util
 
-from .._errors import TurbocamError
+from .._runtime.errors import TurbocamError
 
 if importlib.util.find_spec("torch") is None:
     raise TurbocamError("PyTorch is not installed; install turbocam with its `learn` extra")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import TurbocamError
-from .._io.output import PathLike, whole_file
-from .._io.source import File, decoding
+from .._runtime.errors import TurbocamError
+from .._runtime.input_file import File, decoding
+from .._runtime.output_file import PathLike, whole_file
 
 _VERSION = 1
 _LARGEST = 1 << 26

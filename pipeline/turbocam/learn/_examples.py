@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._develop import Job
-from .._frame import RawFrame
-from .._methods import denoiser_of
-from .._noise_model import NoiseModel
-from .._tone import to_srgb
+from .._api.develop import Development
+from .._api.methods import denoiser_of
+from .._camera.tone import to_srgb
+from .._frame.noise_model import NoiseModel
+from .._frame.raw_frame import RawFrame
 from ..simulation import Camera, Sensor, expose
 from ..simulation._photograph import photograph, scene
 from ..simulation._scene import chart, dead_leaves
@@ -57,7 +57,7 @@ def _planes(picture: NDArray[Any]) -> NDArray[np.float16]:
 
 def raw_example(frame: RawFrame, truth: NDArray[Any]) -> Example:
     """From an RGGB frame with even sides, and the sRGB picture in 0..1 that it should give."""
-    job = Job(frame, denoiser_of("turbo"), tone="srgb", upright=False)
+    job = Development(frame, denoiser_of("turbo"), tone="srgb", upright=False)
     _, offset, scale = _native.describe(job.raw, job.capture)
     matrix = np.reshape(job.capture.matrix, (3, 3)).astype(np.float32)
     to_rgb = (_YUV_TO_CAMERA / scale).astype(np.float32)

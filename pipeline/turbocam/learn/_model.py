@@ -1,4 +1,4 @@
-"""The network in PyTorch: the twin of bindings/core/net.cpp."""
+"""The network in PyTorch: the twin of bindings/core/net/net.cpp."""
 
 import numpy as np
 import torch
@@ -36,7 +36,7 @@ class Network(nn.Module):
         return self.leave(relu(self.decode(up + fine)))
 
     def corrected(self, features: Tensor, smooth: Tensor) -> Tensor:
-        """YUV samples, from all 33 planes of kernels/net.py and Turbo's result."""
+        """YUV samples, from all 33 planes of kernels/net/ends.py and Turbo's result."""
         answer = self(features[:, :32].contiguous(memory_format=torch.channels_last))
         luma = answer[:, :4] + answer[:, 12:] * features[:, :4]
         return smooth + pixel_shuffle(torch.cat([luma, answer[:, 4:12]], dim=1) * features[:, 32:], 2)

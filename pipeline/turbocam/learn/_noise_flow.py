@@ -12,13 +12,13 @@ from torch import Tensor
 from torch.nn.functional import pixel_shuffle, pixel_unshuffle
 from tqdm import trange
 
-from .. import _checks
-from .._errors import TurbocamError
-from .._frame import RawFrame
-from .._io.output import PathLike
-from .._io.source import Source, decoding, opened
-from .._noise_model import NoiseModel
-from .._sites import red_corner, signal_of
+from .._frame.noise_model import NoiseModel
+from .._frame.raw_frame import RawFrame
+from .._frame.sites import red_corner, signal_of
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
+from .._runtime.input_file import Source, decoding, opened
+from .._runtime.output_file import PathLike
 from ..calibration._tobit import tobit
 from ..simulation import Sensor
 from . import _archive
@@ -104,7 +104,7 @@ class NoiseFlow:
     def fit(cls, pairs: Pairs, *, steps: int = 3000, seed: int = 0, progress: bool = False) -> "NoiseFlow":
         """Fit to (noisy, truth) raw frames by maximum likelihood."""
         patches = _patches(pairs)
-        torch.manual_seed(_checks.integer("seed", seed))
+        torch.manual_seed(checks.integer("seed", seed))
         noise, clean = (torch.cat(parts) for parts in zip(*patches.values(), strict=True))
         if not noise.any():
             raise TurbocamError("the pairs hold no noise")
@@ -117,7 +117,7 @@ class NoiseFlow:
 
         optimiser = torch.optim.Adam(model._flow.parameters(), fused=True)
         schedule = torch.optim.lr_scheduler.OneCycleLR(
-            optimiser, 0.01, total_steps=_checks.integer("steps", steps, 1) + 3
+            optimiser, 0.01, total_steps=checks.integer("steps", steps, 1) + 3
         )
         for _ in trange(steps, desc="Noise Flow", unit="step", disable=None if progress else True):
             chosen = torch.randint(len(noise), [_BATCH])
@@ -202,6 +202,6 @@ class NoiseFlow:
                 {s: NoiseModel(*pair) for s, pair in zip(settings, arrays["plain"], strict=True)},
                 float(arrays["variance"]),
             )
-            weights = {name: _checks.numbers(name, arrays[f"flow.{name}"]) for name in model._flow.state_dict()}
+            weights = {name: checks.numbers(name, arrays[f"flow.{name}"]) for name in model._flow.state_dict()}
             model._flow.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
             return model

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _auto
-from .._develop import develop
-from .._errors import TurbocamError, about
-from .._estimate import estimate_noise
-from .._frame import BAYER, RawFrame
-from .._sites import red_corner
+from .._api.develop import develop
+from .._camera import auto
+from .._frame.raw_frame import BAYER, RawFrame
+from .._frame.sites import red_corner
+from .._noise.estimate import estimate_noise
+from .._runtime.errors import TurbocamError, about
 from ..evaluation import Case
 from ._examples import SIDE, Example, Maker, picture_example, raw_example
 
@@ -35,7 +35,7 @@ def _windows(noisy: Any, truth: Any, rng: np.random.Generator) -> Iterator[tuple
 def _from_frames(noisy: RawFrame, truth: RawFrame, rng: np.random.Generator) -> list[Example]:
     if noisy.pattern not in BAYER:
         raise TurbocamError("raw pairs must be Bayer mosaics")
-    balance, (row, column) = noisy.white_balance or _auto.grey_world(noisy), red_corner(noisy.pattern)
+    balance, (row, column) = noisy.white_balance or auto.grey_world(noisy), red_corner(noisy.pattern)
     noisy = replace(noisy, white_balance=balance, noise=noisy.noise or estimate_noise(noisy), orientation=1)
     truth = replace(noisy, mosaic=truth.mosaic, black=truth.black, white=truth.white, noise=(0, 0), crop=None)
     examples = []

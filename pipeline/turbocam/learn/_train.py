@@ -9,11 +9,12 @@ import numpy as np
 import torch
 from tqdm import tqdm
 
-from .. import _checks, _weights
-from .._errors import TurbocamError, about
-from .._io.output import PathLike, require_free, whole_file
-from .._io.picture_reader import read_picture
-from .._io.source import decoding, opened
+from .._files.picture.reader import read_picture
+from .._net import weights_file
+from .._runtime import checks
+from .._runtime.errors import TurbocamError, about
+from .._runtime.input_file import decoding, opened
+from .._runtime.output_file import PathLike, require_free, whole_file
 from ..evaluation import Case
 from ..evaluation._cases import pictures_in
 from ..simulation import Sensor
@@ -42,7 +43,7 @@ def _photos(folder: PathLike | None) -> list[Photo]:
 
 def _makers(photos: list[Photo], sensors: Sequence[Sensor], pairs: Sequence[Case]) -> dict[str, Maker]:
     if pairs:
-        by_kind = {kind: [case for case in pairs if case.raw == (kind == "raw")] for kind in _weights.KINDS}
+        by_kind = {kind: [case for case in pairs if case.raw == (kind == "raw")] for kind in weights_file.KINDS}
         return {kind: real_pairs(cases) for kind, cases in by_kind.items() if cases}
     if sensors:
         return {"raw": simulated_raws(photos, lambda rng: sensors[int(rng.integers(len(sensors)))])}
@@ -106,11 +107,11 @@ def train(
     require_free(output, overwrite)
     if pairs and (sensors or pictures):
         raise TurbocamError("train on real pairs or on simulated noise, not both")
-    begun = _weights.shipped() if start is None else _weights.read(start)
-    networks, photos, tuning = _weights.unpack(begun), _photos(pictures), bool(sensors or pairs or start)
+    begun = weights_file.shipped() if start is None else weights_file.read(start)
+    networks, photos, tuning = weights_file.unpack(begun), _photos(pictures), bool(sensors or pairs or start)
     makers = _makers(photos, sensors, pairs)
     if kind is not None:
-        kind = _checks.choice("with this data, the kind", kind, makers)
+        kind = checks.choice("with this data, the kind", kind, makers)
         makers = {kind: makers[kind]}
 
     data = (
@@ -118,7 +119,7 @@ def train(
         [replace(sensor, sampler=None) for sensor in sensors],
         [c.name for c in pairs],
     )
-    run = hashlib.sha256(repr((data, steps, _checks.integer("seed", seed), tuning)).encode() + begun).hexdigest()
+    run = hashlib.sha256(repr((data, steps, checks.integer("seed", seed), tuning)).encode() + begun).hexdigest()
     checkpoints = {name: Path(f"{output}.{name}-checkpoint.npz") for name in makers}
     for name, make in makers.items():
         torch.manual_seed(seed)
@@ -126,7 +127,7 @@ def train(
         if tuning:
             network.load_flat(networks[name])
         count = (
-            (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else _checks.integer("steps", steps, 1)
+            (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else checks.integer("steps", steps, 1)
         )
         trainer = Trainer(network, make, count, _TUNING_RATE if tuning else _RECIPE_RATE, seed)
         _run(trainer, checkpoints[name], run, f"{name} network", progress)
@@ -134,6 +135,6 @@ def train(
         if not np.isfinite(networks[name]).all():
             raise TurbocamError("training diverged; check the data, and remove the checkpoint")
     with whole_file(output, overwrite) as stream:
-        stream.write(_weights.pack(networks))
+        stream.write(weights_file.pack(networks))
     for checkpoint in checkpoints.values():
         checkpoint.unlink()

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._errors import TurbocamError
-from .._frame import BAYER, Metadata, RawFrame, site_colours
-from .._tone import from_srgb
+from .._camera.tone import from_srgb
+from .._frame.raw_frame import BAYER, Metadata, RawFrame, site_colours
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
 from ._sensor import Sensor
 
 _GRID = (13, 17)
@@ -46,7 +46,7 @@ class Camera:
         )
 
     def _shading(self) -> NDArray[np.float64] | None:
-        if _checks.number("vignetting", self.vignetting, 1, 16) == 1:
+        if checks.number("vignetting", self.vignetting, 1, 16) == 1:
             return None
         y, x = np.meshgrid(*(np.linspace(-1, 1, points) for points in _GRID), indexing="ij")
         return 1 + (self.vignetting - 1) * ((x * x + y * y) / 2)[..., None] * [1.08, 1, 0.94]
@@ -72,7 +72,7 @@ def _spread(grid: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 
 def as_rgb(picture: ArrayLike) -> NDArray[Any]:
-    values = np.atleast_3d(_checks.samples("the picture", picture))
+    values = np.atleast_3d(checks.samples("the picture", picture))
     if values.shape[2] not in (1, 3, 4) or (values.dtype.kind != "f" and values.dtype.str[1:] not in ("u1", "u2")):
         raise TurbocamError("the picture must be grey, RGB or RGBA, of uint8, uint16 or floats in 0..1")
     white = 1 if values.dtype.kind == "f" else np.iinfo(values.dtype).max
@@ -89,7 +89,7 @@ def expose(picture: ArrayLike, sensor: Sensor, camera: Camera | None = None, *, 
     (4, 6)
     """
     frame, signal = _blank(picture, sensor, camera or Camera())
-    rng = np.random.default_rng(_checks.integer("seed", seed, 0, 2**63))
+    rng = np.random.default_rng(checks.integer("seed", seed, 0, 2**63))
     return replace(frame, mosaic=sensor._read_out(signal, colour_of_sites(frame.pattern, signal.shape), rng))
 
 
@@ -104,7 +104,7 @@ def _blank(picture: ArrayLike, sensor: Sensor, camera: Camera) -> tuple[RawFrame
     light = from_srgb(as_rgb(picture))
     frame = RawFrame(
         np.broadcast_to(np.uint16(0), light.shape[:2]),
-        _checks.choice("the pattern", camera.pattern, BAYER),
+        checks.choice("the pattern", camera.pattern, BAYER),
         black=sensor.black_level,
         white=sensor.white_level,
         white_balance=camera.white_balance,

@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._censored import censored_moments
-from .._tone import from_srgb
+from .._camera.tone import from_srgb
+from .._frame.censored import censored_moments
 from ._camera import Camera, colour_of_sites
 
 Floats = NDArray[Any]  # float32, which OpenCV is quick on

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._tone import from_srgb, to_srgb
+from .._camera.tone import from_srgb, to_srgb
+from .._runtime import checks
 
 _OVERSAMPLING = 2
 
@@ -64,10 +64,10 @@ def _draw_text(area: NDArray[np.uint8]) -> None:
 
 def chart(size: tuple[int, int] = (960, 640), *, seed: int = 0) -> NDArray[np.uint8]:
     """An sRGB test scene of (width, height): dead leaves, colour patches, text and a Siemens star."""
-    width, height = _checks.integers("size", size, ("width", "height"), low=32)
-    _checks.frame_size(width * _OVERSAMPLING, height * _OVERSAMPLING)
+    width, height = checks.integers("size", size, ("width", "height"), low=32)
+    checks.frame_size(width * _OVERSAMPLING, height * _OVERSAMPLING)
     wide, high = width * _OVERSAMPLING, height * _OVERSAMPLING
-    canvas = dead_leaves(wide, high, np.random.default_rng(_checks.integer("seed", seed, 0, 2**63)))
+    canvas = dead_leaves(wide, high, np.random.default_rng(checks.integer("seed", seed, 0, 2**63)))
     _draw_star(canvas[: high // 2, : wide * 2 // 5])
     _draw_text(canvas[high // 2 : high * 3 // 4, : wide * 2 // 5])
     _draw_patches(canvas[high * 5 // 8 :, wide * 2 // 5 :])

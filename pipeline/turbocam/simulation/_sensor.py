@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._noise_model import NoiseModel, as_noise_model, at_iso
+from .._frame.noise_model import NoiseModel, as_noise_model, at_iso
+from .._runtime import checks
 
 DISTRIBUTIONS = ("poisson-gaussian", "poisson", "gaussian", "heteroscedastic", "poisson-mixture")
 
@@ -68,17 +68,17 @@ class Sensor:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "noise", as_noise_model(self.noise))
-        object.__setattr__(self, "distribution", _checks.choice("distribution", self.distribution, DISTRIBUTIONS))
-        _checks.integer("bits", self.bits, 8, 16)
-        _checks.integer("black", self.black_level, 0, self.white_level - 1)
-        _checks.integer("serial", self.serial)
+        object.__setattr__(self, "distribution", checks.choice("distribution", self.distribution, DISTRIBUTIONS))
+        checks.integer("bits", self.bits, 8, 16)
+        checks.integer("black", self.black_level, 0, self.white_level - 1)
+        checks.integer("serial", self.serial)
         for name in ("row_noise", "fixed_pattern", "bad_pixels"):
-            _checks.number(name, getattr(self, name), 0, 1)
+            checks.number(name, getattr(self, name), 0, 1)
 
     @classmethod
     def preset(cls, phone: str, iso: float) -> "Sensor":
         """One of SIDD's phones: "GP" Pixel, "IP" iPhone 7, "S6" Galaxy S6 Edge, "N6" Nexus 6, "G4" LG G4."""
-        table = PHONES[_checks.choice("the phone", phone, PHONES)]
+        table = PHONES[checks.choice("the phone", phone, PHONES)]
         return cls(at_iso({at: NoiseModel(*noise) for at, noise in table.items()}, iso))
 
     @property

@@ -1,0 +1,124 @@
+// turbocam.h: checks the images, and keeps exceptions from reaching C.
+#include <new>
+
+#include "api/calls.h"
+#include "picture/picture.h"
+#include "video/yuv420.h"
+
+using namespace turbocam;
+
+namespace {
+
+constexpr int64_t kMaxPixels = int64_t{1} << 29;
+constexpr int kMaxSide = 1 << 18;
+
+struct Span {
+  uintptr_t first, end;
+};
+
+Span validate(const turbocam_image* image) {
+  require(image && image->data, "an image is missing");
+  require(image->type >= TURBOCAM_U8 && image->type <= TURBOCAM_F32, "unknown sample type");
+  require(image->width > 0 && image->height > 0, "an image has no pixels");
+  require(image->channels >= 1 && image->channels <= 4, "an image has 1 to 4 channels");
+  require(image->width <= kMaxSide && image->height <= kMaxSide &&
+              int64_t{image->width} * image->height <= kMaxPixels,
+          "an image has at most 536 MP, and 262144 pixels a side");
+  const int bytes = bytes_of(image->type);
+  const int64_t row = int64_t{image->width} * image->channels * bytes, stride = image->row_stride;
+  const auto first = reinterpret_cast<uintptr_t>(image->data);
+  require(first % bytes == 0 && stride % bytes == 0, "samples must be aligned to their size");
+  require(stride >= row || stride <= -row, "the row stride is shorter than a row");
+  require(stride <= 1 << 22 && stride >= -(1 << 22), "the row stride is above 4 MB");
+  const uintptr_t last = first + static_cast<uintptr_t>((image->height - 1) * stride);
+  return {std::min(first, last), std::max(first, last) + static_cast<uintptr_t>(row)};
+}
+
+void validate(const turbocam_image* in, const turbocam_image* out) {
+  const Span a = validate(in), b = validate(out);
+  require(a.end <= b.first || b.end <= a.first, "the output overlaps the input");
+}
+
+template <typename Job>
+turbocam_status guarded(turbocam_context* context, const Job& job) {
+  if (!context) return TURBOCAM_INVALID_ARGUMENT;
+  try {
+    const Running running;
+    context->error.clear();
+    job();
+    return TURBOCAM_OK;
+  } catch (const Error& error) {
+    context->error = error.what();
+    return error.status;
+  } catch (const std::bad_alloc&) {
+    context->error = "out of memory";
+    return TURBOCAM_OUT_OF_MEMORY;
+  }
+}
+
+}  // namespace
+
+turbocam_capture turbocam_default_capture(void) {
+  turbocam_capture capture{};
+  capture.white = 1023;
+  std::fill_n(capture.gains, 4, 1.f);
+  capture.matrix[0] = capture.matrix[4] = capture.matrix[8] = 1;
+  capture.exposure = 1;
+  capture.orientation = 1;
+  capture.clip_highlights = 1;
+  capture.mend_defects = 1;
+  return capture;
+}
+
+turbocam_denoiser turbocam_default_denoiser(void) {
+  turbocam_denoiser denoiser{};
+  denoiser.method = TURBOCAM_TURBO;
+  denoiser.strength = 1;
+  denoiser.boost = 1;
+  denoiser.paper = {2.5f, 6.5f, 1, 3};
+  denoiser.ala = {-1, 0.6f};
+  return denoiser;
+}
+
+turbocam_context* turbocam_create(void) { return new (std::nothrow) turbocam_context; }
+
+void turbocam_destroy(turbocam_context* context) { delete context; }
+
+const char* turbocam_error(const turbocam_context* context) {
+  return context ? context->error.c_str() : "the context is missing";
+}
+
+void turbocam_set_threads(int32_t count) { set_threads(count); }
+
+turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image* raw,
+                                 const turbocam_capture* capture, const turbocam_denoiser* denoiser,
+                                 const turbocam_image* out) {
+  return guarded(context, [&] {
+    validate(raw, out);
+    require(capture && denoiser, "the capture or the denoiser is missing");
+    develop(*context, *raw, *capture, *denoiser, *out);
+  });
+}
+
+turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image* picture,
+                                 const turbocam_denoiser* denoiser, const turbocam_image* out) {
+  return guarded(context, [&] {
+    validate(picture, out);
+    require(denoiser, "the denoiser is missing");
+    denoise(*context, PictureSource(*picture), *denoiser, PictureSink(*picture, *out));
+  });
+}
+
+turbocam_status turbocam_denoise_yuv(turbocam_context* context, const turbocam_yuv* frame,
+                                     const turbocam_denoiser* denoiser, const turbocam_yuv* out) {
+  return guarded(context, [&] {
+    require(frame && denoiser && out, "a frame or the denoiser is missing");
+    require(frame->width == out->width && frame->height == out->height,
+            "the output must have the size of the input");
+    const Yuv420 source(*frame), sink(*out);
+    for (const turbocam_image& from : source.images()) {
+      for (const turbocam_image& to : sink.images()) validate(&from, &to);
+    }
+    denoise(*context, source, *denoiser, sink);
+  });
+}

@@ -1,0 +1,106 @@
+#include "noise/noise_field.h"
+
+#include "kernels.h"
+
+namespace turbocam {
+namespace {
+
+// How much of the variance of R, G and B samples reaches Y, U and V. For RGB these are the squares
+// of the YUV matrix. For a mosaic they also hold the paper's calibration matrix D_NM, as measured
+// on noise through the demosaic; tests/turbo/test_turbo.py holds them to Monte Carlo runs.
+using Mixing = float[3][3];
+constexpr Mixing kRgb = {
+    {1 / 16.f, 1 / 4.f, 1 / 16.f}, {1 / 4.f, 0, 1 / 4.f}, {1 / 16.f, 1 / 4.f, 1 / 16.f}};
+constexpr Mixing kBayer = {
+    {0.117f, 0.477f, 0.117f}, {0.055f, 0.022f, 0.055f}, {0.014f, 0.030f, 0.014f}};
+constexpr Mixing kMono = {{0, 1, 0}, {0, 0, 0}, {0, 0, 0}};
+
+// White noise halves with each level. A demosaic leaves less fine noise than coarse: these are the
+// levels' luma and chroma noise against that rule.
+constexpr float kBayerCoarse[][2] = {
+    {1, 1}, {1.2f, 1.8f}, {1.2f, 2.85f}, {1.2f, 3.55f}, {1.2f, 3.9f}};
+
+// The variance of a sample, from light of the variance given.
+float through_curve(const Curve& curve, float light, float variance) {
+  return variance * curve.scale * curve.scale / (4 * (light + curve.offset));
+}
+
+uint32_t eighths(float variance) {
+  return static_cast<uint32_t>(std::min(8 * std::sqrt(variance) + 0.5f, 65535.f));
+}
+
+Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
+  const Curve& curve = sensor.curve;
+  const Mixing& mixing = sensor.pattern == TURBOCAM_RGB    ? kRgb
+                         : sensor.pattern == TURBOCAM_MONO ? kMono
+                                                           : kBayer;
+  Buffer<uint32_t, 2> table(kLumaCells * 16 * 16, 3);
+  for (int cell = 0; cell < table.width(); ++cell) {
+    const int y = luma_of_cell(cell);
+    const int u = (cell / kLumaCells % 16 - 8) * 512, v = (cell / kLumaCells / 16 - 8) * 512;
+    const int samples[] = {y - v + u, y + v, y - v - u};
+    float shot[3] = {}, read[3] = {};
+    for (int colour = 0; colour < 3; ++colour) {
+      const float root = std::clamp(samples[colour], 0, kFull) / curve.scale;
+      const float light = std::max(root * root - curve.offset, 0.f);
+      const float own_shot = through_curve(curve, light, sensor.shot[colour] * light);
+      const float own_read = through_curve(curve, light, sensor.read[colour]);
+      for (int i = 0; i < 3; ++i) {
+        shot[i] += mixing[i][colour] * own_shot;
+        read[i] += mixing[i][colour] * own_read;
+      }
+    }
+    for (int i = 0; i < 3; ++i) table(cell, i) = NoiseField::entry(shot[i], read[i]);
+  }
+  return table;
+}
+
+Tile look_up(decltype(kernel::noise_sigma)* kernel, const NoiseField& field, halide_buffer_t* half,
+             const Rect& rect, int planes) {
+  Tile map(rect, planes);
+  NoiseField f = field;  // kernels take mutable descriptors
+  const Geometry& g = f.geometry;
+  check(kernel(half, f.table, Buffer<float, 1>(f.factors.data(), 3), f.shading, g.origin_x,
+               g.origin_y, g.frame.width, g.frame.height, 2 << f.level, map));
+  return map;
+}
+
+}  // namespace
+
+uint32_t NoiseField::entry(float shot_variance, float read_variance) {
+  return eighths(shot_variance) | eighths(read_variance) << 16;
+}
+
+Tile NoiseField::precision(halide_buffer_t* half, const Rect& rect, int planes) const {
+  return look_up(kernel::noise_precision, *this, half, rect, planes);
+}
+
+Tile NoiseField::sigma(halide_buffer_t* half, const Rect& rect) const {
+  return look_up(kernel::noise_sigma, *this, half, rect, 3);
+}
+
+NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
+  const std::array<float, 9> key = {s.shot[0],      s.shot[1],     s.shot[2],
+                                    s.read[0],      s.read[1],     s.read[2],
+                                    s.curve.offset, s.curve.scale, static_cast<float>(s.pattern)};
+  if (key != key_) {
+    table_ = tabulate(s);
+    key_ = key;
+  }
+  NoiseField field{table_, s.shading, s.geometry, {}, level};
+  for (int i = 0; i < 3; ++i) {
+    const bool mosaic = s.pattern <= TURBOCAM_BGGR;
+    field.factors[i] = strength * (mosaic ? kBayerCoarse[level][i > 0] : 1) / (1 << level);
+  }
+  return field;
+}
+
+float noise_level(const Sensor& s) {
+  constexpr float kGrey = 0.18f;
+  const float gain = s.mean_shading;
+  const float shot = (s.shot[0] + 2 * s.shot[1] + s.shot[2]) / 4;
+  const float read = (s.read[0] + 2 * s.read[1] + s.read[2]) / 4;
+  return std::sqrt(gain * (shot * kGrey + gain * read) / (4 * kGrey));
+}
+
+}  // namespace turbocam

@@ -1,0 +1,42 @@
+// The noise of YUV tiles, by colour and by place (Wong and Milanfar 2016, section 2.3).
+#pragma once
+
+#include <array>
+
+#include "camera/sensor.h"
+
+namespace turbocam {
+
+constexpr int kLumaCells = 64;
+constexpr int luma_of_cell(int cell) { return cell % kLumaCells * 128 + 64; }
+
+// The noise of one pyramid level. See kernels/noise/noise_map.py.
+struct NoiseField {
+  Buffer<uint32_t, 2> table;
+  Buffer<float, 3> shading;
+  Geometry geometry;
+  std::array<float, 3> factors{1, 1, 1};
+  int level = 0;
+
+  static uint32_t entry(float shot_variance, float read_variance);
+
+  // Maps of the size of `half`, a smooth picture at half the level's size.
+  Tile precision(halide_buffer_t* half, const Rect& rect, int planes = 3) const;
+  Tile sigma(halide_buffer_t* half, const Rect& rect) const;
+};
+
+// Eqs. 10 to 12 for our order of stages: sensor, white balance, working curve, demosaic, YUV.
+// Rebuilt only when the sensor's noise or the curve changes.
+class NoiseTable {
+ public:
+  NoiseField field(const Sensor& sensor, int level, float strength);
+
+ private:
+  std::array<float, 9> key_{};
+  Buffer<uint32_t, 2> table_;
+};
+
+// The standard deviation of a mid-grey sample, as a share of the range.
+float noise_level(const Sensor& sensor);
+
+}  // namespace turbocam

@@ -1,0 +1,21 @@
+#include "runtime/source_sink.h"
+
+#include "kernels.h"
+
+namespace turbocam {
+
+void Source::read_half(Planes half) const {
+  check(kernel::downsample(read(rect_of(half).doubled()), half));
+}
+
+Tile halve(Planes planes) {
+  Tile half(rect_of(planes).halved(), planes.channels());
+  check(kernel::downsample(planes, half));
+  return half;
+}
+
+void copy(const Source& source, const Sink& sink) {
+  for_each_tile(source.size(), 0, [&](const Rect& rect) { sink.write(source.read(rect)); });
+}
+
+}  // namespace turbocam

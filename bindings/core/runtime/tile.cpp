@@ -1,0 +1,178 @@
+#include "runtime/tile.h"
+
+#include <cstring>
+
+namespace turbocam {
+namespace {
+
+constexpr Size kTileWithApron{256, 128};  // twice this where the apron would eat it up
+constexpr int kBorder = 2;
+constexpr int kRowPadding = 16;  // each side: keeps rows aligned, and off the same cache sets
+
+int mirror(int i, int size, bool repeat_edge) {
+  const int period = repeat_edge ? 2 * size : std::max(1, 2 * size - 2);
+  i = (i % period + period) % period;
+  return i < size ? i : period - i - repeat_edge;
+}
+
+struct Rows {
+  const char* data;
+  int64_t stride;
+  size_t pixel;  // bytes
+  Size size;
+  bool repeat_edge;
+
+  void copy_mirrored(const Rect& rect, char* out) const {
+    const int first = std::clamp(-rect.x, 0, rect.width);
+    const int end = std::clamp(size.width - rect.x, first, rect.width);
+    const size_t row_bytes = rect.width * pixel;
+    const Scratch offsets = borrow(rect.width * sizeof(size_t));
+    auto* from = static_cast<size_t*>(offsets.get());
+    for (int x = 0; x < rect.width; ++x) {
+      if (x < first || x >= end) from[x] = mirror(rect.x + x, size.width, repeat_edge) * pixel;
+    }
+    const auto copy_rows = [&](auto bytes) {
+      for (int y = 0; y < rect.height; ++y, out += row_bytes) {
+        const char* row = data + mirror(rect.y + y, size.height, repeat_edge) * stride;
+        for (int x = 0; x < first; ++x) std::memcpy(out + x * bytes, row + from[x], bytes);
+        if (end > first) {
+          std::memcpy(out + first * bytes, row + (rect.x + first) * bytes, (end - first) * bytes);
+        }
+        for (int x = end; x < rect.width; ++x) std::memcpy(out + x * bytes, row + from[x], bytes);
+      }
+    };
+    // With its size known, a pixel is a move and not a call.
+    if (pixel == 1) return copy_rows(std::integral_constant<size_t, 1>());
+    if (pixel == 2) return copy_rows(std::integral_constant<size_t, 2>());
+    if (pixel == 3) return copy_rows(std::integral_constant<size_t, 3>());
+    copy_rows(pixel);
+  }
+};
+
+bool inside(const Rect& rect, Size size) {
+  return rect.x >= 0 && rect.y >= 0 && rect.x + rect.width <= size.width &&
+         rect.y + rect.height <= size.height;
+}
+
+// Cuts `length` into near-equal parts of at most `most`, at multiples of 16.
+struct Cut {
+  Cut(int length, int most) : units(length / 16), count((units + most / 16 - 1) / (most / 16)) {}
+  int start(int i) const { return 16 * static_cast<int>(int64_t{units} * i / count); }
+  int units, count;
+};
+
+}  // namespace
+
+Rect Rect::clipped(const Rect& to) const {
+  const int left = std::max(x, to.x), top = std::max(y, to.y);
+  return {left, top, std::max(0, std::min(x + width, to.x + to.width) - left),
+          std::max(0, std::min(y + height, to.y + to.height) - top)};
+}
+
+Rect rect_of(const halide_buffer_t* buffer) {
+  return {buffer->dim[0].min, buffer->dim[1].min, buffer->dim[0].extent, buffer->dim[1].extent};
+}
+
+Planes crop(const Planes& planes, const Rect& rect) {
+  Planes view = planes;
+  view.crop(0, rect.x, rect.width);
+  view.crop(1, rect.y, rect.height);
+  return view;
+}
+
+Planes pick(const Planes& planes, int first, int count) {
+  Planes view = planes.cropped(2, first, count);
+  view.translate(2, -first);
+  return view;
+}
+
+Tile::Tile(const Rect& rect, int planes) {
+  const int row = round_up(rect.width, 16) + 2 * kRowPadding;
+  const int area = row * (rect.height + 2 * kBorder);
+  memory_ = borrow(sizeof(int16_t) * area * planes);
+  const halide_dimension_t shape[] = {
+      {rect.x, rect.width, 1}, {rect.y, rect.height, row}, {0, planes, area}};
+  int16_t* first = static_cast<int16_t*>(memory_.get()) + kBorder * row + kRowPadding;
+  Planes::operator=(Planes(first, 3, shape));
+}
+
+Planes Tile::bordered(int border) {
+  const int w = width(), h = height(), row = stride(1);
+  for (int c = 0; c < channels(); ++c) {
+    int16_t* first = data() + c * stride(2);
+    int16_t* last = first + (h - 1) * row;
+    for (int16_t* line = first; line <= last; line += row) {
+      line[-2] = line[-1] = line[0];
+      line[w + 1] = line[w] = line[w - 1];
+    }
+    for (int i = 1; i <= border; ++i) {
+      std::copy_n(first - kBorder, w + 2 * kBorder, first - kBorder - i * row);
+      std::copy_n(last - kBorder, w + 2 * kBorder, last - kBorder + i * row);
+    }
+  }
+  const Rect all = rect_of(raw_buffer()).grown(border);
+  const halide_dimension_t shape[] = {
+      {all.x, all.width, 1}, {all.y, all.height, row}, {0, channels(), stride(2)}};
+  return Planes(data() - border * (row + 1), 3, shape);
+}
+
+int bytes_of(turbocam_type type) { return halide_type(type).bytes(); }
+
+halide_type_t halide_type(turbocam_type type) {
+  if (type == TURBOCAM_F32) return halide_type_of<float>();
+  return type == TURBOCAM_U16 ? halide_type_of<uint16_t>() : halide_type_of<uint8_t>();
+}
+
+Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int origin_y) {
+  const int bytes = bytes_of(image.type), n = image.channels;
+  const Rows rows{static_cast<const char*>(image.data),
+                  image.row_stride,
+                  size_t(bytes * n),
+                  {image.width, image.height},
+                  false};
+  const Rect at{rect.x + origin_x, rect.y + origin_y, rect.width, rect.height};
+  char* first;
+  int row = rect.width * n;
+  if (inside(at, rows.size)) {
+    first = static_cast<char*>(image.data) + at.y * image.row_stride + at.x * rows.pixel;
+    row = static_cast<int>(image.row_stride / bytes);
+  } else {
+    memory_ = borrow(rows.pixel * rect.width * rect.height);
+    first = static_cast<char*>(memory_.get());
+    rows.copy_mirrored(at, first);
+  }
+  const halide_dimension_t shape[] = {
+      {rect.x, rect.width, n}, {rect.y, rect.height, row}, {0, n, 1}};
+  Buffer::operator=(Buffer(halide_type(image.type), first, 3, shape));
+}
+
+Window::Window(const Planes& level, Size size, const Rect& rect) {
+  if (inside(rect, size)) {
+    Buffer::operator=(turbocam::crop(level, rect));
+    return;
+  }
+  const int area = rect.width * rect.height;
+  memory_ = borrow(sizeof(int16_t) * area * level.channels());
+  auto* first = static_cast<int16_t*>(memory_.get());
+  for (int c = 0; c < level.channels(); ++c) {
+    const Rows rows{reinterpret_cast<const char*>(&level(0, 0, c)), 2 * int64_t{level.stride(1)}, 2,
+                    size, true};
+    rows.copy_mirrored(rect, reinterpret_cast<char*>(first + c * area));
+  }
+  const halide_dimension_t shape[] = {
+      {rect.x, rect.width, 1}, {rect.y, rect.height, rect.width}, {0, level.channels(), area}};
+  Buffer::operator=(Planes(first, 3, shape));
+}
+
+void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
+  const int scale = apron > 16 ? 2 : 1;
+  const Cut across(padded(size).width, scale * kTileWithApron.width - 2 * apron);
+  const Cut down(padded(size).height, scale * kTileWithApron.height - 2 * apron);
+  parallel_for(across.count * down.count, [&](int index) {
+    const int i = index % across.count, j = index / across.count;
+    const int x = across.start(i), y = down.start(j);
+    task({x, y, across.start(i + 1) - x, down.start(j + 1) - y});
+  });
+}
+
+}  // namespace turbocam

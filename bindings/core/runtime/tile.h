@@ -1,0 +1,89 @@
+// Rectangles, the buffers that cover them, and the cutting of a frame into tiles.
+#pragma once
+
+#include <HalideBuffer.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "runtime/runtime.h"
+
+namespace turbocam {
+
+using Halide::Runtime::Buffer;
+
+// The formats of kernels/common.py.
+constexpr int kFull = 8191;
+constexpr int kMinSigma = 4;
+constexpr int kOne = 32767;
+
+// `value` with `bits` fractional bits, held to 0..limit.
+inline int16_t fixed(double value, int bits, int limit = kOne) {
+  return static_cast<int16_t>(std::clamp<double>(std::ldexp(value, bits) + 0.5, 0, limit));
+}
+
+constexpr int round_up(int n, int multiple) { return (n + multiple - 1) / multiple * multiple; }
+
+struct Size {
+  int width, height;
+  Size halved() const { return {(width + 1) / 2, (height + 1) / 2}; }
+};
+
+struct Rect {
+  int x, y, width, height;
+  Rect grown(int n) const { return {x - n, y - n, width + 2 * n, height + 2 * n}; }
+  Rect halved() const { return {x / 2, y / 2, width / 2, height / 2}; }  // of even numbers
+  Rect doubled() const { return {2 * x, 2 * y, 2 * width, 2 * height}; }
+  Rect transposed() const { return {y, x, height, width}; }
+  Rect clipped(const Rect& to) const;
+};
+
+// Planar samples (x, y, plane), not owned.
+using Planes = Buffer<int16_t, 3>;
+
+Rect rect_of(const halide_buffer_t* buffer);
+Planes crop(const Planes& planes, const Rect& rect);
+Planes pick(const Planes& planes, int first, int count = 1);  // numbered from 0 again
+inline Buffer<int16_t, 2> plane(const Planes& planes, int index) { return planes.sliced(2, index); }
+
+// Planes in scratch memory, with room for a border of two pixels.
+class Tile : public Planes {
+ public:
+  Tile(const Rect& rect, int planes);
+
+  // Repeats the outermost pixels into the border, and returns a view that includes it.
+  Planes bordered(int border);
+
+ private:
+  Scratch memory_;
+};
+
+// A rectangle of a picture. It is a view where it lies inside, and else a mirrored copy.
+class Window : public Buffer<void, 3> {
+ public:
+  // Interleaved pixels. (origin_x, origin_y) is the pixel that has the coordinates (0, 0).
+  // The outermost pixel is not repeated, so a mosaic keeps its pattern.
+  Window(const turbocam_image& image, const Rect& rect, int origin_x = 0, int origin_y = 0);
+
+  // The first `size` pixels of a pyramid level. The outermost pixel is repeated.
+  Window(const Planes& level, Size size, const Rect& rect);
+
+ private:
+  Scratch memory_;
+};
+
+int bytes_of(turbocam_type type);
+halide_type_t halide_type(turbocam_type type);
+
+// The area that tiles over `size` may write.
+inline Size padded(Size size) {
+  return {std::max(32, round_up(size.width, 16)), std::max(32, round_up(size.height, 16))};
+}
+
+// Calls `task` in parallel on tiles that cover padded(size) once. Their sides are multiples of 16,
+// at least 32, and leave room for the apron within the size that suits the cache. The cut does not
+// depend on the number of threads, so neither does the result.
+void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task);
+
+}  // namespace turbocam

@@ -1,0 +1,104 @@
+#include "turbo/turbo.h"
+
+#include "kernels.h"
+
+namespace turbocam {
+namespace {
+
+constexpr int kIterations = 2;
+
+void denoise_coarse(const Pyramid& pyramid, int index, const NoiseField& noise,
+                    const TurboLevel& denoiser) {
+  const Level& level = pyramid[index];
+  const int apron = index == 1 ? Turbo::kApron : 2 * Turbo::kApron;  // cheap where levels are small
+  for_each_tile(level.size, apron, [&](const Rect& core) {
+    const Rect rect = core.grown(apron);
+    const Window window(level.noisy, level.size, rect);
+    const Planes& noisy = window.as<int16_t>();
+    Tile unbordered = halve(noisy);
+    const Planes half = unbordered.bordered(1);
+    const auto run = [&](Planes clean_half) {
+      denoiser.run(noisy, half, clean_half, noise.precision(clean_half, rect.halved()),
+                   crop(level.clean, core));
+    };
+    if (index + 1 == kPyramidLevels) return run(half);
+    const Level& coarser = pyramid[index + 1];
+    run(Window(coarser.clean, coarser.size, rect.halved().grown(1)).as<int16_t>());
+  });
+}
+
+}  // namespace
+
+TurboLevel::TurboLevel(const Tuning& tuning, int level, bool boost)
+    : tuning_(tuning.at(level)), booster_(tuning_, tuning.scores), boost_(boost) {
+  for (int i = 0; i < 2; ++i) {
+    edges_[i][0] = fixed(tuning_.feedback[i], 15);
+    edges_[i][1] = fixed(tuning_.blur[i], 15);
+    edges_[i][2] = fixed(tuning_.threshold[i], 5);
+    edges_[i][3] = fixed(tuning_.by_luma[i], 10);
+    edges_[i][4] = fixed(tuning_.by_chroma[i], 10);
+  }
+}
+
+void TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clean_half,
+                     Planes precision, const Planes& out) const {
+  const Rect rect = rect_of(noisy.raw_buffer());
+  const int planes = out.channels();
+  Tile merged(rect, planes), weights(rect, planes == 1 ? 2 : 4);
+  for (int c = 0; c < planes; ++c) {
+    check(kernel::merge(pick(noisy, c), pick(half, c), pick(clean_half, c), softness(c),
+                        pick(merged, c)));
+  }
+  check((planes == 1 ? kernel::edges_luma : kernel::edges_yuv)(
+      merged.bordered(2), precision, Buffer<int16_t, 2>(edges_[0], 5, 2), weights));
+  Tile smooth(rect, planes);
+  domain_transform(merged, weights, kIterations, smooth);
+
+  for (int c = boost_; c < planes; ++c) pick(out, c).copy_from(pick(smooth, c));
+  if (!boost_) return;
+  check(kernel::edges_clean(plane(smooth.bordered(1), 0), plane(precision, 0),
+                            fixed(tuning_.residual_feedback, 15), fixed(tuning_.residual_slope, 10),
+                            pick(weights, 0, 2)));
+  booster_.boost(pick(merged, 0), pick(smooth, 0), pick(weights, 0, 2), 1, precision, pick(out, 0));
+}
+
+Turbo::Turbo(const Pyramid& pyramid, const NoiseByLevel& noise, const Tuning& tuning, bool boost)
+    : half_(pyramid[1]),
+      noise_(noise[0]),
+      finest_(tuning, 0, boost),
+      detail_threshold_(fixed(tuning.detail_threshold, 5)),
+      detail_slope_(fixed(tuning.detail_slope, 9, 128)) {
+  for (int level = kPyramidLevels - 1; level > 0; --level) {
+    denoise_coarse(pyramid, level, noise[level], TurboLevel(tuning, level, boost));
+  }
+}
+
+Tile Turbo::finish(const Planes& noisy) const {
+  const Rect rect = rect_of(noisy.raw_buffer());
+  Tile unbordered = halve(noisy);
+  const Planes half = unbordered.bordered(1);
+  Window window(half_.clean, half_.size, rect.halved().grown(1));
+  const Planes& clean_half = window.as<int16_t>();
+
+  const Tile precision = noise_.precision(window, rect.halved(), noisy.channels());
+  Tile clean(rect.grown(-kApron), noisy.channels());
+  if (noisy.channels() == 3) {
+    check(kernel::restore_chroma(pick(noisy, 1, 2), pick(half, 1, 2), pick(clean_half, 1, 2),
+                                 pick(precision, 1, 2), finest_.softness(1), detail_threshold_,
+                                 detail_slope_, pick(clean, 1, 2)));
+  }
+  finest_.run(noisy, half, clean_half, precision, pick(clean, 0));
+  return clean;
+}
+
+void Turbo::run(const Source& source, const Sink& sink) const {
+  for_each_tile(source.size(), kApron, [&](const Rect& core) {
+    if (const std::optional<Tile> luma = source.read_luma(core.grown(kApron))) {
+      sink.write_subsampled(finish(*luma), crop(half_.clean, core.halved()));
+    } else {
+      sink.write(finish(source.read(core.grown(kApron))));
+    }
+  });
+}
+
+}  // namespace turbocam

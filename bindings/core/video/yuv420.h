@@ -1,0 +1,33 @@
+// A frame of 4:2:0 video. Its chroma is already the half-size level of Turbo's pyramid.
+#pragma once
+
+#include <vector>
+
+#include "runtime/source_sink.h"
+
+namespace turbocam {
+
+class Yuv420 : public Source, public Sink {
+ public:
+  explicit Yuv420(const turbocam_yuv& frame);
+
+  // Luma, then chroma as one image of two channels or as two of one.
+  const std::vector<turbocam_image>& images() const { return images_; }
+
+  Size size() const override { return {images_[0].width, images_[0].height}; }
+  Tile read(const Rect& rect) const override;
+  void read_half(Planes half) const override;
+  std::optional<Tile> read_luma(const Rect& rect) const override;
+
+  void write(Planes yuv) const override;
+  void write_subsampled(Planes luma, Planes half) const override;
+
+ private:
+  Planes chroma_of(const Planes& yuv, size_t image) const;
+  void read_chroma(const Planes& half) const;
+
+  std::vector<turbocam_image> images_;
+  bool v_first_;
+};
+
+}  // namespace turbocam

@@ -1,0 +1,160 @@
+// The stages behind turbocam.h, one by one: for turbocam.turbo, the tests and the tuning tool.
+#include <cstring>
+#include <list>
+
+#include "api/calls.h"
+#include "convert.h"
+#include "kernels.h"
+#include "noise/blind_noise.h"
+#include "picture/picture.h"
+#include "runtime/registry.h"
+#include "turbo/turbo.h"
+
+using namespace turbocam;
+
+namespace {
+
+// NumPy's last axis is Halide's first.
+Buffer<> buffer_of(const py::array& array, const std::vector<int>& mins = {}) {
+  const char kind = array.dtype().kind();
+  const halide_type_t type(kind == 'f'   ? halide_type_float
+                           : kind == 'u' ? halide_type_uint
+                                         : halide_type_int,
+                           static_cast<uint8_t>(8 * array.itemsize()));
+  std::vector<halide_dimension_t> shape;
+  for (py::ssize_t axis = array.ndim() - 1; axis >= 0; --axis) {
+    shape.emplace_back(shape.size() < mins.size() ? mins[shape.size()] : 0, array.shape(axis),
+                       array.strides(axis) / array.itemsize());
+  }
+  return Buffer<>(type, const_cast<void*>(array.data()), static_cast<int>(shape.size()),
+                  shape.data());
+}
+
+using Samples = py::array_t<int16_t, py::array::c_style>;
+
+Planes planes_of(const Samples& array, int border = 0) {
+  require(array.ndim() == 3, "expected (planes, height, width)");
+  return buffer_of(array, {-border, -border});
+}
+
+template <typename Job>
+void without_gil(const Job& job) {
+  const py::gil_scoped_release unlocked;
+  const Running running;
+  job();
+}
+
+// An argument is a number, or (array, coordinates of its first element).
+void call(const std::string& name, const py::list& arguments) {
+  std::list<Buffer<>> buffers;
+  std::vector<KernelArgument> converted;
+  for (const py::handle& argument : arguments) {
+    if (py::isinstance<py::tuple>(argument)) {
+      const auto pair = argument.cast<py::tuple>();
+      require(py::isinstance<py::array>(pair[0]), "expected an array");
+      buffers.push_back(buffer_of(pair[0], pair[1].cast<std::vector<int>>()));
+      converted.emplace_back(buffers.back().raw_buffer());
+    } else {
+      converted.emplace_back(argument.cast<double>());
+    }
+  }
+  without_gil([&] { call_kernel(name, converted); });
+}
+
+// In place. The arrays are padded beyond width x height, and `guide` has a border of 1 as well.
+void filter(const Samples& picture, const Samples& guide, const Samples& allowance, int width,
+            int height, double sigma_s, double sigma_r, int iterations) {
+  Planes samples = planes_of(picture), edges = planes_of(guide, 1), allowed = planes_of(allowance);
+  without_gil([&] {
+    Tile weights(rect_of(samples), 2);
+    check(kernel::edges_plain(edges, allowed, weight_curve(sigma_s, sigma_r, iterations), weights));
+    if (width < weights.width())
+      pick(weights, 0).cropped(0, width, 1).fill(0);  // cut off the padding
+    if (height < weights.height()) pick(weights, 1).cropped(1, height, 1).fill(0);
+    domain_transform(samples, weights, iterations, samples);
+  });
+}
+
+// `residual` is in Q5 sigmas, and has a border of 4.
+void mask(const Samples& residual, float delta, const Samples& out) {
+  Planes from = planes_of(residual, 4), to = planes_of(out);
+  without_gil([&] {
+    Tile precision(rect_of(from).halved(), 1);
+    precision.fill(kOne * kMinSigma / 32 + 1);
+    to.copy_from(plain_booster(delta).mask(from, precision, rect_of(to)));
+  });
+}
+
+// The denoiser's input and its noise map. Returns where the crop starts in `yuv`.
+std::pair<int, int> inspect(const py::array& raw, const py::object& capture, const Samples& yuv,
+                            const Samples& sigma) {
+  const turbocam_image image = image_of(raw);
+  Sensor sensor(image, capture_of(capture), true);
+  Planes full = planes_of(yuv), half = planes_of(sigma);
+  without_gil([&] {
+    const RawSource source(image, sensor);
+    const NoiseField noise = NoiseTable().field(sensor, 0, 1);
+    for_each_tile(source.size().halved(), 8, [&](const Rect& core) {
+      const Tile noisy = source.read(core.grown(8).doubled());
+      full.copy_from(crop(noisy, core.doubled()));
+      half.copy_from(noise.sigma(noise_guide(noisy), core));
+    });
+  });
+  return {sensor.crop.x, sensor.crop.y};
+}
+
+// The noise level, and the working curve's offset and scale.
+std::tuple<float, float, float> describe(const py::array& raw, const py::object& capture) {
+  const Sensor sensor(image_of(raw), capture_of(capture), true);
+  return {noise_level(sensor), sensor.curve.offset, sensor.curve.scale};
+}
+
+// The context's later calls leave their output alone, and fill these with the network's input.
+// The arrays must outlive those calls.
+void record_net_input(Context& context, const py::array_t<float, py::array::c_style>& features,
+                      const Samples& smooth) {
+  context.get()->net_input = [cells = Buffer<float, 3>(buffer_of(features)),
+                              pixels = planes_of(smooth)](const NetInput& in, const Rect& core) {
+    const Rect own = core.halved();
+    Buffer<float, 3>(cells).copy_from(
+        in.features.cropped({{own.x, own.width}, {own.y, own.height}}));
+    Planes(pixels).copy_from(crop(in.smooth, core));
+  };
+}
+
+// Fills `sigma`, (levels, cells of brightness, planes), and returns the overall level.
+float picture_noise(const py::array& picture, const py::array_t<float, py::array::c_style>& sigma) {
+  const PictureSource source(image_of(picture));
+  Buffer<float, 3> table = buffer_of(sigma);
+  require(table.width() == 3 && table.channels() == kPyramidLevels, "the table is misshapen");
+  float overall = 0;
+  without_gil([&] {
+    Arena arena;
+    const BlindNoise found(source, Pyramid(source, arena));
+    table.for_each_element([&](int plane, int cell, int level) {
+      table(plane, cell, level) =
+          found.at(level, plane, (cell + 0.5f) * kFull / table.height()) / kFull;
+    });
+    overall = found.overall;
+  });
+  return overall;
+}
+
+void retune(Context& context, const py::array_t<float, py::array::c_style>& values) {
+  require(size_t(values.nbytes()) == sizeof(Tuning), "the tuning has the wrong length");
+  std::memcpy(&context.get()->tuning.emplace(), values.data(), sizeof(Tuning));
+}
+
+}  // namespace
+
+void bind_stages(py::module_& module) {
+  module.def("kernel_names", kernel_names);
+  module.def("call_kernel", call);
+  module.def("domain_transform", filter);
+  module.def("structure_mask", mask);
+  module.def("inspect", inspect);
+  module.def("describe", describe);
+  module.def("record_net_input", record_net_input);
+  module.def("picture_noise", picture_noise);
+  module.def("retune", retune);
+}

@@ -1,0 +1,65 @@
+"""The front of the pipeline: black level, lens shading, white balance and the working curve.
+
+Samples leave as scale * sqrt(light + offset). Under that curve shot noise is nearly even, colour
+differences are smooth for the demosaic, and the offset keeps values below black alive.
+
+levels  float (4, planes): black, 1 / (white - black), shot / 4 and read / 4 of each plane
+grid    float (columns, rows, planes): lens shading times white balance
+"""
+
+import halide as hl
+
+from camera.shading import Shading
+from common import F32, FULL, I16, I32, ROUND_UP, at_most, c, lanes, planes, stage, whole_tile, x, y
+
+
+def to_yuv(r: hl.Expr, g: hl.Expr, b: hl.Expr) -> list[hl.Expr]:
+    v = (g + g - r - b + 2) >> 2
+    return [g - v, (r - b) >> 1, v]
+
+
+@hl.generator(name="sensor")
+class Sensor:
+    """Bayer: an RGGB mosaic (x, y, 1) to its four sites at half size. Else: RGB (x, y, 3) to YUV."""
+
+    bayer = hl.GeneratorParam(1)
+
+    raw = hl.InputBuffer(None, 3)
+    levels = hl.InputBuffer(F32, 2)
+    grid = hl.InputBuffer(F32, 3)
+    origin_x = hl.InputScalar(I32)  # where x = 0 lies in the frame that the grid spans
+    origin_y = hl.InputScalar(I32)
+    width = hl.InputScalar(I32)
+    height = hl.InputScalar(I32)
+    ceiling = hl.InputScalar(F32)
+    offset = hl.InputScalar(F32)
+    scale = hl.InputScalar(F32)
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        at_x, at_y = (2 * x + c % 2, 2 * y + c // 2) if self.bayer else (x, y)
+        count = self.raw[at_x, at_y, 0 if self.bayer else c]
+        shading = Shading(self.grid, at_x + self.origin_x, at_y + self.origin_y, self.width, self.height)
+        black, unit, shot, read = (self.levels[i, c] for i in range(4))
+
+        gain = shading.gain[x, y, c]
+        light = hl.min((hl.f32(count) - black) * unit * gain, self.ceiling)
+        # The mean of a square root falls short by variance / (4 * mean). Adding that here lets the
+        # denoiser average without darkening the noisier colours.
+        lit = hl.max(light, 0.0)
+        lifted = light + gain * (shot * lit + read * gain) / (lit + self.offset)
+        root = hl.sqrt(hl.max(lifted + self.offset, 0.0))
+        sample = stage("sample", at_most(hl.i16_sat(hl.i32(root * self.scale + 0.5)), FULL), c)
+
+        out = self.output
+        if self.bayer:
+            out[x, y, c] = sample[x, y, c]
+            planes(out, 4)
+            out.reorder(x, c, y).unroll(c).vectorize(x, lanes())
+        else:
+            out[x, y, c] = hl.mux(c, to_yuv(*(sample[x, y, i] for i in range(3))))
+            self.raw.dim(0).set_stride(3).dim(2).set_stride(1)
+            planes(out, 3)
+            whole_tile(out)
+            out.reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+        shading.schedule()

@@ -1,0 +1,55 @@
+"""The local noise of Y, U and V, from a table by colour (Wong and Milanfar 2016, Eq. 9).
+
+The paper scales one standard deviation by the lens-shading gain g. Shot noise grows only with
+sqrt(g), so each entry holds two parts: variance = g * shot**2 + g**2 * read**2.
+
+guide   a smooth YUV picture, of the map's size
+table   uint32 (cells, 3): for each plane, 64 cells of Y within 16 of U within 16 of V, or the 64
+        of Y alone. The low half of an entry is `shot`, the high half `read`, in 1/8 samples.
+grid    float (columns, rows, 1): lens shading
+"""
+
+import halide as hl
+
+from camera.shading import Shading
+from common import F32, I16, I32, MIN_SIGMA, ONE, c, lanes, stage, within, x, y
+
+
+@hl.generator(name="noise_map")
+class NoiseMap:
+    """Writes precision, or without `reciprocal`, sigma in 1/8 samples."""
+
+    reciprocal = hl.GeneratorParam(1)
+
+    guide = hl.InputBuffer(I16, 3)
+    table = hl.InputBuffer(hl.UInt(32), 2)
+    factors = hl.InputBuffer(F32, 1)  # on each plane's sigma
+    grid = hl.InputBuffer(F32, 3)
+    origin_x = hl.InputScalar(I32)
+    origin_y = hl.InputScalar(I32)
+    width = hl.InputScalar(I32)
+    height = hl.InputScalar(I32)
+    step = hl.InputScalar(I32)  # frame pixels to one of the map
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        luma = within(self.guide[x, y, 0] >> 7, 0, 63)
+        u, v = (within((self.guide[x, y, i] + 4352) >> 9, 0, 15) for i in (1, 2))  # grey is mid-cell
+        last = self.table.dim(0).extent() - 1
+        cell = stage("cell", hl.u16(luma + 64 * u + 1024 * v) & hl.u16(last))
+        entry = stage("entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, last), c], c)
+
+        middle = self.step // 2
+        at_x, at_y = x * self.step + middle + self.origin_x, y * self.step + middle + self.origin_y
+        shading = Shading(self.grid, at_x, at_y, self.width, self.height)
+        gain = shading.gain[x, y, 0]
+        shot, read = hl.f32(hl.i32(entry[x, y, c] & 0xFFFF)), hl.f32(hl.i32(entry[x, y, c] >> 16))
+        sigma = hl.sqrt(gain * (shot * shot + gain * (read * read))) * self.factors[c]
+        value = 8.0 * ONE * MIN_SIGMA / (sigma + 1.0) if self.reciprocal else sigma
+        self.output[x, y, c] = hl.i16_sat(hl.i32(value + 0.5))
+
+        self.table.dim(0).set_min(0)
+        self.output.reorder(x, c, y).vectorize(x, lanes())
+        cell.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes())
+        entry.compute_at(self.output, c).hoist_storage_root().unroll(x, 8)
+        shading.schedule()

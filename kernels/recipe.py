@@ -1,0 +1,81 @@
+"""How a kernel is compiled, for the package's own build and for `turbocam export` alike.
+
+    python recipe.py kernel NAME FOLDER [--target T] [--emit KINDS]    NAME is in kernels.json, or "runtime"
+    python recipe.py index FOLDER [--without-ala]                      writes kernels.h
+    python recipe.py names [--without-ala]
+
+kernels.json gives each kernel as [file, generator, parameters...].
+"""
+
+import argparse
+import importlib
+import json
+import os
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+KERNELS: dict[str, list[str]] = json.loads((HERE / "kernels.json").read_text())
+
+FEATURES = ["no_runtime", "no_bounds_query", "c_plus_plus_name_mangling"]
+X86_VARIANTS = [["sse41", "avx", "f16c", "fma", "avx2"], ["sse41"], []]  # the first that can run is chosen
+FUSED = {"net/convolve.py"}  # may fuse multiply-adds; all others give the same bits on every target
+
+
+def names(with_ala: bool) -> list[str]:
+    return [name for name, (file, *_) in KERNELS.items() if with_ala or not file.startswith("ala/")]
+
+
+def index(with_ala: bool) -> str:
+    lines = ["#pragma once", *(f'#include "{name}.h"' for name in names(with_ala))]
+    lines.append("#define TURBOCAM_KERNELS(X)" + "".join(f" X({name})" for name in names(with_ala)))
+    return "\n".join(lines + ["#define TURBOCAM_WITHOUT_ALA"] * (not with_ala)) + "\n"
+
+
+def _generator_arguments(name: str, target: str) -> list[str]:
+    if name == "runtime":
+        return ["-r", name, f"target={target}"]
+    file, generator, *parameters = KERNELS[name]
+    importlib.import_module(file.removesuffix(".py").replace("/", "."))
+    features = FEATURES + ["strict_float"] * (file not in FUSED)
+    variants = X86_VARIANTS if target.startswith("x86-64") else [[]]
+    targets = ",".join("-".join([target, *variant, *features]) for variant in variants)
+    return ["-g", generator, "-n", name, "-f", f"turbocam::kernel::{name}", f"target={targets}", *parameters]
+
+
+def compile_kernel(name: str, folder: Path, target: str | None, emit: str) -> None:
+    """Also writes NAME.d, which tells a build system the generator files that were read."""
+    if target == "arm-64-android":  # Android keeps x18 for its shadow call stack, which Halide does not know
+        os.environ["HL_LLVM_ARGS"] = "-reserve-regs-for-regalloc=X18"
+    import halide as hl
+
+    target = target or "-".join(str(hl.get_host_target()).split("-")[:3])
+    folder.mkdir(parents=True, exist_ok=True)
+    sys.argv[1:] = ["-o", str(folder), "-e", emit, *_generator_arguments(name, target)]
+    hl.main()
+    files = (Path(getattr(module, "__file__", None) or "") for module in list(sys.modules.values()))
+    read = [folder / f"{name}.h", *(file for file in files if file.is_relative_to(HERE))]
+    header, *sources = (file.as_posix().replace(" ", r"\ ") for file in read)
+    (folder / f"{name}.d").write_text(f"{header}: {' '.join(sources)}\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("task", choices=["kernel", "index", "names"])
+    parser.add_argument("operands", nargs="*")
+    parser.add_argument("--target", help="Halide's name of it; default: this machine's processor and system")
+    parser.add_argument("--emit", default="static_library,c_header")
+    parser.add_argument("--without-ala", action="store_true")
+    given = parser.parse_args()
+    if given.task == "kernel":
+        compile_kernel(given.operands[0], Path(given.operands[1]), given.target, given.emit)
+    elif given.task == "index":
+        header, text = Path(given.operands[0], "kernels.h"), index(not given.without_ala)
+        if not header.exists() or header.read_text() != text:  # or all that includes it would be compiled again
+            header.write_text(text)
+    else:
+        print(*names(not given.without_ala), sep="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+"""The recursive domain transform (Gastal and Oliveira 2011; Wong and Milanfar 2016, Eq. 1).
+
+Only columns are scanned, since there a vector's lanes are independent. `sweep` transposes its
+input first, so two sweeps filter along rows, then along columns, and end upright.
+
+A weight (Q15) says how much of its neighbour above a pixel takes over; the scan back up uses the
+same weight between the same two pixels.
+"""
+
+import halide as hl
+
+from common import I16, ROUND_UP, U16, c, lanes, q15, whole_tile, x, xi, y, yi
+
+
+class Transposed:
+    """`value` is source[y, x], by three rounds of interleaving on 8x8 blocks held in registers."""
+
+    def __init__(self, source: hl.Func) -> None:
+        self.lane, self.row = lane, row = hl.Var("lane"), hl.Var("row")
+        self.rounds = [hl.Func(f"round{i}") for i in range(4)]
+        self.rounds[0][lane, row, x, y, c] = source[8 * y + lane, 8 * x + row, c]
+        for before, after in zip(self.rounds, self.rounds[1:], strict=False):
+            mixed = before[lane // 2 + 4 * (row % 2), row // 2 + 4 * (lane % 2), x, y, c]
+            # Between signed and unsigned, which is free: a bare interleave would go through memory on ARM.
+            after[lane, row, x, y, c] = hl.reinterpret(U16 if before.type() == I16 else I16, mixed)
+        self.value = hl.reinterpret(I16, self.rounds[-1][x % 8, y % 8, x // 8, y // 8, c])
+
+    def schedule(self, output: hl.Func) -> None:
+        whole_tile(output, start=8)
+        output.tile(x, y, xi, yi, 8, 8, ROUND_UP).vectorize(xi).unroll(yi)
+        for f in self.rounds:
+            f.compute_at(output, x).store_in(hl.MemoryType.Register)
+            f.bound(self.lane, 0, 8).bound(self.row, 0, 8).vectorize(self.lane).unroll(self.row)
+
+
+@hl.generator(name="transpose")
+class Transpose:
+    source = hl.InputBuffer(I16, 3)
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        turned = Transposed(self.source)
+        self.output[x, y, c] = turned.value
+        turned.schedule(self.output)
+
+
+@hl.generator(name="sweep")
+class Sweep:
+    """Transpose, then filter each column down and up. All planes share the weights."""
+
+    source = hl.InputBuffer(I16, 3)
+    weights = hl.InputBuffer(I16, 2)  # in the output's coordinates
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        out = self.output
+        turned = Transposed(self.source)
+        out[x, y, c] = turned.value
+
+        top, rows = out.output_buffer().dim(1).min(), out.output_buffer().dim(1).extent()
+        step = hl.RDom([(1, rows - 1)], "step")
+        down, up = top + step.x, top + rows - 1 - step.x
+        out[x, down, c] += q15(out[x, down - 1, c] - out[x, down, c], self.weights[x, down])
+        out[x, up, c] += q15(out[x, up + 1, c] - out[x, up, c], self.weights[x, up + 1])
+
+        turned.schedule(out)
+        for scan in (0, 1):
+            out.update(scan).reorder(x, step.x, c).vectorize(x, 16, ROUND_UP)
+
+
+@hl.generator(name="square")
+class Square:
+    """The next iteration's weights: its spatial sigma is half as large. May run in place."""
+
+    weights = hl.InputBuffer(I16, 3)
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        self.output[x, y, c] = q15(self.weights[x, y, c], self.weights[x, y, c])
+        whole_tile(self.output)
+        self.output.vectorize(x, lanes(), ROUND_UP)

@@ -1,0 +1,89 @@
+"""Denoising without developing: a finished picture, or a mosaic."""
+
+from dataclasses import replace
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._camera import auto
+from .._frame.raw_frame import RawFrame
+from .._runtime import checks
+from .._runtime.arrays import for_kernels, output
+from .._runtime.errors import TurbocamError
+from .develop import Development
+from .engine import Engine
+from .methods import Method, denoiser_of
+
+
+def as_picture(picture: ArrayLike) -> NDArray[Any]:
+    """A finished picture, checked, in the form that the kernels take."""
+    pixels = checks.samples("the picture", picture)
+    if pixels.shape[2:] not in ((), (1,), (3,), (4,)):
+        raise TurbocamError(f"a picture is grey, RGB or RGBA, with the channels last; not of the shape {pixels.shape}")
+    if pixels.dtype.kind == "f":
+        if not -2 <= pixels.min() <= pixels.max() <= 4:
+            raise TurbocamError(f"a float picture has white at 1; this one spans {pixels.min():g} to {pixels.max():g}")
+    elif pixels.dtype.name not in ("uint8", "uint16"):
+        raise TurbocamError(f"a picture is of uint8, uint16 or floats, not {pixels.dtype.name}")
+    return for_kernels(pixels)
+
+
+def denoise_picture(
+    engine: Engine, picture: ArrayLike, denoiser: dict[str, Any], out: NDArray[Any] | None = None
+) -> NDArray[Any]:
+    pixels, given = as_picture(picture), np.asarray(picture)
+    out = output(out, given.shape, given.dtype)
+    if not denoiser["method"]:
+        out[...] = given
+    elif pixels.dtype == given.dtype:
+        engine.denoise(pixels, denoiser, out)
+    else:
+        converted = np.empty_like(pixels)
+        engine.denoise(pixels, denoiser, converted)
+        out[...] = converted
+        if out.shape[2:] == (4,):
+            out[..., 3] = given[..., 3]  # float64 alpha has been through float32
+    return out
+
+
+def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> RawFrame:
+    """The pipeline up to the denoiser, then each site's own colour, back in the sensor's counts."""
+    gains = np.array(frame.white_balance or auto.grey_world(frame))
+    undo_gains = np.diag(gains.min() / gains) if frame.pattern != "MONO" else None
+    whole = replace(frame, white_balance=gains, matrix=undo_gains, crop=None, orientation=1)
+    job = Development(whole, denoiser_of(method, strength), skip=("shading", "highlights"), until="matrix", tone="srgb")
+    job.shape = frame.mosaic.shape
+    counts = job.run(_native.Context())
+    counts *= frame.white - max(frame.black)
+    step = 1 if frame.pattern == "RGB" else 2
+    for i, j in np.ndindex(step, step):
+        counts[i::step, j::step] += np.reshape(frame.black, (step, step, -1))[i, j].astype(np.float32)
+    return replace(frame, mosaic=counts, noise=None)
+
+
+@overload
+def denoise(picture: RawFrame, method: str | Method = ..., *, strength: float = ...) -> RawFrame: ...
+@overload
+def denoise(picture: ArrayLike, method: str | Method = ..., *, strength: float = ...) -> NDArray[Any]: ...
+def denoise(picture: RawFrame | ArrayLike, method: str | Method = "turbo", *, strength: float = 1.0) -> Any:
+    """Denoise a finished picture, whose noise is found from the picture itself.
+
+    Args:
+        picture: (height, width), or with 1, 3 or 4 channels last; uint8, uint16, or floats in 0..1.
+            Alpha is left as it is. Given a RawFrame, the result is a RawFrame with a clean float
+            mosaic on the same levels.
+        method: "turbo", "net", "turbo-paper", "ala", or a method with settings, such as `Ala(sharpen=0)`.
+        strength: a factor on the noise level that the denoiser assumes; 0 is off.
+
+    Returns:
+        A new array of the picture's shape and dtype.
+
+    >>> noisy = np.random.default_rng(0).normal(0.5, 0.05, (64, 64, 3))
+    >>> bool(denoise(noisy).std() < 0.02)
+    True
+    """
+    if isinstance(picture, RawFrame):
+        return _denoise_frame(picture, method, strength)
+    return denoise_picture(_native.Context(), picture, denoiser_of(method, strength))

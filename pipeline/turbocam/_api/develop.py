@@ -1,0 +1,152 @@
+"""From a raw frame to a picture."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._camera import auto
+from .._camera.capture import Capture, capture_of
+from .._camera.tone import Tone
+from .._files.raw.reader import read_raw
+from .._frame.raw_frame import RawFrame
+from .._noise.estimate import estimate_noise
+from .._runtime import checks
+from .._runtime.arrays import for_kernels, output
+from .._runtime.errors import TurbocamError
+from .._runtime.input_file import Source
+from .engine import Engine
+from .methods import Method, denoiser_of
+
+STAGES = (
+    "black",
+    "shading",
+    "white_balance",
+    "highlights",
+    "defects",
+    "demosaic",
+    "denoise",
+    "matrix",
+    "exposure",
+    "tone",
+)
+
+
+def as_frame(source: RawFrame | Source) -> RawFrame:
+    if isinstance(source, np.ndarray):
+        raise TurbocamError("an array needs its pattern and levels: pass RawFrame(array, pattern=..., white=...)")
+    return source if isinstance(source, RawFrame) else read_raw(source)
+
+
+def _stops(frame: RawFrame, exposure: float | None, tone: Tone) -> float:
+    """The frame's own exposure belongs to the default look; any other tone leaves it alone."""
+    if exposure is not None:
+        return checks.number("exposure", exposure, -16, 16)
+    if not (isinstance(tone, str) and tone.strip().lower() == "phone"):
+        return 0.0
+    return auto.auto_exposure(frame) if frame.exposure is None else frame.exposure
+
+
+class Development:
+    """The arguments of `develop`, checked and turned into those of turbocam_develop."""
+
+    def __init__(
+        self,
+        frame: RawFrame,
+        denoiser: dict[str, Any],
+        *,
+        tone: Tone = "phone",
+        bits: int = 8,
+        exposure: float | None = None,
+        upright: bool = True,
+        skip: str | Collection[str] = (),
+        until: str = "tone",
+        white_balance: ArrayLike | None = None,
+        matrix: ArrayLike | None = None,
+        noise: Any = None,
+    ) -> None:
+        if bits not in (8, 16):
+            raise TurbocamError(f"bits must be 8 or 16, not {checks.brief(bits)}")
+        last = STAGES.index(checks.choice("until", until, STAGES))
+        names = skip if isinstance(skip, Collection) and not isinstance(skip, str) else [skip]
+        off = {checks.choice("skip", name, STAGES) for name in names} | set(STAGES[last + 1 :])
+        overrides = {"white_balance": white_balance, "matrix": matrix, "noise": noise}
+        if given := {name: value for name, value in overrides.items() if value is not None}:
+            frame = replace(frame, **given)
+
+        self.denoiser = denoiser_of("off") if "denoise" in off else denoiser
+        if frame.noise is None and (self.denoiser["method"] or "defects" not in off):
+            frame = replace(frame, noise=estimate_noise(frame))
+
+        mosaic = last < STAGES.index("demosaic") and frame.pattern != "RGB"
+        stops = _stops(frame, exposure, tone)
+        self.capture: Capture = capture_of(frame, tone=tone, stops=stops, off=off, upright=upright and not mosaic)
+        self.raw = for_kernels(frame.mosaic)
+        self.shape = self.capture.upright_shape + (() if mosaic else (3,))
+        self.dtype = np.dtype("float32" if STAGES[last] != "tone" else f"uint{int(bits)}")
+
+    def run(self, context: Engine, out: NDArray[Any] | None = None) -> NDArray[Any]:
+        out = output(out, self.shape, self.dtype)
+        context.develop(self.raw, self.capture, self.denoiser, out)
+        return out
+
+
+def develop(
+    frame: RawFrame | Source,
+    *,
+    denoise: str | Method = "turbo",
+    strength: float = 1.0,
+    tone: Tone = "phone",
+    bits: int = 8,
+    white_balance: ArrayLike | None = None,
+    exposure: float | None = None,
+    matrix: ArrayLike | None = None,
+    noise: Any = None,
+    upright: bool = True,
+    skip: str | Collection[str] = (),
+    until: str = "tone",
+) -> NDArray[Any]:
+    """Develop a raw frame into an sRGB picture: (height, width, 3), cropped and upright.
+
+    Args:
+        frame: a RawFrame, or anything that `read_raw` opens with no further arguments.
+        denoise: "turbo", "net", "turbo-paper", "ala", "off", or a method with settings, such as `Turbo(boost=False)`.
+        strength: a factor on the noise level that the denoiser assumes; 0 is off.
+        tone: "phone", "srgb" (the plain curve, with no exposure change), "linear", a function of
+            light in 0..1, a table of evenly spaced values, or (in, out) pairs.
+        bits: 8 for uint8, 16 for uint16.
+        white_balance: gains of R, G and B, in place of the frame's.
+        exposure: stops, in place of the frame's.
+        matrix: 3x3 from white-balanced camera RGB to linear sRGB, in place of the frame's.
+        noise: a NoiseModel, (shot, read) or the path of a saved model, in place of the frame's.
+        upright: False keeps the sensor's orientation.
+        skip: names of `STAGES` to switch off.
+        until: the last of `STAGES` to run. Before "tone" the result is linear float32 with white at
+            1; before "demosaic" it is the cropped mosaic, (height, width), as the sensor lies.
+
+    >>> grey = RawFrame(np.full((4, 6), 18, np.uint8), "RGGB", white=100, noise=(1e-4, 0))
+    >>> develop(grey, tone="srgb")[0, 0].tolist()
+    [118, 118, 118]
+    """
+    job = Development(
+        as_frame(frame),
+        denoiser_of(denoise, strength),
+        tone=tone,
+        bits=bits,
+        white_balance=white_balance,
+        exposure=exposure,
+        matrix=matrix,
+        noise=noise,
+        upright=upright,
+        skip=skip,
+        until=until,
+    )
+    return job.run(_native.Context())
+
+
+def set_threads(count: int | None) -> None:
+    """Set the threads that kernels use in this process. None or 0 means one per core, the default."""
+    _native.set_threads(0 if count is None else checks.integer("the thread count", count, 0, 256))

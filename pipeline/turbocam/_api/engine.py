@@ -1,0 +1,19 @@
+"""Where turbocam.h runs: in this process, or on a phone."""
+
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from .._camera.capture import Capture
+
+
+class Engine(Protocol):
+    """`_native.Context` is one, and `android._remote.Remote` the other."""
+
+    def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None: ...
+
+    def denoise(self, picture: NDArray[Any], denoiser: dict[str, Any], out: NDArray[Any], /) -> None: ...
+
+    def denoise_yuv(
+        self, frame: NDArray[Any], layout: tuple[int, ...], denoiser: dict[str, Any], out: NDArray[Any], /
+    ) -> None: ...

@@ -1,0 +1,105 @@
+"""The pipeline as an object, for a sequence of frames."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._camera import auto
+from .._frame.raw_frame import RawFrame
+from .._noise.estimate import estimate_noise
+from .._runtime import checks
+from .._video.yuv import Bytes, layout_of
+from .denoise import denoise_picture
+from .develop import Development, as_frame
+from .methods import Method, denoiser_of
+from .video import denoise_video_frame
+
+_FRAMES_PER_MEASUREMENT = 16
+
+
+def _noise(frame: RawFrame) -> Any:
+    model = estimate_noise(frame)
+    return np.broadcast_to(model.shot, 3), np.broadcast_to(model.read, 3)
+
+
+# What a raw frame may lack, and how it is found. Exposure depends on white balance.
+_MEASURES: dict[str, Callable[[RawFrame], Any]] = {
+    "noise": _noise,
+    "white_balance": auto.grey_world,
+    "exposure": auto.auto_exposure,
+}
+
+
+class _Follower:
+    """A value that is measured now and then, and that moves smoothly towards the last measurement."""
+
+    def __init__(self, measure: Callable[[RawFrame], Any], steadiness: float) -> None:
+        self._measure, self._steadiness, self._frames = measure, steadiness, 0
+
+    def next(self, frame: RawFrame) -> Any:
+        if self._frames % _FRAMES_PER_MEASUREMENT == 0 or not self._steadiness:
+            self._target = np.array(self._measure(frame))
+        before: NDArray[np.float64] = self._value if self._frames else self._target
+        self._value: NDArray[np.float64] = self._target + (before - self._target) * self._steadiness
+        self._frames += 1
+        return self._value.tolist()
+
+
+class Pipeline:
+    """Develops or denoises one frame after another.
+
+    Tables and working memory are kept from call to call, so with `out=` nothing frame-sized is
+    allocated. An `out` array must not overlap the input. Use one Pipeline for each stream.
+
+    Args:
+        method, strength: as for `denoise`.
+        steadiness: the share of the last frame's estimates (noise; for raw frames without them,
+            white balance and exposure too) that is kept, so that nothing flickers. With 0, each
+            frame stands alone and comes out as from the plain functions.
+
+    >>> pipeline, out = Pipeline(), np.empty((48, 64, 3), np.uint8)
+    >>> pipeline.denoise(np.full((48, 64, 3), 90, np.uint8), out=out) is out
+    True
+    """
+
+    def __init__(self, method: str | Method = "turbo", *, strength: float = 1.0, steadiness: float = 0.9) -> None:
+        self._steadiness = checks.number("steadiness", steadiness, 0, 1)
+        self._denoiser = denoiser_of(method, strength) | {"steadiness": self._steadiness}
+        self._context = _native.Context()
+        self._kind: object = None
+        self._followers: dict[str, _Follower] = {}
+
+    def _completed(self, frame: RawFrame, options: dict[str, Any]) -> RawFrame:
+        if (kind := (frame.mosaic.shape, frame.pattern, frame.white)) != self._kind:
+            self._kind = kind
+            self._followers = {name: _Follower(measure, self._steadiness) for name, measure in _MEASURES.items()}
+        for name, follower in self._followers.items():
+            if options.get(name) is not None:
+                frame = replace(frame, **{name: options[name]})
+            elif getattr(frame, name) is None:
+                frame = replace(frame, **{name: follower.next(frame)})
+        return frame
+
+    def develop(self, frame: RawFrame, *, out: NDArray[Any] | None = None, **options: Any) -> NDArray[Any]:
+        """As `turbocam.develop`, whose keywords other than `denoise` and `strength` are `options`."""
+        return Development(self._completed(as_frame(frame), options), self._denoiser, **options).run(self._context, out)
+
+    def denoise(self, picture: ArrayLike, *, out: NDArray[Any] | None = None) -> NDArray[Any]:
+        """As `turbocam.denoise`, for a finished picture."""
+        return denoise_picture(self._context, picture, self._denoiser, out)
+
+    def denoise_yuv(
+        self,
+        frame: Bytes,
+        size: tuple[int, int],
+        format: str = "nv21",
+        *,
+        stride: int | None = None,
+        out: NDArray[np.uint8] | None = None,
+    ) -> NDArray[np.uint8]:
+        """As `turbocam.denoise_yuv`."""
+        return denoise_video_frame(self._context, frame, layout_of(size, format, stride), self._denoiser, out)

@@ -1,0 +1,51 @@
+"""Denoising one frame of video."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._runtime import checks
+from .._runtime.arrays import output
+from .._runtime.errors import TurbocamError
+from .._video.yuv import Bytes, Layout, layout_of
+from .engine import Engine
+from .methods import Method, denoiser_of
+
+
+def denoise_video_frame(
+    engine: Engine, frame: Bytes, layout: Layout, denoiser: dict[str, Any], out: NDArray[np.uint8] | None = None
+) -> NDArray[np.uint8]:
+    data = np.frombuffer(frame, np.uint8) if isinstance(frame, bytes | bytearray | memoryview) else frame
+    if not isinstance(data, np.ndarray) or data.dtype != np.uint8:
+        raise TurbocamError(f"a video frame is bytes or an array of uint8, not {checks.brief(frame)}")
+    if data.size != layout.size:
+        raise TurbocamError(f"a {layout.width}x{layout.height} frame takes {layout.size} bytes, not {data.size}")
+    result = np.zeros(data.shape, np.uint8) if out is None else output(out, data.shape, data.dtype)
+    engine.denoise_yuv(np.ascontiguousarray(data), layout, denoiser, result)
+    return result
+
+
+def denoise_yuv(
+    frame: Bytes,
+    size: tuple[int, int],
+    format: str = "nv21",
+    *,
+    stride: int | None = None,
+    method: str | Method = "turbo",
+    strength: float = 1.0,
+) -> NDArray[np.uint8]:
+    """Denoise one frame of YUV 4:2:0 without going through RGB. For a sequence, use `Pipeline`.
+
+    Args:
+        frame: the luma rows and then the chroma, as bytes or a uint8 array of any shape.
+        size: (width, height).
+        format: "nv21", "nv12" or "i420".
+        stride: bytes from one luma row to the next. Chroma rows have the same, or in I420 half.
+        method, strength: as for `denoise`.
+
+    Returns:
+        A new array with the frame's shape and layout.
+    """
+    return denoise_video_frame(_native.Context(), frame, layout_of(size, format, stride), denoiser_of(method, strength))

@@ -1,0 +1,1 @@
+"""From a frame to the numbers of the camera stages: colour, white balance, exposure and tone."""

@@ -1,0 +1,48 @@
+"""White balance and exposure for frames that bring none, from a sparse sample of the frame."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._frame.raw_frame import RawFrame, site_colours
+
+_SAMPLES = 16384
+
+
+def _sample(frame: RawFrame) -> NDArray[np.float64]:
+    """(n, 3): R, G and B in 0..1 of cells spread over the crop."""
+    left, top, width, height = frame.crop or (0, 0, *frame.mosaic.shape[1::-1])
+    area = frame.mosaic[top // 2 * 2 : top + height, left // 2 * 2 : left + width]
+    step = 2 * max(1, math.isqrt(width * height // _SAMPLES) // 2)
+    if frame.pattern == "RGB":
+        sites = area[::step, ::step].reshape(-1, 3)
+    elif min(area.shape) < 2:
+        return np.zeros((0, 3))
+    else:
+        area = area[: len(area) // 2 * 2, : area.shape[1] // 2 * 2]
+        sites = np.stack([area[i // 2 :: step, i % 2 :: step].ravel() for i in range(4)], axis=1)
+    signal = (sites - np.array(frame.black)) / (frame.white - max(frame.black))
+    if frame.pattern == "MONO":
+        return signal.mean(axis=1, keepdims=True).repeat(3, axis=1)
+    colours = np.array(site_colours(frame.pattern))
+    return np.stack([signal[:, colours == colour].mean(axis=1) for colour in range(3)], axis=1)
+
+
+def grey_world(frame: RawFrame) -> tuple[float, ...]:
+    """Gains that make the mean of the unclipped pixels grey."""
+    rgb = _sample(frame)
+    total = rgb[rgb.max(axis=1) < 0.98].sum(axis=0)
+    if total.min() <= 0:
+        return (1.0, 1.0, 1.0)
+    return tuple(np.clip(total[1] / total, 1 / 8, 8).tolist())
+
+
+def auto_exposure(frame: RawFrame) -> float:
+    """Stops, 0 to 4, that bring the mean to mid-grey unless more than 2% would then clip."""
+    gains = frame.white_balance or grey_world(frame)
+    green = _sample(frame)[:, 1] * gains[1] / min(gains)
+    if not green.size or green.mean() <= 0:
+        return 0.0
+    gain = min(0.14 / green.mean(), 1 / max(np.quantile(green, 0.98), 1e-6))
+    return float(np.clip(np.log2(gain), 0, 4))

@@ -1,0 +1,72 @@
+"""From a frame and the user's choices to the plain numbers that cross turbocam.h."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._frame.raw_frame import BAYER, PATTERNS, RawFrame, site_colours
+from . import auto
+from .tone import Tone, tone_points
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """turbocam_capture, field by field."""
+
+    pattern: int
+    black: Sequence[float]
+    white: float
+    gains: Sequence[float]
+    matrix: Sequence[float]
+    exposure: float
+    shading: NDArray[np.float32] | None
+    tone: NDArray[np.float32] | None
+    shot: Sequence[float]
+    read: Sequence[float]
+    crop: Sequence[int]
+    orientation: int
+    clip_highlights: bool
+    mend_defects: bool
+
+    @property
+    def upright_shape(self) -> tuple[int, int]:
+        width, height = self.crop[2:]
+        return (width, height) if self.orientation >= 5 else (height, width)
+
+
+def _rggb_order(pattern: str) -> list[int]:
+    """The frame's sites in Camera2's order: red, green of even rows, green of odd rows, blue."""
+    if pattern in BAYER:
+        return [pattern.index("R"), pattern.index("G"), pattern.rindex("G"), pattern.index("B")]
+    return [0, 1, 1, 2] if pattern == "RGB" else [0, 1, 2, 3]
+
+
+def capture_of(
+    frame: RawFrame, *, tone: Tone = "srgb", stops: float = 0, off: Collection[str] = (), upright: bool = True
+) -> Capture:
+    """A stage that is `off` gets numbers that make it do nothing."""
+    pattern = "MONO" if "demosaic" in off and frame.pattern != "RGB" else frame.pattern
+    sites = list(range(4)) if pattern == "MONO" else _rggb_order(pattern)
+    colours = np.array(site_colours(frame.pattern))[sites]
+    balance = (1, 1, 1) if "white_balance" in off else frame.white_balance or auto.grey_world(frame)
+    shaded = frame.shading is not None and "shading" not in off
+    coloured = frame.matrix is not None and "matrix" not in off and pattern != "MONO"
+    shot, read = (frame.noise.shot, frame.noise.read) if frame.noise else (0.0, 0.0)
+    return Capture(
+        pattern=PATTERNS.index(pattern),
+        black=[0] * 4 if "black" in off else (frame.black + frame.black[-1:])[:4],
+        white=frame.white,
+        gains=np.array(balance, float)[colours].tolist(),
+        matrix=(frame.matrix if coloured else np.eye(3)).ravel().tolist(),
+        exposure=1 if "exposure" in off else 2**stops,
+        shading=np.ascontiguousarray(frame.shading[..., sites]) if shaded else None,
+        tone=tone_points("linear" if "tone" in off else tone),
+        shot=np.broadcast_to(shot, 3).tolist(),
+        read=np.broadcast_to(read, 3).tolist(),
+        crop=frame.crop or (0, 0, *frame.mosaic.shape[1::-1]),
+        orientation=frame.orientation if upright else 1,
+        clip_highlights="highlights" not in off,
+        mend_defects="defects" not in off,
+    )

@@ -1,0 +1,106 @@
+"""From a camera's colour profile and a white point to gains and a matrix.
+
+Follows "Mapping Camera Color Space to CIE XYZ Space" in the DNG specification.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._runtime.errors import TurbocamError
+
+Matrix = NDArray[np.float64]
+
+SRGB_TO_XYZ_D65 = np.array(
+    [[0.4124564, 0.3575761, 0.1804375], [0.2126729, 0.7151522, 0.0721750], [0.0193339, 0.1191920, 0.9503041]]
+)
+SRGB_TO_XYZ_D50 = np.array(
+    [[0.4360747, 0.3850649, 0.1430804], [0.2225045, 0.7168786, 0.0606169], [0.0139322, 0.0971045, 0.7141733]]
+)
+D65, D50 = SRGB_TO_XYZ_D65.sum(axis=1), SRGB_TO_XYZ_D50.sum(axis=1)
+_BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+
+# Kelvin by EXIF LightSource code.
+ILLUMINANTS = {
+    1: 5500, 2: 4150, 3: 2850, 4: 5500, 9: 5500, 10: 6500, 11: 7500, 12: 6400, 13: 5050, 14: 4150,
+    15: 3525, 16: 2925, 17: 2850, 18: 5500, 19: 6500, 20: 5500, 21: 6500, 22: 7500, 23: 5000, 24: 3200,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A camera under one illuminant."""
+
+    colour: Matrix  # ColorMatrix: XYZ to camera
+    kelvin: float | None = None
+    forward: Matrix | None = None  # ForwardMatrix: white-balanced camera to XYZ under D50
+    unit: Matrix = field(default_factory=lambda: np.eye(3))  # AnalogBalance times CameraCalibration
+
+    @property
+    def xyz_to_camera(self) -> Matrix:
+        return self.unit @ self.colour
+
+
+def _inverse(matrix: Matrix) -> Matrix:
+    if np.linalg.matrix_rank(matrix, rtol=1e-6) < 3:
+        raise TurbocamError("the colour matrix is singular")
+    return np.linalg.inv(matrix).astype(np.float64)
+
+
+def temperature(xyz: Matrix) -> float:
+    """The nearest black body in CIE 1960 uv, on Krystek's approximation of the locus (1985)."""
+    t = 1e6 / np.arange(50, 700, 0.25)
+    u = (0.860117757 + 1.54118254e-4 * t + 1.28641212e-7 * t * t) / (1 + 8.42420235e-4 * t + 7.08145163e-7 * t * t)
+    v = (0.317398726 + 4.22806245e-5 * t + 4.20481691e-8 * t * t) / (1 - 2.89741816e-5 * t + 1.61456053e-7 * t * t)
+    total = max(xyz @ [1, 15, 3], 1e-12)
+    return float(t[np.argmin(np.hypot(u - 4 * xyz[0] / total, v - 6 * xyz[1] / total))])
+
+
+def _under(calibrations: Sequence[Calibration], white: Matrix) -> Calibration:
+    """Linear in inverse temperature between the two nearest calibrations."""
+    by_mired = {1e6 / c.kelvin: c for c in calibrations if c.kelvin}
+    if len(by_mired) < 2:
+        return calibrations[0]
+    mireds = sorted(by_mired)
+    known = [by_mired[mired] for mired in mireds]
+    weights = [np.interp(1e6 / temperature(white), mireds, row) for row in np.eye(len(known))]
+
+    def mixed(name: str) -> Matrix:
+        return np.tensordot(weights, [getattr(c, name) for c in known], axes=1)
+
+    forward = mixed("forward") if all(c.forward is not None for c in known) else None
+    return Calibration(mixed("colour"), None, forward, mixed("unit"))
+
+
+def neutral_of(calibrations: Sequence[Calibration], white: Matrix) -> Matrix:
+    """The camera's response to a white of the given XYZ."""
+    return _under(calibrations, white).xyz_to_camera @ white
+
+
+def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> Matrix:
+    """From camera RGB divided by `neutral` to linear sRGB. White stays white."""
+    white = D50
+    for _ in range(12):  # the white point and the matrix depend on each other
+        here = _under(calibrations, white)
+        white = _inverse(here.xyz_to_camera) @ neutral
+
+    if here.forward is not None:
+        to_reference = _inverse(here.unit)
+        source, target = to_reference @ neutral, np.ones(3)
+        before, after = to_reference, here.forward
+    else:
+        source, target = _BRADFORD @ white, _BRADFORD @ D50
+        before, after = _BRADFORD @ _inverse(here.xyz_to_camera), _inverse(_BRADFORD)
+    if source.min() <= 0:
+        raise TurbocamError("the white balance is no colour of light under the file's colour matrix")
+    return keep_white(_inverse(SRGB_TO_XYZ_D50) @ after @ np.diag(target / source) @ before @ np.diag(neutral))
+
+
+def keep_white(matrix: Matrix) -> Matrix:
+    """The matrix with each row scaled to a sum of 1."""
+    totals = matrix.sum(axis=1, keepdims=True)
+    if totals.min() <= 0:
+        raise TurbocamError("the colour matrix does not map white to a colour")
+    return matrix / totals

@@ -1,0 +1,124 @@
+"""TIFF tags by number, checked as they are read. DNG files and SIDD's metadata both give these."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._frame.raw_frame import Metadata
+from ..._runtime import checks
+from ..._runtime.errors import TurbocamError
+
+
+class Tag(IntEnum):
+    Make = 271
+    Model = 272
+    Orientation = 274
+    Software = 305
+    DateTime = 306
+    CFARepeatPatternDim = 33421
+    CFAPattern = 33422
+    ExposureTime = 33434
+    ExifIFD = 34665
+    ISOSpeedRatings = 34855
+    DateTimeOriginal = 36867
+    ColorSpace = 40961
+    DNGVersion = 50706
+    DNGBackwardVersion = 50707
+    UniqueCameraModel = 50708
+    CFAPlaneColor = 50710
+    CFALayout = 50711
+    LinearizationTable = 50712
+    BlackLevelRepeatDim = 50713
+    BlackLevel = 50714
+    BlackLevelDeltaH = 50715
+    BlackLevelDeltaV = 50716
+    WhiteLevel = 50717
+    DefaultScale = 50718
+    DefaultCropOrigin = 50719
+    DefaultCropSize = 50720
+    ColorMatrix1 = 50721
+    ColorMatrix2 = 50722
+    CameraCalibration1 = 50723
+    CameraCalibration2 = 50724
+    AnalogBalance = 50727
+    AsShotNeutral = 50728
+    AsShotWhiteXY = 50729
+    BaselineExposure = 50730
+    CalibrationIlluminant1 = 50778
+    CalibrationIlluminant2 = 50779
+    ActiveArea = 50829
+    CameraCalibrationSignature = 50931
+    ProfileCalibrationSignature = 50932
+    ForwardMatrix1 = 50964
+    ForwardMatrix2 = 50965
+    RowInterleaveFactor = 50975
+    OpcodeList1 = 51008
+    OpcodeList2 = 51009
+    OpcodeList3 = 51022
+    NoiseProfile = 51041
+    ProfileGainTableMap = 52525
+    ColumnInterleaveFactor = 52547
+
+
+EXIF_DATE = "%Y:%m:%d %H:%M:%S"
+
+
+class Tags:
+    """Values are text, bytes, or numbers with rationals already divided."""
+
+    def __init__(self, values: Mapping[Tag, Any]) -> None:
+        self._values = values
+
+    def __contains__(self, tag: Tag) -> bool:
+        return tag in self._values
+
+    def without(self, *tags: Tag) -> "Tags":
+        return Tags({tag: value for tag, value in self._values.items() if tag not in tags})
+
+    def numbers(self, tag: Tag, *counts: int, default: Any = ()) -> NDArray[np.float64]:
+        """The tag's values, of which there must be one of `counts`, if any are given."""
+        if tag not in self:
+            return np.array(default, np.float64).ravel()
+        value = self._values[tag]
+        values = checks.numbers(tag.name, list(value) if isinstance(value, bytes) else value, -1e10, 1e10).ravel()
+        if not values.size or (counts and values.size not in counts):
+            raise TurbocamError(f"{tag.name} has {values.size} values, not {' or '.join(map(str, counts or [1]))}")
+        return values
+
+    def integers(self, tag: Tag, *counts: int, default: Any = ()) -> list[int]:
+        return [round(value) for value in self.numbers(tag, *counts, default=default)]
+
+    def blob(self, tag: Tag) -> bytes:
+        value = self._values.get(tag, b"")
+        return value if isinstance(value, bytes) else self.numbers(tag).astype(np.int64).astype(np.uint8).tobytes()
+
+    def text(self, tag: Tag) -> str | None:
+        value = self._values.get(tag)
+        text = value.decode(errors="replace") if isinstance(value, bytes) else value
+        return (text.partition("\0")[0].strip() or None) if isinstance(text, str) else None
+
+    def _positive(self, tag: Tag) -> float | None:
+        try:
+            value = float(self.numbers(tag, default=0)[0])
+        except TurbocamError:
+            return None
+        return value if value > 0 else None
+
+    def metadata(self) -> Metadata:
+        """None of this shapes the picture, so what is malformed is left out."""
+        try:
+            date = datetime.strptime(self.text(Tag.DateTimeOriginal) or self.text(Tag.DateTime) or "", EXIF_DATE)
+        except ValueError:
+            date = None
+        iso = self._positive(Tag.ISOSpeedRatings)
+        return Metadata(
+            make=self.text(Tag.Make),
+            model=self.text(Tag.Model) or self.text(Tag.UniqueCameraModel),
+            iso=round(iso) if iso else None,
+            exposure_time=self._positive(Tag.ExposureTime),
+            date=date,
+        )

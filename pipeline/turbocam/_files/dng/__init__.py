@@ -1,0 +1,1 @@
+"""DNG files, read and written."""

@@ -1,0 +1,144 @@
+"""DNG opcode lists. GainMap and MapPolynomial are understood; the others are known by name."""
+
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._runtime.errors import TurbocamError
+
+GAIN_MAP, MAP_POLYNOMIAL = 9, 8
+_NAMES = [
+    "WarpRectilinear",
+    "WarpFisheye",
+    "FixVignetteRadial",
+    "FixBadPixelsConstant",
+    "FixBadPixelsList",
+    "TrimBounds",
+    "MapTable",
+    "MapPolynomial",
+    "GainMap",
+    "DeltaPerRow",
+    "DeltaPerColumn",
+    "ScalePerRow",
+    "ScalePerColumn",
+    "WarpRectilinear2",
+]
+_HEADER, _AREA, _GRID = struct.Struct(">4I"), struct.Struct(">4i4I"), struct.Struct(">2I4dI")
+_MAX_OPCODES = 256
+
+
+@dataclass(frozen=True)
+class Area:
+    """The pixels and planes that an opcode touches."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+    plane: int
+    planes: int
+    row_pitch: int
+    column_pitch: int
+
+    def spans(self, shape: tuple[int, ...]) -> bool:
+        """Whether it reaches all of a frame, give or take a cell. Android ends its areas one short."""
+        corner = 0 <= self.top < self.row_pitch <= 2 and 0 <= self.left < self.column_pitch <= 2
+        return corner and self.bottom >= shape[0] - 2 and self.right >= shape[1] - 2
+
+    def holds(self, row: int, column: int) -> bool:
+        return (row - self.top) % self.row_pitch == 0 and (column - self.left) % self.column_pitch == 0
+
+
+@dataclass(frozen=True)
+class GainMap:
+    area: Area
+    spacing: tuple[float, float]  # down and across, as shares of the frame
+    origin: tuple[float, float]
+    gains: NDArray[Any]  # (rows, columns, planes)
+
+    def _positions(self, axis: int) -> NDArray[Any]:
+        return self.origin[axis] + self.spacing[axis] * np.arange(self.gains.shape[axis])
+
+    def points_needed(self, axis: int) -> int:
+        """The points of an edge-to-edge grid that hold this map: its own, if it is such a grid."""
+        points = self.gains.shape[axis]
+        if points == 1 or np.allclose(self._positions(axis), np.linspace(0, 1, points), atol=1e-4):
+            return points
+        return 129
+
+    def resampled(self, shape: tuple[int, int], plane: int) -> NDArray[np.float64]:
+        """A plane on an edge-to-edge grid. Beyond the map, its outermost values hold."""
+        grid = self.gains[..., min(plane, self.gains.shape[2] - 1)]
+        for axis, points in enumerate(shape):
+            at = np.interp(np.linspace(0, 1, points), self._positions(axis), np.arange(grid.shape[axis]))
+            low = at.astype(int)
+            part = np.expand_dims(at - low, 1 - axis)
+            grid = grid.take(low, axis) * (1 - part) + grid.take(low + 1, axis, mode="clip") * part
+        return grid
+
+
+@dataclass(frozen=True)
+class Opcode:
+    code: int
+    body: bytes
+
+    @property
+    def name(self) -> str:
+        return _NAMES[self.code - 1] if 1 <= self.code <= len(_NAMES) else f"opcode {self.code}"
+
+    def _part(self, start: int, size: int) -> bytes:
+        if start + size > len(self.body):
+            raise TurbocamError(f"a {self.name} opcode claims {start + size} bytes and holds {len(self.body)}")
+        return self.body[start : start + size]
+
+    def _area(self) -> Area:
+        return Area(*_AREA.unpack(self._part(0, _AREA.size)))
+
+    def gain_map(self) -> GainMap:
+        rows, columns, *place, planes = _GRID.unpack(self._part(_AREA.size, _GRID.size))
+        stored = np.frombuffer(self._part(_AREA.size + _GRID.size, 4 * rows * columns * planes), ">f4")
+        if not stored.size or not np.all((stored >= 1e-3) & (stored <= 1e3)):
+            raise TurbocamError("a GainMap's gains are missing, or not within 0.001 to 1000")
+        spacing = (place[0] if rows > 1 else 1, place[1] if columns > 1 else 1)
+        if not (all(abs(value) < 1e3 for value in (*spacing, *place[2:])) and min(spacing) > 0):
+            raise TurbocamError("a GainMap's spacing or origin is not usable")
+        return GainMap(self._area(), spacing, (place[2], place[3]), stored.reshape(rows, columns, planes).astype(float))
+
+    def polynomial(self) -> tuple[Area, NDArray[np.float64]]:
+        """Coefficients from the constant up."""
+        (degree,) = struct.unpack(">I", self._part(_AREA.size, 4))
+        coefficients = np.frombuffer(self._part(_AREA.size + 4, 8 * (degree + 1)), ">f8")
+        if degree > 8 or not np.all(abs(coefficients) < 1e9):
+            raise TurbocamError("a MapPolynomial's degree or coefficients are not usable")
+        return self._area(), coefficients.astype(float)
+
+
+def parse(name: str, data: bytes) -> list[Opcode]:
+    if not data:
+        return []
+    count, position, opcodes = int.from_bytes(data[:4]), 4, []
+    if count > min((len(data) - 4) // _HEADER.size, _MAX_OPCODES):
+        raise TurbocamError(f"{name} claims {count} opcodes, more than its {len(data)} bytes hold or than are allowed")
+    for number in range(1, count + 1):
+        header = data[position : position + _HEADER.size].ljust(_HEADER.size, b"\xff")
+        code, _version, _flags, size = _HEADER.unpack(header)
+        position += _HEADER.size + size
+        if position > len(data):
+            raise TurbocamError(f"opcode {number} of {name} claims more bytes than the list holds")
+        opcodes.append(Opcode(code, data[position - size : position]))
+    return opcodes
+
+
+def gain_map_list(shading: NDArray[np.float32], shape: tuple[int, ...]) -> bytes:
+    """OpcodeList2 as Android writes it: a GainMap for each site of the 2x2 cell, or each plane."""
+    rows, columns, count = shading.shape
+    grid = _GRID.pack(rows, columns, 1 / max(rows - 1, 1), 1 / max(columns - 1, 1), 0, 0, 1)
+    out = struct.pack(">I", count)
+    for i in range(count):
+        area = (i // 2, i % 2, *shape[:2], 0, 1, 2, 2) if count == 4 else (0, 0, *shape[:2], i, 1, 1, 1)
+        body = _AREA.pack(*area) + grid + shading[..., i].astype(">f4").tobytes()
+        out += _HEADER.pack(GAIN_MAP, 0x01030000, 1, len(body)) + body
+    return out

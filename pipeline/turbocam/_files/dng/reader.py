@@ -1,0 +1,138 @@
+"""Reading DNG files. tifffile decodes the pixels; their meaning is worked out here."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._frame.raw_frame import RawFrame
+from ..._runtime.errors import TurbocamError
+from ..._runtime.input_file import File
+from .. import libraw
+from ..containers import tiff
+from ..containers.tags import Tag, Tags
+from . import meaning, opcodes
+
+
+def _raw_page(pages: list[Any]) -> Any:
+    for page in pages:
+        if page.photometric in (tiff.CFA, tiff.LINEAR_RAW) and page.subfiletype == 0:
+            return page
+    raise TurbocamError("the DNG holds no raw pixels, only a preview")
+
+
+def _active_area(stored: NDArray[Any], tags: Tags) -> NDArray[Any]:
+    for tag in (Tag.RowInterleaveFactor, Tag.ColumnInterleaveFactor):
+        if tags.integers(tag, 1, default=1) != [1]:
+            raise TurbocamError(f"{tag.name} is not supported; save the file anew with Adobe DNG Converter")
+    top, left, bottom, right = tags.integers(Tag.ActiveArea, 4, default=(0, 0, *stored.shape[:2]))
+    if not (0 <= top < bottom <= stored.shape[0] and 0 <= left < right <= stored.shape[1]):
+        raise TurbocamError(f"ActiveArea {(top, left, bottom, right)} does not lie inside the frame")
+    active = stored[top:bottom, left:right]
+    if Tag.LinearizationTable in tags and active.dtype.kind == "u":
+        table = tags.numbers(Tag.LinearizationTable).clip(0, 65535).astype(np.uint16)
+        return table.take(active, mode="clip")
+    return active
+
+
+def _with_levels(samples: NDArray[Any], pattern: str, tags: Tags, bits: int) -> RawFrame:
+    """Levels that RawFrame cannot hold, such as a black for each row, are evened out in the samples."""
+    height, width, planes = np.atleast_3d(samples).shape
+    rows, columns = tags.integers(Tag.BlackLevelRepeatDim, 2, default=(1, 1))
+    if not (1 <= rows <= 16 and 1 <= columns <= 16):
+        raise TurbocamError(f"BlackLevelRepeatDim is {rows}x{columns}")
+    black = np.resize(tags.numbers(Tag.BlackLevel, rows * columns * planes, 1, default=0), (rows, columns, planes))
+    white = tags.numbers(Tag.WhiteLevel, planes, 1, default=1 if samples.dtype.kind == "f" else 2**bits - 1)
+    by_row = tags.numbers(Tag.BlackLevelDeltaV, height, default=0)[:, None, None]
+    by_column = tags.numbers(Tag.BlackLevelDeltaH, width, default=0)[:, None]
+
+    cell = (1, 1, 3) if pattern == "RGB" else (2, 2, 1)
+    fits = rows <= cell[0] and columns <= cell[1] and black.min() >= 0 and np.ptp(white) == 0
+    if fits and not (by_row.any() or by_column.any()):
+        return RawFrame(samples, pattern, black=np.broadcast_to(black, cell).ravel(), white=white[0])
+
+    most = black.max(axis=(0, 1)) + by_row.max() + by_column.max()
+    if np.any(white <= most):
+        raise TurbocamError(f"black ({most.max():g}) must be below white ({white.min():g})")
+    even = np.atleast_3d(samples).astype(np.float32)
+    for i, j in np.ndindex(rows, columns):
+        even[i::rows, j::columns] -= black[i, j]
+    even -= by_row
+    even -= by_column
+    even *= (white - most).max() / (white - most)
+    level = max(most.max(), 0)
+    even += level
+    return RawFrame(even.reshape(samples.shape), pattern, black=level, white=level + (white - most).max())
+
+
+def _mapped(frame: RawFrame, polynomials: list[tuple[opcodes.Area, NDArray[np.float64]]]) -> RawFrame:
+    """MapPolynomial works on values in 0..1. Lossy DNGs undo their storage curve with it."""
+    values = np.atleast_3d(frame.mosaic).astype(np.float32)
+    step = 1 if frame.pattern == "RGB" else 2
+    for i, j in np.ndindex(step, step):
+        values[i::step, j::step] -= np.reshape(frame.black, (step, step, -1))[i, j]
+    values /= frame.white - max(frame.black)
+    for area, coefficients in polynomials:
+        part = values[area.top :: area.row_pitch, area.left :: area.column_pitch, area.plane : area.plane + area.planes]
+        # Mirrored about black, so that the noise below it keeps its size.
+        bend = np.polynomial.polynomial.polyval(np.minimum(abs(part), 1), [0, *coefficients[1:]])
+        part[:] = np.clip(coefficients[0] + np.sign(part) * bend, -1, 1)
+    return RawFrame(values.reshape(frame.mosaic.shape), frame.pattern)
+
+
+def _with_opcodes(frame: RawFrame, tags: Tags, file: File) -> RawFrame:
+    maps, polynomials = [], []
+    for tag in (Tag.OpcodeList1, Tag.OpcodeList2, Tag.OpcodeList3):
+        for opcode in opcodes.parse(tag.name, tags.blob(tag)):
+            if opcode.code == opcodes.GAIN_MAP and tag != Tag.OpcodeList1:
+                gain_map = opcode.gain_map()
+                whole = frame.pattern != "RGB" or gain_map.area.row_pitch == gain_map.area.column_pitch == 1
+                if whole and gain_map.area.spans(frame.mosaic.shape):
+                    maps.append((gain_map, tag == Tag.OpcodeList3))
+                    continue
+            if opcode.code == opcodes.MAP_POLYNOMIAL and tag == Tag.OpcodeList2 and not maps:
+                area, coefficients = opcode.polynomial()
+                if area.spans(frame.mosaic.shape):
+                    polynomials.append((area, coefficients))
+                    continue
+            file.warn(f"{opcode.name} in {tag.name} is not applied")
+    if polynomials:
+        frame = _mapped(frame, polynomials)
+    return replace(frame, shading=meaning.shading(maps, frame.pattern))
+
+
+def described(bare: RawFrame, tags: Tags, file: File) -> RawFrame:
+    """A frame of samples and levels, with all else that the tags say."""
+    frame = _with_opcodes(bare, tags, file)
+    if Tag.ProfileGainTableMap in tags:
+        file.note("ProfileGainTableMap, the maker's local tone map, is not applied")
+    return replace(
+        frame,
+        **meaning.balance_and_matrix(tags, frame, file),
+        **meaning.framing(tags, frame.mosaic.shape, file),
+        noise=meaning.noise(tags, file),
+        exposure=tags.numbers(Tag.BaselineExposure, 1, default=0)[0],
+        metadata=tags.metadata(),
+    )
+
+
+def read(pages: list[Any], file: File) -> RawFrame:
+    page = _raw_page(pages)
+    tags = tiff.tags_of(pages[0], page)
+    stored = tiff.pixels_of(page, file)
+    if page.photometric == tiff.CFA:
+        pattern = meaning.bayer_pattern(tags)
+    else:
+        pattern = {1: "MONO", 3: "RGB"}.get(page.samplesperpixel)
+    if pattern is None:
+        for tag in (Tag.OpcodeList1, Tag.OpcodeList2, Tag.OpcodeList3):
+            for opcode in opcodes.parse(tag.name, tags.blob(tag)):
+                file.warn(f"{opcode.name} in {tag.name} is not applied")
+        frame = libraw.read(file)
+        return replace(frame, metadata=tags.metadata(), exposure=tags.numbers(Tag.BaselineExposure, 1, default=0)[0])
+
+    bare = _with_levels(_active_area(stored, tags), pattern, tags, int(np.max(page.bitspersample)))
+    if max(bare.black) > 0 and not stored.any():
+        raise TurbocamError("the file holds no picture: every sample is 0")
+    return described(bare, tags, file)

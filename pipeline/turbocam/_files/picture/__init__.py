@@ -1,0 +1,1 @@
+"""Finished pictures, read and written."""

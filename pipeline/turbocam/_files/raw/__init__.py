@@ -1,0 +1,1 @@
+"""`read_raw`, and the raw files that are not DNG."""

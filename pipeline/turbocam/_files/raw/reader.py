@@ -1,0 +1,133 @@
+"""read_raw: find out what a file is, and hand it to its reader."""
+
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from ..._frame.raw_frame import RawFrame
+from ..._runtime import checks
+from ..._runtime.errors import TurbocamError
+from ..._runtime.input_file import PNG_MAGIC, TIFF_MAGIC, File, Source, opened
+from ..containers import arrays
+from . import dump
+from . import profile as profiles
+
+
+def _guess_white(samples: NDArray[Any], file: File) -> float:
+    top = float(samples.max())
+    if samples.dtype.kind == "f" and top <= 2:
+        return 1
+    bits = 8 if samples.itemsize == 1 else next((n for n in (10, 12, 14, 16) if top < 2**n), int(top).bit_length())
+    if samples.itemsize > 1:
+        file.warn(f"no white level given: assuming {2**bits - 1}, as the largest sample is {top:g}")
+    return float(2**bits - 1)
+
+
+def _bare(samples: NDArray[Any], white: float | None, given: dict[str, Any], file: File) -> RawFrame:
+    """A frame from a file that holds nothing but samples."""
+    samples = checks.samples("the file", samples)
+    if samples.shape[2:] == (1,):
+        samples = samples[..., 0]
+    if samples.ndim == 3 and "pattern" not in given:
+        raise TurbocamError("a finished picture, not a raw frame; if it is linear camera RGB, give the pattern RGB")
+    if "black" not in given:
+        file.note("no black level given: assuming 0")
+    white = given.get("white", white)
+    frame = RawFrame(samples, given.get("pattern", ""), white=_guess_white(samples, file) if white is None else white)
+    if (samples[::7, ::7] > 1.5 * frame.white).mean() > 0.1:
+        file.warn(f"many samples are far above the white level of {frame.white:g}: check it, and the byte order")
+    return frame
+
+
+def _read_tiff(file: File, given: dict[str, Any]) -> RawFrame:
+    from .. import libraw
+    from ..containers import tiff
+    from ..containers.tags import Tag
+    from ..dng import reader as dng
+
+    try:
+        pages = tiff.pages_of(file)
+    except TurbocamError:
+        if file.suffix in (".dng", ".tif", ".tiff"):
+            raise
+        return libraw.read(file)  # makers' formats are TIFFs with liberties
+    first = pages[0]
+    if Tag.DNGVersion.value in first.tags:
+        return dng.read(pages, file)
+    if Tag.Make.value in first.tags and not (file.suffix in (".tif", ".tiff") and "pattern" in given):
+        return libraw.read(file)
+    return _bare(tiff.pixels_of(first, file), None, given, file)
+
+
+def _read_matlab(file: File, given: dict[str, Any]) -> RawFrame:
+    from . import matlab
+
+    samples = matlab.read_array(file)
+    if metadata := matlab.metadata_beside(file):
+        return matlab.sidd_frame(samples, metadata, file)
+    return _bare(samples, None, given, file)
+
+
+def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame:
+    head = file.read(4096)
+    if head.startswith(TIFF_MAGIC) and not (layout["size"] is not None and file.suffix in (".raw", ".bin")):
+        return _read_tiff(file, given)
+    if head.startswith(b"MATLAB "):
+        return _read_matlab(file, given)
+    if head.startswith(arrays.NPY_MAGIC):
+        return _bare(arrays.read_npy(file), None, given, file)
+    if head.startswith(PNG_MAGIC):
+        return _bare(arrays.read_png(file), None, given, file)
+    if arrays.PGM_HEADER.match(head) or file.suffix == ".pgm":
+        samples, most = arrays.read_pgm(file)
+        return _bare(samples, None if most == 65535 else most, given, file)
+    if layout["size"] is not None:
+        return _bare(*dump.read(file, **layout), given, file)
+    if any(value is not None for value in layout.values()):
+        raise TurbocamError("a sensor dump needs its size")
+    from .. import libraw
+
+    return libraw.read(file)
+
+
+def read_raw(
+    source: Source,
+    *,
+    profile: Source | None = None,
+    size: tuple[int, int] | None = None,
+    packing: str | None = None,
+    stride: int | None = None,
+    offset: int | None = None,
+    pattern: str | None = None,
+    black: ArrayLike | None = None,
+    white: float | None = None,
+    white_balance: ArrayLike | None = None,
+    matrix: ArrayLike | None = None,
+    shading: ArrayLike | None = None,
+    noise: Any = None,
+    exposure: float | None = None,
+    crop: tuple[int, int, int, int] | None = None,
+    orientation: int | None = None,
+) -> RawFrame:
+    """Read a DNG, a camera's raw file, a sensor dump, or a mosaic in .npy, PNG, PGM, TIFF or .MAT.
+
+    Arguments win over the profile, and the profile over what the file says. What had to be assumed
+    is in the frame's `notes`; what may spoil the picture is also a TurbocamWarning.
+
+    Args:
+        source: a path, bytes, or a file open in binary mode.
+        profile: a TOML file that holds any of the arguments below.
+        size: (width, height) of a headerless dump.
+        packing: of a dump: "raw8", "raw16", "raw16be", or MIPI's "raw10", "raw12" and "raw14".
+            Default: the one that the file's size fits exactly.
+        stride: bytes from one row of a dump to the next. Default: from the file's size.
+        offset: bytes to skip before a dump's first row.
+
+    The other arguments are those of RawFrame.
+    """
+    arguments = {name: value for name, value in locals().items() if name in profiles.KEYS and value is not None}
+    given = ({} if profile is None else profiles.load(profile)) | arguments
+    layout = {name: given.pop(name, None) for name in profiles.DUMP_LAYOUT}
+    with opened(source) as file:
+        return replace(_read(file, given, layout), **given, notes=tuple(file.notes))

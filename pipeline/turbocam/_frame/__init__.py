@@ -1,0 +1,1 @@
+"""A raw frame, and the model of its noise."""

@@ -1,0 +1,150 @@
+"""A raw frame: the sensor's samples and what is known about them."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
+from .noise_model import as_noise_model
+
+# In the order of turbocam_pattern.
+PATTERNS = ("RGGB", "GRBG", "GBRG", "BGGR", "RGB", "MONO")
+BAYER = PATTERNS[:4]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metadata:
+    """What is copied from a raw file into the finished picture. `exposure_time` is in seconds."""
+
+    make: str | None = None
+    model: str | None = None
+    iso: int | None = None
+    exposure_time: float | None = None
+    date: datetime | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RawFrame:
+    """A sensor's samples and the numbers needed to develop them.
+
+    Arguments are checked and stored in the forms below. Use `dataclasses.replace` for a changed
+    frame. The mosaic is not copied.
+
+    Attributes:
+        mosaic: (height, width) integers or floats; (height, width, 3) with the pattern "RGB".
+        pattern: the colours of the top-left 2x2 cell, row by row: "RGGB", "GRBG", "GBRG" or
+            "BGGR". "MONO" is a sensor without colour filters, "RGB" a demosaiced linear frame.
+        black: the level of each site of the 2x2 cell, or of R, G and B; one number serves for all.
+        white: the level at which the sensor clips. Default: 255 for 8 bits, 65535 for other
+            integers, 1 for floats.
+        white_balance: gains of R, G and B. None: found by the grey-world rule.
+        matrix: 3x3, from white-balanced camera RGB to linear sRGB. None: the identity.
+        shading: lens-shading gains on a grid that spans the mosaic, (rows, columns, sites), with
+            sites as for `black`. (rows, columns) and (rows, columns, 3) for R, G, B are accepted.
+        noise: a NoiseModel, (shot, read), or the path of a saved model. None: estimated from the frame.
+        exposure: stops that the default tone adds. None: found from the frame's brightness.
+        crop: (left, top, width, height) of the picture within the mosaic. None: all of it.
+        orientation: 1 to 8 as in EXIF: how the crop is turned upright.
+        metadata: camera, ISO, exposure time and date.
+        notes: what the reader assumed or ignored, a sentence each.
+
+    >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
+    (64.0, 64.0, 64.0, 64.0)
+    """
+
+    mosaic: NDArray[Any] = field(repr=False)
+    pattern: str = ""
+    _: KW_ONLY
+    black: Any = 0
+    white: Any = None
+    white_balance: Any = None
+    matrix: Any = field(default=None, repr=False)
+    shading: Any = field(default=None, repr=False)
+    noise: Any = None
+    exposure: float | None = None
+    crop: Any = None
+    orientation: int = 1
+    metadata: Metadata = Metadata()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        def store(name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+
+        store("mosaic", checks.samples("the mosaic", self.mosaic))
+        store("pattern", _pattern(self.pattern, self.mosaic.shape))
+        store("black", checks.several("black", self.black, len(site_colours(self.pattern)), 0))
+        store("white", checks.number("white", _full_scale(self.mosaic) if self.white is None else self.white, 0))
+        if max(self.black) >= self.white:
+            raise TurbocamError(f"black ({max(self.black):g}) must be below white ({self.white:g})")
+        store("orientation", checks.integer("orientation", self.orientation, 1, 8))
+        optional = {
+            "white_balance": _white_balance,
+            "matrix": _matrix,
+            "shading": lambda grid: _shading(grid, self.pattern),
+            "noise": lambda noise: as_noise_model(noise, self.metadata.iso),
+            "exposure": lambda stops: checks.number("exposure", stops, -16, 16),
+            "crop": lambda crop: _crop(crop, self.mosaic.shape),
+        }
+        for name, check in optional.items():
+            if getattr(self, name) is not None:
+                store(name, check(getattr(self, name)))
+
+
+def site_colours(pattern: str) -> list[int]:
+    """The colour (0 red, 1 green, 2 blue) of each site that `black` and `shading` list."""
+    return ["RGB".index(letter) for letter in ("GGGG" if pattern == "MONO" else pattern)]
+
+
+def _full_scale(mosaic: NDArray[Any]) -> float:
+    return 1 if mosaic.dtype.kind == "f" else 255 if mosaic.itemsize == 1 else 65535
+
+
+def _pattern(given: Any, shape: tuple[int, ...]) -> str:
+    if not given and len(shape) == 2:
+        raise TurbocamError(f"the pattern is needed: {', '.join(BAYER)} or MONO")
+    pattern = checks.choice("the pattern", given or "RGB", PATTERNS)
+    if shape[2:] != ((3,) if pattern == "RGB" else ()):
+        expected = "(height, width, 3)" if pattern == "RGB" else "(height, width)"
+        raise TurbocamError(f"a frame with the pattern {pattern} is {expected}, not {shape}")
+    return pattern
+
+
+def _white_balance(given: Any) -> tuple[float, ...]:
+    gains = checks.numbers("white balance", given, 1e-3, 1e3)
+    if gains.shape != (3,):
+        raise TurbocamError(f"white balance is three gains (R, G, B), not {checks.brief(given)}")
+    return tuple(gains.tolist())
+
+
+def _matrix(given: Any) -> NDArray[np.float64]:
+    matrix = checks.numbers("the colour matrix", given, -1e3, 1e3)
+    if matrix.shape not in ((3, 3), (9,)):
+        raise TurbocamError(f"the colour matrix must be 3x3, not {matrix.shape}")
+    if np.linalg.matrix_rank(matrix.reshape(3, 3), rtol=1e-6) < 3:
+        raise TurbocamError("the colour matrix is singular")
+    return matrix.reshape(3, 3)
+
+
+def _shading(given: Any, pattern: str) -> NDArray[np.float32]:
+    grid = checks.numbers("lens shading", given, 1e-3, 1e3)
+    colours = site_colours(pattern)
+    if grid.ndim not in (2, 3) or not 0 < min(grid.shape[:2]) <= max(grid.shape[:2]) <= 4096:
+        raise TurbocamError(f"lens shading must be a grid of 1 to 4096 rows and columns, not {grid.shape}")
+    grid = np.atleast_3d(grid)
+    if grid.shape[2] not in (1, 3, len(colours)):
+        raise TurbocamError(f"lens shading has one plane, one per colour or one per site, not {grid.shape[2]}")
+    if grid.shape[2] != len(colours):
+        grid = grid[..., np.minimum(colours, grid.shape[2] - 1)]
+    return grid.astype(np.float32)
+
+
+def _crop(given: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
+    left, top, width, height = crop = checks.integers("the crop", given, ("left", "top", "width", "height"))
+    if not (0 < width <= shape[1] - left and 0 < height <= shape[0] - top):
+        raise TurbocamError(f"the crop {crop} does not lie inside the {shape[1]}x{shape[0]} frame")
+    return crop

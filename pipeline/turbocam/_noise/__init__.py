@@ -1,0 +1,1 @@
+"""Finding the noise of a frame or a picture."""

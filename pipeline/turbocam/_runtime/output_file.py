@@ -1,0 +1,57 @@
+"""Files that appear whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from .errors import TurbocamError, about
+
+PathLike = str | os.PathLike[str]
+
+
+def _taken() -> TurbocamError:
+    return TurbocamError("the file exists; pass --force, or overwrite=True, to replace it")
+
+
+def require_free(path: PathLike, overwrite: bool) -> None:
+    """Refuse now what `whole_file` would refuse after the work is done."""
+    with about(path):
+        target = Path(path)
+        if target.is_dir():
+            raise TurbocamError("this is a folder")
+        if target.exists() and not target.is_file():
+            raise TurbocamError("this is not a regular file")
+        if os.path.lexists(target) and not overwrite:
+            raise _taken()
+        if not target.parent.is_dir():
+            raise TurbocamError(f"the folder {target.parent} does not exist")
+
+
+def _publish(draft: Path, target: Path, overwrite: bool) -> None:
+    if not overwrite:
+        try:
+            return os.link(draft, target)  # fails if another process has taken the name meanwhile
+        except OSError:
+            if os.path.lexists(target):
+                raise _taken() from None
+    draft.replace(target)  # also where there are no hard links, as on memory cards
+
+
+@contextmanager
+def whole_file(path: PathLike, overwrite: bool) -> Iterator[IO[bytes]]:
+    """A stream to a draft beside `path`, which takes that name once it is complete."""
+    require_free(path, overwrite)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".turbocam-{secrets.token_hex(6)}.part")
+    with about(path):
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            _publish(draft, target, overwrite)
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,75 @@
+"""The kernels of the camera stages, against their references. With --device they run on a phone."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from reference import camera
+
+TYPES = {"u8": np.uint8, "u16": np.uint16, "f32": np.float32}
+
+
+def as_sites(mosaic):
+    return np.array([mosaic[i::2, j::2] for i in (0, 1) for j in (0, 1)])
+
+
+@pytest.mark.parametrize("kind", TYPES)
+@pytest.mark.parametrize("layout", ["bayer", "rgb"])
+def test_sensor(kernel, rng, layout, kind):
+    planes = 4 if layout == "bayer" else 3
+    raw = rng.uniform(10, 255, (32, 48, 1 if layout == "bayer" else 3)).astype(TYPES[kind])
+    grid = rng.uniform(1, 2, (planes, 3, 5)).astype(np.float32)
+    levels = np.array([[16 + i, 1 / 235, 1e-3 * i, 1e-4] for i in range(planes)], np.float32)
+    out = np.empty((4, 16, 24) if layout == "bayer" else (3, 32, 48), np.int16)
+    kernel(f"sensor_{layout}_{kind}", raw.transpose(2, 0, 1), levels, grid, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out)
+
+    counts, gain = raw.transpose(2, 0, 1), np.array([camera.shading(plane, (32, 48)) for plane in grid])
+    if layout == "bayer":
+        counts, gain = as_sites(counts[0]), np.array([as_sites(plane)[i] for i, plane in enumerate(gain)])
+    black, unit, shot, read = levels.T[..., None, None]
+    light = np.minimum((counts - black) * unit * gain, 1.2)
+    light += gain * (shot * light.clip(0) + read * gain) / (light.clip(0) + 0.05)
+    expected = 7000 * np.sqrt((light + 0.05).clip(0))
+    assert_allclose(out, expected if layout == "bayer" else camera.to_yuv(expected), atol=1.5)
+
+
+def test_defects(kernel, rng):
+    sites = rng.normal(3000, 60, (4, 18, 34)).astype(np.int16)
+    sites.flat[rng.integers(sites.size, size=40)] = rng.choice([0, 3500, 8191], 40)
+    margins, out = np.array([150, 180, 180, 210], np.int16), np.empty((4, 16, 32), np.int16)
+    kernel("defects", (sites, -1, -1), margins, out)
+    assert_array_equal(out, camera.mend(sites, margins))
+    assert (out != sites[:, 1:-1, 1:-1]).sum() > 8
+
+
+@pytest.mark.parametrize("spread", [300, 4000])
+def test_demosaic(kernel, rng, spread):
+    mosaic, out = rng.integers(4096 - spread, 4096 + spread, (48, 64), np.int16), np.empty((3, 32, 48), np.int16)
+    kernel("demosaic", (as_sites(mosaic), -4, -4), out)
+    assert_allclose(out, camera.to_yuv(camera.demosaic(mosaic))[:, 8:-8, 8:-8], atol=4)
+    kernel("demosaic_half", (as_sites(mosaic), -4, -4), half := np.empty((3, 16, 24), np.int16))
+    assert_allclose(half, out.reshape(3, 16, 2, 24, 2).mean(axis=(2, 4)), atol=0.5)
+
+
+def test_monochrome(kernel, rng):
+    mosaic, out = rng.integers(0, 8192, (32, 32), np.int16), np.empty((3, 32, 32), np.int16)
+    kernel("monochrome", as_sites(mosaic), out)
+    assert_array_equal(out, [mosaic, 0 * mosaic, 0 * mosaic])
+
+
+@pytest.mark.parametrize("name", ["u8", "u16", "linear", "mosaic"])
+def test_finish(kernel, rng, name):
+    rgb = rng.integers(0, 2048, (3, 5, 32)) * 4
+    matrix = np.array([[1.6, -0.4, -0.2], [-0.2, 1.5, -0.3], [0, -0.5, 1.5]], np.float32)
+    yuv, affine = camera.to_yuv(rgb).astype(np.int16), np.float32(np.column_stack([matrix / 7000**2, [-0.02] * 3]))
+    light = np.einsum("ij,jyx->yxi", matrix, (np.minimum(rgb, 7100) / 7000) ** 2)[:, :27] - 0.02
+    out = np.empty((5, 27, 1 if name == "mosaic" else 3), TYPES.get(name, np.float32))
+    if name in TYPES:
+        top = np.iinfo(out.dtype).max
+        tone = np.rint(np.linspace(top, 0, 16384 if name == "u8" else 65536)).astype(out.dtype)
+        kernel(f"finish_{name}", yuv, 7100, affine * 65536, tone, out)
+        assert_allclose(out, top * (1 - light.clip(0, 1)), atol=0.6 if name == "u8" else 1.1)
+    else:
+        kernel(f"finish_{name}", yuv, 7100, affine, out)
+        own = np.take_along_axis(light, camera.colours("RGGB", light.shape)[..., None], 2)
+        assert_allclose(out, light if name == "linear" else own, atol=1e-6)
