@@ -53,7 +53,9 @@ def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> Ra
     gains = np.array(frame.white_balance or auto.grey_world(frame))
     undo_gains = np.diag(gains.min() / gains) if frame.pattern != "MONO" else None
     whole = replace(frame, white_balance=gains, matrix=undo_gains, crop=None, orientation=1)
-    job = Development(whole, denoiser_of(method, strength), skip=("shading", "highlights"), until="matrix", tone="srgb")
+    denoiser = denoiser_of(method, strength)
+    skip = ["shading", "highlights"] + ["defects"] * (not denoiser["method"])
+    job = Development(whole, denoiser, skip=skip, until="matrix", tone="srgb")
     job.shape = frame.mosaic.shape
     counts = job.run(_native.Context())
     counts *= frame.white - max(frame.black)
