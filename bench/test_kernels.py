@@ -45,7 +45,8 @@ def arguments_of(name):
         ]
     if family in ("grey", "rgb", "rgba"):
         picture = pixels({"grey": 1, "rgb": 3, "rgba": 4}[family], kind)
-        return [picture, tile(3)] if "_in_" in name else [tile(3), picture, pixels(len(picture[0]), kind)]
+        fit = np.float32([0, 255, 0]), []
+        return [picture, fit, tile(3)] if "_in_" in name else [tile(3), picture, fit, pixels(len(picture[0]), kind)]
     if family == "finish":
         tone = [table(65536, TYPES[kind])] if kind in TYPES else []
         return [
@@ -70,6 +71,10 @@ def arguments_of(name):
             2,
             tile(3, shrink=2),
         ]
+    if family == "grid":
+        return [table((3, 94, 125), "f4"), 1 / 16, table(3, "f4"), half]
+    if family == "largest":
+        return [table((HEIGHT, WIDTH), TYPES[kind]), table((), "f4")]
     if family == "convolve":
         maps = (HEIGHT // 2, WIDTH // 2, 96 if kind == "24" else 32)
         return [
@@ -85,7 +90,10 @@ def arguments_of(name):
         "demosaic": [tile(4, shrink=2, border=4), tile(3)],
         "demosaic_half": [tile(4, shrink=2, border=4), half],
         "monochrome": [tile(4, shrink=2), tile(3)],
-        "block_statistics": [tile(3, border=1), table((6, HEIGHT // 8, WIDTH // 8), "i4")],
+        "bands": [tile(0), 8, table((16, HEIGHT // 32, WIDTH // 32), "f4")],
+        "dense": [table((48, 32), "f4"), table((48, 48), "f4"), table(48, "f4"), 0, table((48, 32), "f4")],
+        "box_mean": [table((48, 4, 8), "f4"), 1, table((48, 4, 8), "f4")],
+        "ala_blocks": [tile(0, border=1), table((2, HEIGHT // 8, WIDTH // 8), "i4")],
         "downsample": [tile(3), half],
         "upsample": [around, tile()],
         "merge": [tile(), around, around, 999, tile()],

@@ -12,6 +12,7 @@ import importlib
 import json
 import os
 import sys
+import warnings
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -49,6 +50,7 @@ def compile_kernel(name: str, folder: Path, target: str | None, emit: str) -> No
         os.environ["HL_LLVM_ARGS"] = "-reserve-regs-for-regalloc=X18"
     import halide as hl
 
+    warnings.filterwarnings("ignore", "The floating-point value")  # constants are meant to be float32
     target = target or "-".join(str(hl.get_host_target()).split("-")[:3])
     folder.mkdir(parents=True, exist_ok=True)
     sys.argv[1:] = ["-o", str(folder), "-e", emit, *_generator_arguments(name, target)]

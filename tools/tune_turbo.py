@@ -21,7 +21,8 @@ from turbocam._api.develop import Development
 from turbocam._api.methods import denoiser_of
 from turbocam._camera.tone import to_srgb
 from turbocam.simulation import Camera, Sensor, expose
-from turbocam.simulation._photograph import photograph, scene
+from turbocam.simulation._photograph import photograph
+from turbocam.simulation._subjects import scene
 
 CORE = Path(__file__).parent.parent / "bindings" / "core" / "turbo"
 SIDE = 160
@@ -60,7 +61,7 @@ def picture_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator)
         context.denoise(deep, denoiser, out)
         return np.divide(out, 65535, dtype=np.float32) - truth
 
-    level = _native.picture_noise(noisy, np.empty((5, 1, 3), np.float32))
+    level = _native.picture_noise(deep)[2]
     return Case(error, share_of(max(level, 1e-6), noise_levels))
 
 
@@ -79,10 +80,6 @@ def main(kind: str, folder: Path, rounds: int, pictures: int, seed: int) -> None
     path = CORE / f"tuning_{kind}.inc"
     noise_levels, sets = tuning_file.read(path)
     least_step, high = np.array(list(tuning_file.PARAMETERS.values())).T
-    if kind == "raw":
-        least_step[
-            [any(word in name for word in ("floor", "coarser", "blocking")) for name in tuning_file.PARAMETERS]
-        ] = 0
     rng = np.random.default_rng(seed)
     for number in range(rounds):
         cases = [MAKERS[kind](photos[i % len(photos)], noise_levels, rng) for i in range(pictures)]

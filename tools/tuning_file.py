@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 LEVELS = 4
 
 # Name: (least step for a finite difference, upper limit). Steps exceed the kernels' fixed-point steps.
-_PAIRS = {"feedback": (0.03, 0.8), "blur": (0.06, 1), "threshold": (0.0625, 6), "by_luma": (0.06, 30),
-          "by_chroma": (0.06, 30), "softness": (0.05, 0.6), "floor": (0.12, 6), "from_coarser": (0.08, 4),
-          "by_blocking": (0.15, 12)}  # fmt: skip
+_PAIRS = {"feedback": (0.03, 0.8), "blur": (0.06, 1), "threshold": (0.0625, 6), "by_luma": (0.06, 7.9),
+          "by_chroma": (0.06, 7.9), "softness": (0.05, 0.6)}  # fmt: skip
 _LEVEL = {f"{name}.{kind}": limits for name, limits in _PAIRS.items() for kind in ("luma", "chroma")} | {
     "residual_feedback": (0.03, 0.75),
-    "residual_slope": (0.06, 30),
+    "residual_slope": (0.06, 7.9),
     "delta": (0.03125, 3),
     "energy": (0.08, 1.99),
     "boost": (0.08, 3.9),
@@ -68,7 +67,7 @@ def write(path: Path, noise_levels: NDArray[np.float64], sets: NDArray[np.float6
         struct = as_struct(values)
         lines.append(f" {{{{  // {title} noise")
         for level in struct[: LEVELS * len(_LEVEL)].reshape(LEVELS, -1):
-            lines += [f"   {{{_pairs(level[:6])},", f"    {_pairs(level[6:18])},", f"    {_listed(level[18:])}}},"]
+            lines += [f"   {{{_pairs(level[:6])},", f"    {_pairs(level[6:12])},", f"    {_listed(level[12:])}}},"]
         lines += ["  },", f"  {_listed(struct[LEVELS * len(_LEVEL) : _SCORES])},", "  {"]
         lines += [f"   {_listed(row)}," for row in struct[_SCORES:].reshape(16, 16)]
         lines.append("  }},")

@@ -75,6 +75,10 @@ typedef struct turbocam_capture {
   int32_t
       clip_highlights;  /* clip all colours where the first one saturates, so white stays white */
   int32_t mend_defects; /* replace hot, dead and stuck pixels, as judged by the noise */
+
+  /* The noise may be correlated, as after a demosaic or smoothing on the chip. It is then measured
+   * at each scale, and that is used if it is clearly more than `shot` and `read` say. */
+  int32_t correlated_noise;
 } turbocam_capture;
 
 typedef enum turbocam_method {
@@ -110,6 +114,10 @@ typedef struct turbocam_denoiser {
     const void* weights; /* the contents of a weights file, aligned to 4 bytes */
     int64_t size;
   } net;
+
+  /* For finished pictures and video: white noise of this standard deviation in each channel, in the
+   * picture's own units. Below 0, the default: the noise is found from the picture. */
+  float sigma;
 } turbocam_denoiser;
 
 /* Tables and working memory, kept between calls and rebuilt only when their inputs change. */
@@ -127,6 +135,11 @@ const char* turbocam_error(const turbocam_context* context);
 /* Threads for all later calls, in this process; 0 means one per core. */
 void turbocam_set_threads(int32_t count);
 
+/* For a camera that reports no noise profile: find `shot` and `read` from the frame itself, and set
+ * `correlated_noise`. A frame under 32x32 pixels is taken to have no noise. */
+turbocam_status turbocam_estimate_noise(turbocam_context* context, const turbocam_image* raw,
+                                        turbocam_capture* capture);
+
 /* Develop `raw` into `out`, which has the size of the upright crop and does not overlap `raw`.
  *
  *   3 channels of U8 or U16   the finished picture
@@ -138,7 +151,8 @@ turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image
                                  const turbocam_image* out);
 
 /* Denoise a finished grey, RGB or RGBA picture, whose noise is found from the picture itself.
- * `out` is like `picture` but does not overlap it. Floats span 0..1. Alpha is copied. */
+ * `out` is like `picture` but does not overlap it. 16 bits and floats may have any scale. Alpha is
+ * copied. */
 turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image* picture,
                                  const turbocam_denoiser* denoiser, const turbocam_image* out);
 

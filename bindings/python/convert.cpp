@@ -72,6 +72,7 @@ turbocam_capture capture_of(const py::handle& from) {
   capture.orientation = from.attr("orientation").cast<int>();
   capture.clip_highlights = from.attr("clip_highlights").cast<bool>();
   capture.mend_defects = from.attr("mend_defects").cast<bool>();
+  capture.correlated_noise = from.attr("correlated_noise").cast<bool>();
   if (!from.attr("shading").is_none()) {
     const py::array shading = floats(from.attr("shading"), 3, 4);
     capture.shading = static_cast<const float*>(shading.data());
@@ -91,6 +92,7 @@ turbocam_denoiser denoiser_of(const py::dict& settings) {
   denoiser.method = static_cast<turbocam_method>(settings["method"].cast<int>());
   take(denoiser.strength, settings, "strength");
   take(denoiser.steadiness, settings, "steadiness");
+  take(denoiser.sigma, settings, "sigma");
   take(denoiser.boost, settings, "boost");
   take(denoiser.paper.sigma_s, settings, "sigma_s");
   take(denoiser.paper.sigma_r, settings, "sigma_r");

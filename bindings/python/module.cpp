@@ -20,6 +20,16 @@ void develop(Context& context, const py::array& raw, const py::object& capture,
   context.run([&](auto* c) { return turbocam_develop(c, &from, &numbers, &settings, &to); });
 }
 
+// `out` is shot, then read.
+void estimate_noise(Context& context, const py::array& raw, const py::object& capture,
+                    const py::array& out) {
+  const turbocam_image from = image_of(raw), to = image_of(out, true);
+  turbocam::require(to.type == TURBOCAM_F32 && to.width == 6, "expected six floats");
+  turbocam_capture numbers = capture_of(capture);
+  context.run([&](auto* c) { return turbocam_estimate_noise(c, &from, &numbers); });
+  std::copy_n(numbers.read, 3, std::copy_n(numbers.shot, 3, static_cast<float*>(to.data)));
+}
+
 void denoise(Context& context, const py::array& picture, const py::dict& denoiser,
              const py::array& out) {
   const turbocam_image from = image_of(picture), to = image_of(out, true);
@@ -41,6 +51,7 @@ PYBIND11_MODULE(_native, module) {
   py::class_<Context>(module, "Context")
       .def(py::init())
       .def("develop", develop)
+      .def("estimate_noise", estimate_noise)
       .def("denoise", denoise)
       .def("denoise_yuv", denoise_yuv);
   module.def("set_threads", turbocam_set_threads);

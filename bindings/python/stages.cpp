@@ -122,22 +122,34 @@ void record_net_input(Context& context, const py::array_t<float, py::array::c_st
   };
 }
 
-// Fills `sigma`, (levels, cells of brightness, planes), and returns the overall level.
-float picture_noise(const py::array& picture, const py::array_t<float, py::array::c_style>& sigma) {
-  const PictureSource source(image_of(picture));
-  Buffer<float, 3> table = buffer_of(sigma);
-  require(table.width() == 3 && table.channels() == kPyramidLevels, "the table is misshapen");
-  float overall = 0;
+using Floats = py::array_t<float, py::array::c_style>;
+
+Floats array_of(const Buffer<float, 3>& planes) {
+  Floats array({planes.channels(), planes.height(), planes.width()});
+  Buffer<float, 3>(buffer_of(array)).copy_from(planes);
+  return array;
+}
+
+// The cells' features, the perceptron's answers, the overall level, and the range's three numbers.
+py::tuple picture_noise(const py::array& picture) {
+  const turbocam_image image = image_of(picture);
+  Arena pyramid, cells;
+  Range range;
+  Buffer<float, 3> features, answers;
   without_gil([&] {
-    Arena arena;
-    const BlindNoise found(source, Pyramid(source, arena));
-    table.for_each_element([&](int plane, int cell, int level) {
-      table(plane, cell, level) =
-          found.at(level, plane, (cell + 0.5f) * kFull / table.height()) / kFull;
-    });
-    overall = found.overall;
+    range = range_of(image, true);
+    const Measured measured(PictureSource(image, range), pyramid, cells);
+    features = measured.cells.map(0, Cells::kFeatures).copy();
+    answers = perceive(measured.cells);
   });
-  return overall;
+  return py::make_tuple(array_of(features), array_of(answers), BlindNoise(answers).overall(),
+                        py::make_tuple(range.black, range.span, range.bend));
+}
+
+// The context's later calls take these in place of the perceptron's answers.
+void assume_noise(Context& context, const Floats& answers) {
+  require(answers.ndim() == 3 && answers.shape(0) == kAnswers, "the answers are misshapen");
+  context.get()->known_noise.emplace(Buffer<float, 3>(buffer_of(answers)));
 }
 
 void retune(Context& context, const py::array_t<float, py::array::c_style>& values) {
@@ -156,5 +168,6 @@ void bind_stages(py::module_& module) {
   module.def("describe", describe);
   module.def("record_net_input", record_net_input);
   module.def("picture_noise", picture_noise);
+  module.def("assume_noise", assume_noise);
   module.def("retune", retune);
 }

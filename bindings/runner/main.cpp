@@ -59,6 +59,7 @@ turbocam_capture capture_of(Job& job) {
   job.take("orientation", c.orientation);
   job.take("clip_highlights", c.clip_highlights);
   job.take("mend_defects", c.mend_defects);
+  job.take("correlated_noise", c.correlated_noise);
   if (job.has("shading")) {
     c.shading = reinterpret_cast<const float*>(job.input("shading").data());
     c.shading_rows = static_cast<int32_t>(job.number("shading", 0));
@@ -73,8 +74,9 @@ turbocam_capture capture_of(Job& job) {
 
 turbocam_denoiser denoiser_of(Job& job) {
   turbocam_denoiser d = turbocam_default_denoiser();
-  d.method = static_cast<turbocam_method>(int(job.number("method")));
+  d.method = static_cast<turbocam_method>(int(job.has("method") ? job.number("method") : 0));
   job.take("strength", d.strength);
+  job.take("sigma", d.sigma);
   job.take("boost", d.boost);
   job.take("sigma_s", d.paper.sigma_s);
   job.take("sigma_r", d.paper.sigma_r);
@@ -104,6 +106,12 @@ Work pipeline_work(Job& job) {
   if (job.word("job") == "develop") {
     call = [=, capture = capture_of(job)] {
       return turbocam_develop(context.get(), &in, &capture, &denoiser, &out);
+    };
+  } else if (job.word("job") == "estimate_noise") {
+    call = [=, capture = capture_of(job)]() mutable {
+      const turbocam_status status = turbocam_estimate_noise(context.get(), &in, &capture);
+      std::copy_n(capture.read, 3, std::copy_n(capture.shot, 3, static_cast<float*>(out.data)));
+      return status;
     };
   } else if (job.word("job") == "denoise_yuv") {
     call = [=, from = yuv_of(job, in), to = yuv_of(job, out)] {

@@ -15,6 +15,12 @@ from camera.shading import Shading
 from common import F32, I16, I32, MIN_SIGMA, ONE, c, lanes, stage, within, x, y
 
 
+def stored(sigma: hl.Expr, reciprocal: bool) -> hl.Expr:
+    """From sigma in 1/8 samples."""
+    value = 8.0 * ONE * MIN_SIGMA / (sigma + 1.0) if reciprocal else sigma
+    return hl.i16_sat(hl.i32(value + 0.5))
+
+
 @hl.generator(name="noise_map")
 class NoiseMap:
     """Writes precision, or without `reciprocal`, sigma in 1/8 samples."""
@@ -45,11 +51,38 @@ class NoiseMap:
         gain = shading.gain[x, y, 0]
         shot, read = hl.f32(hl.i32(entry[x, y, c] & 0xFFFF)), hl.f32(hl.i32(entry[x, y, c] >> 16))
         sigma = hl.sqrt(gain * (shot * shot + gain * (read * read))) * self.factors[c]
-        value = 8.0 * ONE * MIN_SIGMA / (sigma + 1.0) if self.reciprocal else sigma
-        self.output[x, y, c] = hl.i16_sat(hl.i32(value + 0.5))
+        self.output[x, y, c] = stored(sigma, self.reciprocal)
 
         self.table.dim(0).set_min(0)
         self.output.reorder(x, c, y).vectorize(x, lanes())
         cell.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes())
         entry.compute_at(self.output, c).hoist_storage_root().unroll(x, 8)
         shading.schedule()
+
+
+@hl.generator(name="noise_grid")
+class NoiseGrid:
+    """The same for measured noise, whose variance is bilinear between the centres of cells."""
+
+    reciprocal = hl.GeneratorParam(1)
+
+    variances = hl.InputBuffer(F32, 3)  # (columns, rows, planes), in square samples
+    pitch = hl.InputScalar(F32)  # cells to one pixel of the map
+    factors = hl.InputBuffer(F32, 1)  # on each plane's sigma
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        def between(position: hl.Var, axis: int) -> tuple[hl.Expr, hl.Expr, hl.Expr]:
+            last = self.variances.dim(axis).extent() - 1
+            at = hl.clamp((hl.f32(position) + 0.5) * self.pitch - 0.5, 0.0, hl.f32(last))
+            first = hl.clamp(hl.i32(at), 0, last)
+            return first, hl.min(first + 1, last), at - hl.f32(first)
+
+        (left, right, across), (top, bottom, down) = between(x, 0), between(y, 1)
+        start = self.variances[left, y, c]
+        rows = stage("rows", start + (self.variances[right, y, c] - start) * across, c)
+        variance = rows[x, top, c] + (rows[x, bottom, c] - rows[x, top, c]) * down
+        self.output[x, y, c] = stored(hl.sqrt(hl.max(variance, 0.0)) * (8 * self.factors[c]), self.reciprocal)
+
+        self.output.vectorize(x, lanes())
+        rows.compute_root().vectorize(x, lanes(F32))

@@ -1,27 +1,34 @@
 """Finished pictures to and from YUV, with BT.601's weights, as JPEG and video have them.
 
-A picture is (x, y, channels), interleaved: grey, RGB or RGBA, of uint8, uint16 or float in 0..1.
+A picture is (x, y, channels), interleaved: grey, RGB or RGBA, of uint8, uint16 or float.
+
+8 bits span the samples' range. Deep pictures are fitted to it, by `range`, which holds black, span and
+bend: a sample s in 0..1 stands for black + span * (s + bend * (s * s - s)).
 """
 
 import halide as hl
 
-from common import F32, FULL, I16, ROUND_UP, U8, U16, c, interleaved, lanes, planes, q15, whole_tile, x, y
+from common import F32, I16, ROUND_UP, U8, c, interleaved, lanes, planes, q15, whole_tile, x, y
+
+WHITE = 255 << 5
 
 
 def times(value: hl.Expr, factor: float) -> hl.Expr:
     return q15(value, hl.i16(round(32768 * factor)))
 
 
-def to_sample(value: hl.Expr) -> hl.Expr:
-    if value.type() == F32:
-        return hl.i16_sat(hl.i32(hl.clamp(value, -0.25, 1.25) * FULL))
-    return hl.i16(value) << 5 if value.type() == U8 else hl.i16(value >> 3)
+def to_sample(value: hl.Expr, fit: hl.ImageParam) -> hl.Expr:
+    if value.type() == U8:
+        return hl.i16(value) << 5
+    share, bend = hl.clamp((hl.f32(value) - fit[0]) * (1 / fit[1]), -0.25, 1.25), fit[2]
+    unbent = 2 * share / (1 - bend + hl.sqrt((1 - bend) * (1 - bend) + 4 * bend * hl.max(share, 0.0)))
+    return hl.i16_sat(hl.i32(hl.max(hl.select(bend == 0, share, unbent), -0.25) * WHITE + 0.5))
 
 
-def to_yuv(picture: hl.ImageParam, channels: int) -> list[hl.Expr]:
+def to_yuv(picture: hl.ImageParam, fit: hl.ImageParam, channels: int) -> list[hl.Expr]:
     if channels == 1:
-        return [to_sample(picture[x, y, 0]), hl.i16(0), hl.i16(0)]
-    r, g, b = (to_sample(picture[x, y, i]) for i in range(3))
+        return [to_sample(picture[x, y, 0], fit), hl.i16(0), hl.i16(0)]
+    r, g, b = (to_sample(picture[x, y, i], fit) for i in range(3))
     luma = g + times(r - g, 0.299) + times(b - g, 0.114)
     return [luma, times(b - luma, 0.564), times(r - luma, 0.713)]
 
@@ -35,15 +42,18 @@ class PictureIn:
     channels = hl.GeneratorParam(3)
 
     picture = hl.InputBuffer(None, 3)
+    range = hl.InputBuffer(F32, 1)
     yuv = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        self.yuv[x, y, c] = hl.mux(c, to_yuv(self.picture, self.channels))
+        self.yuv[x, y, c] = hl.mux(c, to_yuv(self.picture, self.range, self.channels))
 
         interleaved(self.picture, self.channels)
         planes(self.yuv, 3)
         whole_tile(self.yuv)
         self.yuv.reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+        if self.picture.type() != U8:
+            self.yuv.specialize(self.range[2] == 0)
 
 
 @hl.generator(name="picture_out")
@@ -54,27 +64,31 @@ class PictureOut:
 
     yuv = hl.InputBuffer(I16, 3)
     picture = hl.InputBuffer(None, 3)
+    range = hl.InputBuffer(F32, 1)
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        new = [self.yuv[x, y, i] for i in range(3)]
-        if self.picture.type() != U8:
-            new = [after - before for after, before in zip(new, to_yuv(self.picture, self.channels), strict=True)]
+        def colours_of(yuv: list[hl.Expr]) -> list[hl.Expr]:
+            return yuv[:1] if self.channels == 1 else to_rgb(*yuv)
 
-        def stored(channel: int, value: hl.Expr) -> hl.Expr:
-            old = self.picture[x, y, channel]
+        def stored(old: hl.Expr, before: hl.Expr, after: hl.Expr) -> hl.Expr:
             if old.type() == U8:
-                return hl.u8_sat((value + 16) >> 5)
-            if old.type() == U16:
-                return hl.u16_sat(hl.i32(old) + (hl.i32(value) << 3))
-            return hl.clamp(old + hl.f32(value) / FULL, hl.min(old, 0.0), hl.max(old, 1.0))
+                return hl.u8_sat((after + 16) >> 5)
+            black, span, bend = (self.range[i] for i in range(3))
+            slope = 1 - bend + bend * (hl.f32(hl.max(before + after, hl.i16(0))) * (1 / WHITE))
+            value = hl.f32(old)
+            new = value + hl.f32(after - before) * slope * (span * (1 / WHITE))
+            held = hl.clamp(new, hl.min(value, black), hl.max(value, black + span))
+            return held if old.type() == F32 else hl.u16_sat(hl.i32(held + 0.5))
 
-        colours = [stored(*pair) for pair in enumerate(new[:1] if self.channels == 1 else to_rgb(*new))]
+        before = colours_of(to_yuv(self.picture, self.range, self.channels))
+        after = colours_of([self.yuv[x, y, i] for i in range(3)])
+        colours = [stored(self.picture[x, y, i], before[i], after[i]) for i in range(len(after))]
         alpha = [self.picture[x, y, 3]] if self.channels == 4 else []
         self.output[x, y, c] = hl.mux(c, colours + alpha)
 
         interleaved(self.picture, self.channels)
         interleaved(self.output.output_buffer(), self.channels)
         self.output.reorder(c, x, y).unroll(c)
-        width = lanes(U8)
+        width = lanes(self.picture.type() if self.picture.type() == U8 else I16)
         self.output.specialize(self.output.output_buffer().width() >= width).vectorize(x, width)

@@ -9,6 +9,7 @@ import halide as hl
 from common import I16, ROUND_UP, at_least, at_most, c, in_sigmas, lanes, planes, q15, stage, whole_tile, within, x, y
 
 STEPS = [(1, 0), (0, 1)]
+FARTHEST = 1023  # Q5 sigmas; an edge of this height stops the filter, so that a clean picture stays as it is
 
 
 def blur(taps: list[hl.Expr], amount: hl.Expr) -> hl.Expr:
@@ -44,7 +45,7 @@ class Edges:
     guide = hl.InputBuffer(I16, 3)  # two pixels beyond the output
     precision = hl.InputBuffer(I16, 3)  # half size
     # (5, 2), for luma and chroma: feedback and blur (Q15), threshold (Q5 sigmas), and the distance
-    # that one sigma of a luma and of a chroma edge adds (Q10).
+    # that one sigma of a luma and of a chroma edge adds (Q12).
     settings = hl.InputBuffer(I16, 2)
     weights = hl.OutputBuffer(I16, 3)
 
@@ -56,13 +57,14 @@ class Edges:
         smooth = stage("smooth", blur([wide[x, y + i, c] for i in (-1, 0, 1)], own), c)
 
         def excess(plane: int, dx: int, dy: int) -> hl.Expr:
-            change = smooth[x, y, plane] - smooth[x - dx, y - dy, plane]
-            return within(in_sigmas(change, self.precision[x // 2, y // 2, plane]) - threshold[plane > 0], 0, 255)
+            blurred, sharp = (hl.abs(f[x, y, plane] - f[x - dx, y - dy, plane]) for f in (smooth, self.guide))
+            change = hl.i16(hl.max(blurred, sharp >> 4))  # the blur can hide a thin line, however strong
+            return within(in_sigmas(change, self.precision[x // 2, y // 2, plane]) - threshold[plane > 0], 0, FARTHEST)
 
         def weight(kind: int, step: tuple[int, int]) -> hl.Expr:
-            distance = q15(excess(0, *step) << 7, by_luma[kind])
+            distance = q15(excess(0, *step) << 5, by_luma[kind])
             if self.planes == 3:
-                chroma = at_most(excess(1, *step) + excess(2, *step), 255) << 7
+                chroma = at_most(excess(1, *step) + excess(2, *step), FARTHEST) << 5
                 distance = hl.saturating_add(distance, q15(chroma, by_chroma[kind]))
             return falloff(distance, feedback[kind])
 
@@ -79,13 +81,13 @@ class EdgesClean:
     guide = hl.InputBuffer(I16, 2)  # one pixel beyond the output
     precision = hl.InputBuffer(I16, 2)  # half size
     feedback = hl.InputScalar(I16)  # Q15
-    slope = hl.InputScalar(I16)  # distance per sigma, Q10
+    slope = hl.InputScalar(I16)  # distance per sigma, Q12
     weights = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
         def weight(dx: int, dy: int) -> hl.Expr:
             change = in_sigmas(self.guide[x, y] - self.guide[x - dx, y - dy], self.precision[x // 2, y // 2])
-            return falloff(q15(at_most(change, 255) << 7, self.slope), self.feedback)
+            return falloff(q15(at_most(change, FARTHEST) << 5, self.slope), self.feedback)
 
         write(self.weights, [weight(*step) for step in STEPS])
 

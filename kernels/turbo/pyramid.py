@@ -102,8 +102,9 @@ class RestoreChroma:
         noisy = Upsampled("noisy", self.half, self.softness)
         clean = Upsampled("clean", self.clean_half, self.softness)
         detail = self.full[x, y, c] - noisy.full[x, y, c]
-        excess = in_sigmas(detail, self.precision[x // 2, y // 2, c]) - self.threshold
-        share = at_most(within(excess, 0, 255) * self.slope, ONE // 2) << 1
+        size = in_sigmas(detail, self.precision[x // 2, y // 2, c])
+        certain = within(size - 256, 0, 255) << 6  # from 8 sigmas to 16, whatever the tuning
+        share = at_most(hl.max(within(size - self.threshold, 0, 255) * self.slope, certain), ONE // 2) << 1
         self.restored[x, y, c] = clean.full[x, y, c] + q15(detail, share)
 
         _by_row_pairs(self.restored)

@@ -14,6 +14,7 @@ from ._api.denoise import as_picture
 from ._api.develop import Development
 from ._api.methods import denoiser_of
 from ._frame.raw_frame import RawFrame
+from ._noise import blind
 from ._runtime import checks
 from ._runtime.errors import TurbocamError
 
@@ -148,6 +149,6 @@ def picture_noise(picture: ArrayLike) -> NDArray[np.float32]:
     Scale n is the picture averaged over 2**n by 2**n pixels; the last axis is BT.601's Y, Cb and Cr.
     Each value is the standard deviation, with white at 1, of white noise as rough as that scale's.
     """
-    sigma = np.empty((5, 32, 3), np.float32)
-    _native.picture_noise(as_picture(picture), sigma)
-    return sigma
+    pixels = as_picture(picture)
+    white = 1 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max
+    return (blind.measure(pixels).at((np.arange(32) + 0.5) / 32 * white) / white).astype(np.float32)

@@ -33,3 +33,10 @@ def test_ala_sharpen(kernel, rng):
     values, out = rng.integers(2000, 5000, (3, 20, 36), np.int16), np.empty((3, 16, 32), np.int16)
     kernel("ala_sharpen", (values, -2, -2), 4915, out)
     assert_allclose(out, ala.sharpen(values.astype(float), 0.6)[:, 2:-2, 2:-2], atol=2)
+
+
+def test_ala_blocks(kernel, rng):
+    padded, out = rng.normal(2000, 400, (34, 66)).astype(np.int16), np.empty((2, 4, 8), np.int32)
+    kernel("ala_blocks", (padded, -1, -1), out)
+    terms = [padded[1:-1, 1:-1], abs(np.diff(np.diff(padded.astype(float), 2, 0), 2, 1)) / 4]
+    assert_allclose(out, np.reshape(terms, (2, 4, 8, 8, 8)).sum(axis=(2, 4)), atol=20)

@@ -73,3 +73,11 @@ def test_finish(kernel, rng, name):
         kernel(f"finish_{name}", yuv, 7100, affine, out)
         own = np.take_along_axis(light, camera.colours("RGGB", light.shape)[..., None], 2)
         assert_allclose(out, light if name == "linear" else own, atol=1e-6)
+
+
+@pytest.mark.parametrize("kind", TYPES)
+@pytest.mark.parametrize("width", [3, 70])
+def test_largest(kernel, rng, kind, width):
+    rows = rng.uniform(0, 250, (5, width)).astype(TYPES[kind])
+    kernel(f"largest_{kind}", rows, out := np.empty((), np.float32))
+    assert out == rows.max()

@@ -99,7 +99,6 @@ def test_ala_leaves_chroma_alone(noisy):
         (np.zeros((8, 8, 2), np.uint8), "grey, RGB or RGBA"),
         (np.zeros((3, 8, 8), np.uint8), "channels last"),
         (np.zeros((8, 8), int), "not int64"),
-        (np.full((8, 8), 200.0), "white at 1"),
         (np.full((8, 8), np.inf), "infinite"),
         (np.zeros(8), "dimensions"),
         ("photo.jpg", "array"),

@@ -11,7 +11,13 @@ from turbocam.evaluation import find_pairs, psnr
 
 @pytest.mark.parametrize(
     ("method", "folder", "floor"),
-    [("turbo", "sidd", 35), ("turbo", "polyu", 38.2), ("net", "sidd", 37), ("net", "polyu", 38.7)],
+    [
+        ("turbo", "sidd", 35.5),
+        ("turbo", "polyu", 38.5),
+        ("turbo", "nam", 37.1),
+        ("net", "sidd", 37),
+        ("net", "polyu", 38.7),
+    ],
 )
 def test_real_pairs(data, method, folder, floor):
     pairs = (case.load() for case in find_pairs(data / folder))

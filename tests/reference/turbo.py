@@ -62,11 +62,11 @@ def edges(guide, sigma, feedback, blur, threshold, by_luma, by_chroma):
     """[set][left or up]. Settings are (luma, chroma) pairs, and sigma is at half size."""
     excess = []
     for plane, values in enumerate(guide.astype(float)):
-        kind = min(plane, 1)
+        kind, sharp = min(plane, 1), np.array(steps(values)) / 16
         for axis in (0, 1):
             values = correlate1d(values, [blur[kind] / 2, 1 - blur[kind], blur[kind] / 2], axis, mode="nearest")
-        excess.append(np.clip(np.array(steps(values)) / twice(sigma[plane]) - threshold[kind], 0, 8))
-    chroma = np.minimum(sum(excess[1:]), 8)
+        excess.append(np.clip(np.maximum(steps(values), sharp) / twice(sigma[plane]) - threshold[kind], 0, 32))
+    chroma = np.minimum(sum(excess[1:]), 32)
     return np.array(
         [falloff(by_luma[s] * excess[0] + by_chroma[s] * chroma, feedback[s]) for s in range(min(len(guide), 2))]
     )
@@ -88,6 +88,10 @@ def structure_mask(level, delta, scores, energy=0.0):
     return vote
 
 
+def chroma_share(sigmas, threshold, slope):
+    return np.maximum((sigmas - threshold).clip(0, 8) * slope, sigmas / 8 - 1).clip(0, 1)
+
+
 def denoise(noisy, sigmas, tuning, scores, level=0):
     """The whole pyramid on whole planes, with no tiles. `sigmas[level]` is one value per plane."""
     t = {name.partition(".")[2]: value for name, value in tuning.items() if name.startswith(f"{min(level, 3)}.")}
@@ -103,14 +107,12 @@ def denoise(noisy, sigmas, tuning, scores, level=0):
 
     weights = edges(merged if level else merged[:1], sigma, **pairs)
     luma = iterate(merged[0], *weights[0], 2)
-    distances = [t["residual_slope"] * np.minimum(step / sigmas[level][0], 8) for step in steps(luma)]
+    distances = [t["residual_slope"] * np.minimum(step / sigmas[level][0], 32) for step in steps(luma)]
     residual = iterate(merged[0] - luma, *(falloff(d, t["residual_feedback"]) for d in distances), 1)
     levels = np.rint(32 * residual / sigmas[level][0]).clip(-128, 127)
     luma += t["boost"] * structure_mask(levels, round(32 * t["delta"]), scores, t["energy"]) * residual
     if level:
         return np.array([luma, *iterate(merged[1:], *weights[1], 2)])
     detail = noisy[1:] - upsample(half[1:], softness[1])
-    share = np.clip(
-        (abs(detail) / twice(sigma[1:]) - tuning["detail_threshold"]).clip(0, 8) * tuning["detail_slope"], 0, 1
-    )
+    share = chroma_share(abs(detail) / twice(sigma[1:]), tuning["detail_threshold"], tuning["detail_slope"])
     return np.array([luma, *(upsample(clean_half[1:], softness[1]) + share * detail)])

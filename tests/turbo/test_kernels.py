@@ -66,14 +66,14 @@ def test_edges(kernel, rng, name, planes):
     guide, (sigma, precision) = samples(rng, planes), noise(rng, planes)
     settings = np.array([[0.5, 0.75], [0.5, 0.625], [0.25, 0.5], [1, 0.25], [0.5, 0.75]])
     out = np.empty((min(planes, 2), 2, *SHAPE), np.int16)
-    fixed = np.ascontiguousarray(settings.T * [32768, 32768, 32, 1024, 1024], np.int16)
+    fixed = np.ascontiguousarray(settings.T * [32768, 32768, 32, 4096, 4096], np.int16)
     kernel(name, bordered(guide, 2), precision, fixed, out.reshape(-1, *SHAPE))
     assert_allclose(out[..., 1:, 1:] / 32768, turbo.edges(guide, sigma, *settings)[..., 1:, 1:], atol=0.03)
 
 
 def test_edges_clean(kernel, rng):
     guide, (sigma, precision), out = samples(rng, 1)[0], noise(rng, 1), samples(rng, 2)
-    kernel("edges_clean", bordered(guide, 1), precision[0], 16384, 512, out)
+    kernel("edges_clean", bordered(guide, 1), precision[0], 16384, 2048, out)
     assert_allclose(out / 32768, turbo.falloff(np.array(turbo.steps(guide)) / turbo.twice(sigma) / 2, 0.5), atol=0.01)
 
 

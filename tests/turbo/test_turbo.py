@@ -56,7 +56,9 @@ def test_the_tiled_pyramid_agrees_with_a_whole_frame_reference(scene, rng, ancho
     frame = RawFrame(light + rng.normal(0, 0.004, light.shape), white_balance=(1, 1, 1), noise=(0, 0.004**2))
     values, context = tuning_file.read(TUNING)[1][anchor], _native.Context()
     _native.retune(context, tuning_file.as_struct(values))
-    found = working_picture(Development(frame, denoiser_of("turbo"), until="denoise"), context)
+    job = Development(frame, denoiser_of("turbo"), until="denoise")
+    job.capture = replace(job.capture, correlated_noise=False)
+    found = working_picture(job, context)
 
     sigma = 8191 * np.median(turbo.noise_map(frame), axis=(0, 1))
     tuning, scores = dict(zip(tuning_file.PARAMETERS, values, strict=True)), tuning_file.as_struct(values)[-256:]

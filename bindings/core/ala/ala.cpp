@@ -1,13 +1,14 @@
 #include "ala/ala.h"
 
+#include "ala/blocks.h"
 #include "kernels.h"
-#include "noise/blocks.h"
+#include "runtime/numbers.h"
 
 namespace turbocam {
 
 #ifdef TURBOCAM_WITHOUT_ALA
 
-void ala(const Source&, const turbocam_denoiser&, std::optional<float>&, const Sink&) {
+void ala(const Source&, const turbocam_denoiser&, std::optional<float>&, const Sink&, float) {
   require(false, "ALA is patented, and is not in this build; export with --with-ala to get it");
 }
 
@@ -21,7 +22,7 @@ constexpr int kApron = 40;        // the sharpening, the windows and the tables'
 constexpr Size kBlock{64, 16};    // stops growing as soon as all its windows have
 
 // The paper's Eq. 1, read as 2 * sigma + median / 60, with sigma by Immerkaer's estimator.
-float automatic_threshold(const Source& source) {
+float automatic_threshold(const Source& source, float sigma) {
   const std::vector<Block> blocks = sample_blocks(source);
   std::vector<float> lumas;
   float response = 0;
@@ -30,7 +31,7 @@ float automatic_threshold(const Source& source) {
     response += block.immerkaer / blocks.size();
   }
   constexpr float kSqrtHalfPi = 1.2533141f;
-  return 2 * kSqrtHalfPi * response / 6 + quantile(lumas, 0.5f) / 60;
+  return 2 * (sigma < 0 ? kSqrtHalfPi * response / 6 : sigma) + quantile(lumas, 0.5f) / 60;
 }
 
 // Into `luma`, which the tables no longer need.
@@ -52,12 +53,12 @@ void average(Buffer<uint32_t, 3> tables, float threshold, const Planes& luma) {
 }  // namespace
 
 void ala(const Source& source, const turbocam_denoiser& settings, std::optional<float>& last,
-         const Sink& sink) {
+         const Sink& sink, float sigma) {
   const auto& [given, sharpen] = settings.ala;
   require(given <= 255, "the threshold must be at most 255");
   require(sharpen >= 0 && sharpen <= 3, "sharpen must be 0 to 3");
   if (given < 0) {
-    const float now = automatic_threshold(source);
+    const float now = automatic_threshold(source, sigma);
     last = now + (last.value_or(now) - now) * settings.steadiness;
   }
   const float threshold = settings.strength * (given < 0 ? *last : given * kFull / 255);

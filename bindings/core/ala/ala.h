@@ -5,8 +5,9 @@
 
 namespace turbocam {
 
-// `last` is the automatic threshold of the frame before. In a build without ALA, this only throws.
+// `last` is the automatic threshold of the frame before, and `sigma` luma's noise in samples, if it
+// is known. In a build without ALA, this only throws.
 void ala(const Source& source, const turbocam_denoiser& settings, std::optional<float>& last,
-         const Sink& sink);
+         const Sink& sink, float sigma = -1);
 
 }  // namespace turbocam

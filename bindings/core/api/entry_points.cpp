@@ -2,7 +2,7 @@
 #include <new>
 
 #include "api/calls.h"
-#include "picture/picture.h"
+#include "noise/raw_estimate.h"
 #include "video/yuv420.h"
 
 using namespace turbocam;
@@ -77,6 +77,7 @@ turbocam_denoiser turbocam_default_denoiser(void) {
   denoiser.boost = 1;
   denoiser.paper = {2.5f, 6.5f, 1, 3};
   denoiser.ala = {-1, 0.6f};
+  denoiser.sigma = -1;
   return denoiser;
 }
 
@@ -89,6 +90,17 @@ const char* turbocam_error(const turbocam_context* context) {
 }
 
 void turbocam_set_threads(int32_t count) { set_threads(count); }
+
+turbocam_status turbocam_estimate_noise(turbocam_context* context, const turbocam_image* raw,
+                                        turbocam_capture* capture) {
+  return guarded(context, [&] {
+    validate(raw);
+    require(capture, "the capture is missing");
+    turbocam::validate(*raw, *capture);
+    estimate_noise(*raw, *capture);
+    capture->correlated_noise = 1;
+  });
+}
 
 turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image* raw,
                                  const turbocam_capture* capture, const turbocam_denoiser* denoiser,
@@ -105,7 +117,7 @@ turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image
   return guarded(context, [&] {
     validate(picture, out);
     require(denoiser, "the denoiser is missing");
-    denoise(*context, PictureSource(*picture), *denoiser, PictureSink(*picture, *out));
+    denoise_picture(*context, *picture, *denoiser, *out);
   });
 }
 
@@ -119,6 +131,6 @@ turbocam_status turbocam_denoise_yuv(turbocam_context* context, const turbocam_y
     for (const turbocam_image& from : source.images()) {
       for (const turbocam_image& to : sink.images()) validate(&from, &to);
     }
-    denoise(*context, source, *denoiser, sink);
+    denoise_video(*context, source, *denoiser, sink);
   });
 }

@@ -67,8 +67,8 @@ Tile RawSource::read(const Rect& rect) const {
   return yuv;
 }
 
-void RawSource::read_half(Planes half) const {
-  if (sensor_.pattern > TURBOCAM_BGGR) return Source::read_half(half);
+void RawSource::read_half(Planes half, const LumaReader& reader) const {
+  if (reader || sensor_.pattern > TURBOCAM_BGGR) return Source::read_half(half, reader);
   check(kernel::demosaic_half(sites(rect_of(half).grown(kDemosaicReach)), half));
 }
 

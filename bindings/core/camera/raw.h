@@ -11,7 +11,7 @@ class RawSource : public Source {
   RawSource(const turbocam_image& raw, Sensor& sensor) : raw_(raw), sensor_(sensor) {}
   Size size() const override { return sensor_.size(); }
   Tile read(const Rect& rect) const override;
-  void read_half(Planes half) const override;
+  void read_half(Planes half, const LumaReader& reader) const override;
 
  private:
   void linearise(const Rect& pixels, Planes out) const;

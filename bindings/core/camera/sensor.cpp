@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "camera/faint.h"
+
 namespace turbocam {
 namespace {
 
@@ -22,6 +24,8 @@ template <size_t N>
 bool all_within(const float (&values)[N], float low, float high) {
   return std::all_of(values, values + N, [=](float v) { return v >= low && v <= high; });
 }
+
+}  // namespace
 
 void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(c.pattern >= TURBOCAM_RGGB && c.pattern <= TURBOCAM_MONO, "unknown pattern");
@@ -46,8 +50,6 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
                       [](float v) { return v >= 1e-3f && v <= 1e3f; }),
           "shading gains must be within 0.001 to 1000");
 }
-
-}  // namespace
 
 Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool averaging)
     : pattern(capture.pattern) {
@@ -103,9 +105,13 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool 
   mean_shading = static_cast<float>(total / shading.number_of_elements());
 
   // The offset holds the noise of black, and straightens the curve where photons are few.
-  curve.offset = 0.003f + 2.5f * std::sqrt(most_read) + most_shot;
+  const float reach = reach_of(raw, capture, most_gain);
+  curve.unit = std::min(reach, unit_above(0.99f / std::max(capture.exposure, 1.f)));
+  curve.offset = 0.003f * curve.unit + 2.5f * std::sqrt(most_read) + most_shot;
   curve.white = capture.clip_highlights ? least_gain : std::numeric_limits<float>::max();
-  const float top_light = capture.clip_highlights ? least_gain : most_gain;
+  const float top_light = reach < 1                 ? std::min(reach, curve.white)
+                          : capture.clip_highlights ? least_gain
+                                                    : most_gain;
   curve.ceiling = top_light + 2.5f * std::sqrt(most_shot * top_light + most_read);
   curve.scale = kFull / std::sqrt(curve.ceiling + curve.offset);
 
@@ -116,7 +122,7 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool 
     const float own_shot = mean_shading * shot[planes[i].colour];
     const float own_read = mean_shading * mean_shading * read[planes[i].colour];
     const float variance =
-        std::max(own_read / curve.offset, (own_shot + own_read) / (1 + curve.offset));
+        std::max(own_read / curve.offset, (own_shot * reach + own_read) / (reach + curve.offset));
     defect_margins(i) = fixed(3 * curve.scale * std::sqrt(variance) / 2, 0, kFull);
   }
 }

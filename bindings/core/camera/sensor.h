@@ -20,7 +20,10 @@ struct Curve {
   float offset, scale;
   float ceiling;  // light is clipped here before the denoiser, which leaves room for the noise
   float white;    // and here after it
+  float unit;  // 1, or for a frame that uses little of its range, the light that stands for white
 };
+
+void validate(const turbocam_image& raw, const turbocam_capture& capture);
 
 struct Sensor {
   // `averaging`: a denoiser follows, so the curve's bias is to be offset.

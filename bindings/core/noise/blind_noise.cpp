@@ -1,122 +1,94 @@
 #include "noise/blind_noise.h"
 
-#include <limits>
-
-#include "noise/blocks.h"
+#include "runtime/numbers.h"
 
 namespace turbocam {
 namespace {
 
-constexpr int kBins = BlindNoise::kBins;
-constexpr float kUnknown = std::numeric_limits<float>::infinity();
+constexpr float kJump = 1;  // stops
 
-// Texture only ever adds roughness, so the noise is read from the smoothest blocks of each bin.
-constexpr float kQuantile = 0.25f;
-constexpr float kWhiteRoughness = 0.81f;  // that quantile for white noise of sigma 1
-constexpr size_t kFewestBlocks = 6;
-
-// Where all is texture the reading is still too high. But noise changes only so fast from one bin
-// of brightness to the next, and from one level to the next (luma, chroma).
-constexpr float kGrowthByBin = 1.25f;
-constexpr float kGrowthByLevel[][2] = {{}, {1.4f, 3}, {0.9f, 1.8f}, {0.65f, 0.9f}, {0.55f, 0.6f}};
-constexpr float kHalfStep = kFull / 510.f;     // of an 8-bit picture: what rounding can hide
-constexpr float kLargestSeam = 4 * kHalfStep;  // more is the scene's own edge
-
-float bin_position(float luma) { return kBins * std::sqrt(std::clamp(luma / kFull, 0.f, 1.f)); }
-
-bool clipped(const Block& block) {
-  return block.luma < kFull / 512.f || block.luma > kFull * 0.98f;
-}
-
-void measure(const std::vector<Block>& blocks, int plane, float (&sigma)[kBins]) {
-  std::vector<float> binned[kBins], all;
-  for (const Block& block : blocks) {
-    if (clipped(block)) continue;
-    binned[static_cast<int>(bin_position(block.luma))].push_back(block.roughness[plane]);
-    all.push_back(block.roughness[plane]);
-  }
-  float read[kBins];
-  for (int i = 0; i < kBins; ++i) {
-    read[i] = binned[i].size() < kFewestBlocks ? kUnknown : quantile(binned[i], kQuantile);
-  }
-  if (*std::min_element(read, read + kBins) == kUnknown) {
-    std::fill_n(read, kBins, all.empty() ? kUnknown : quantile(all, kQuantile));
-  }
-  for (int i = 1; i < kBins; ++i) read[i] = std::min(read[i], read[i - 1] * kGrowthByBin);
-  for (int i = kBins - 2; i >= 0; --i) read[i] = std::min(read[i], read[i + 1] * kGrowthByBin);
-  for (int i = 0; i < kBins; ++i) sigma[i] = read[i] / kWhiteRoughness;
-}
+// What the network is told at its two scales, as (luma, chroma): shares of the noise at that scale
+// and at the next, and a least level in samples. They were fitted, on simulated pictures, to
+// version 1 weights.
+struct Mix {
+  float own, coarser, least;
+};
+constexpr Mix kForNet[2][2] = {{{1.3f, 0.95f, 40}, {0.75f, 0.5f, 18}},
+                               {{1.3f, 0, 0}, {0.85f, 0.35f, 0}}};
 
 }  // namespace
 
-BlindNoise::BlindNoise(const Source& source, const Pyramid& pyramid) : size(source.size()) {
-  const std::vector<Block> finest = sample_blocks(source);
-  for (int level = 0; level < kPyramidLevels; ++level) {
-    const std::vector<Block> blocks = level ? sample_blocks(pyramid[level]) : finest;
-    for (int plane = 0; plane < 3; ++plane) {
-      measure(blocks, plane, sigma[level][plane]);
-      for (int i = 0; i < kBins; ++i) {
-        float& own = sigma[level][plane][i];
-        if (level == 0) {
-          if (own == kUnknown) own = 0;
-        } else {
-          const float finer = sigma[level - 1][plane][i];
-          own = own == kUnknown
-                    ? finer / 2
-                    : std::min(own, (finer + kHalfStep) * kGrowthByLevel[level][plane > 0]);
-        }
-      }
-    }
-  }
-  std::vector<float> lumas;
-  float seams = 0;
-  for (const Block& block : finest) {
-    lumas.push_back(block.luma);
-    seams += std::clamp(block.seam, -kLargestSeam, kLargestSeam);
-  }
-  // Less one standard error, so that a few blocks prove nothing.
-  blocking = std::max(
-      0.f, (seams - kLargestSeam * std::sqrt(float(finest.size())) / 2) / (finest.size() + 1));
-  const float typical = quantile(lumas, 0.5f);
-  overall = (2 * at(1, 0, typical) + at(1, 1, typical) + at(1, 2, typical)) / (4 * kFull);
+Measured::Measured(const Source& source, Arena& for_pyramid, Arena& for_cells)
+    : cells(source.size(), kPerceptronPlanes, for_cells),
+      pyramid(source, for_pyramid, [&](const Planes& luma) { cells.read_finest(luma); }) {
+  cells.read_coarser(pyramid);
+}
+
+BlindNoise::BlindNoise(const Buffer<float, 3>& answers)
+    : answers_(answers.width(), answers.height(), answers.channels()) {
+  const size_t cells = size_t(answers.width()) * answers.height();
+  for (int i = 0; i < kAnswers; ++i) std::copy_n(&answers(0, 0, i), cells, &answers_(0, 0, i));
+}
+
+BlindNoise BlindNoise::white(const std::array<float, 3>& sigma) {
+  Buffer<float, 3> answers(1, 1, kAnswers);
+  for (int i = 0; i < kAnswers; ++i)
+    answers(0, 0, i) = log_two(sigma[i % 3] + 1e-3f) - i % kAssumed / 3;
+  return BlindNoise(answers);
 }
 
 void BlindNoise::steady(const BlindNoise& last, float steadiness) {
-  const bool jumped =
-      std::max(overall, last.overall) > 2 * std::min(overall, last.overall) + kHalfStep / kFull;
-  if (jumped || size.width != last.size.width || size.height != last.size.height) return;
-  const auto keep = [=](float& now, float before) { now += (before - now) * steadiness; };
-  for (int level = 0; level < kPyramidLevels; ++level) {
-    for (int plane = 0; plane < 3; ++plane) {
-      for (int i = 0; i < kBins; ++i) keep(sigma[level][plane][i], last.sigma[level][plane][i]);
+  if (size().width != last.size().width || size().height != last.size().height) return;
+  if (std::abs(log_two(overall() / last.overall())) > kJump) return;
+  answers_.for_each_value(
+      [=](float& now, float before) {
+        now += std::abs(before - now) < 2 * kJump ? (before - now) * steadiness : 0;
+      },
+      last.answers_);
+}
+
+float BlindNoise::overall() const {
+  double sum = 0, squares = 0;
+  for (int y = 0; y < size().height; ++y) {
+    for (int x = 0; x < size().width; ++x) {
+      const auto at = [&](int plane) { return power_of_two(found(x, y, 1, plane)); };
+      const double level = (2 * at(0) + at(1) + at(2)) / 4 + 1e-3;
+      sum += level;
+      squares += level * level;
     }
   }
-  keep(blocking, last.blocking);
-  keep(overall, last.overall);
+  return static_cast<float>(squares / sum / kFull);
 }
 
-float BlindNoise::at(int level, int plane, float luma) const {
-  const float position = std::clamp(bin_position(luma) - 0.5f, 0.f, kBins - 1.f);
-  const int low = std::min(static_cast<int>(position), kBins - 2);
-  const float* bins = sigma[level][plane];
-  return bins[low] + (bins[low + 1] - bins[low]) * (position - low);
+NoiseByLevel BlindNoise::fields(int which, float strength) const {
+  NoiseByLevel fields;
+  const int cells = size().width * size().height;
+  for (int level = 0; level < kPyramidLevels; ++level) {
+    NoiseField& field = fields[level];
+    field.variances = Buffer<float, 3>(size().width, size().height, 3);
+    const float* logs = &answers_(0, 0, which + 3 * level);
+    std::transform(logs, logs + 3 * cells, field.variances.data(),
+                   [](float log) { return power_of_two(2 * log); });
+    field.factors.fill(strength);
+    field.level = level;
+  }
+  return fields;
 }
 
-NoiseField BlindNoise::field(int level, const Tuning& tuning, float strength) const {
-  const LevelTuning& t = tuning.at(level);
-  NoiseField field{Buffer<uint32_t, 2>(kLumaCells, 3), Buffer<float, 3>(2, 2, 1), {}, {}, level};
-  field.table.for_each_element([&](int cell, int plane) {
-    const float luma = luma_of_cell(cell);
-    const float own = at(level, plane, luma), least = t.floor[plane > 0] * kFull / 255;
-    const float coarser =
-        t.from_coarser[plane > 0] * at(std::min(level + 1, kPyramidLevels - 1), plane, luma);
-    const float blocks = t.by_blocking[plane > 0] * blocking;
-    const float variance = own * own + least * least + coarser * coarser + blocks * blocks;
-    field.table(cell, plane) = NoiseField::entry(0, variance);
-  });
-  field.shading.fill(1);
-  field.factors.fill(strength);
-  return field;
+NoiseByLevel BlindNoise::for_net(float strength) const {
+  NoiseByLevel told = fields(kFound, strength);
+  for (int level = 0; level < 2; ++level) {
+    for (int plane = 0; plane < 3; ++plane) {
+      const Mix mix = kForNet[level][plane > 0];
+      told[level].variances.sliced(2, plane).for_each_value(
+          [=](float& own, float coarser) {
+            own = mix.own * mix.own * own + mix.coarser * mix.coarser * coarser +
+                  mix.least * mix.least;
+          },
+          told[level + 1].variances.sliced(2, plane));
+    }
+  }
+  return told;
 }
 
 }  // namespace turbocam

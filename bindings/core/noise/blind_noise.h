@@ -1,31 +1,49 @@
-// The noise of a finished picture, found from the picture alone.
+// The noise of a picture, found from the picture alone.
 #pragma once
 
 #include "noise/noise_field.h"
-#include "runtime/pyramid.h"
-#include "turbo/tuning.h"
+#include "noise/perceptron.h"
 
 namespace turbocam {
 
 // A camera's demosaic, smoothing and JPEG leave little noise between neighbouring pixels and much
-// at coarser scales, so each level of the pyramid is measured on its own.
-struct BlindNoise {
-  static constexpr int kBins = 8;  // of brightness, evenly spaced in its square root
+// at coarser scales, and a picture may be noisy in one part only. So each cell has a level for each
+// scale.
+class BlindNoise {
+ public:
+  // (column, row, answer), as `perceive` gives them. They are copied.
+  explicit BlindNoise(const Buffer<float, 3>& answers);
 
-  BlindNoise(const Source& source, const Pyramid& pyramid);
+  // White noise with these standard deviations of Y, U and V, in samples.
+  static BlindNoise white(const std::array<float, 3>& sigma);
 
-  // Moves this estimate most of the way back to the last frame's, unless the noise has jumped.
+  // Moves each level most of the way back to the last frame's, unless it has jumped.
   void steady(const BlindNoise& last, float steadiness);
 
-  float at(int level, int plane, float luma) const;
-  NoiseField field(int level, const Tuning& tuning, float strength) const;
+  NoiseByLevel for_turbo(float strength) const { return fields(kAssumed, strength); }
+  NoiseByLevel for_net(float strength) const;
 
-  Size size;
+  // What is there, as white noise of the same roughness would have it: log2 of samples.
+  float found(int column, int row, int level, int plane) const {
+    return answers_(column, row, kFound + 3 * level + plane);
+  }
+  Size size() const { return {answers_.width(), answers_.height()}; }
 
-  // In samples, as white noise of the same roughness would have.
-  float sigma[kPyramidLevels][3][kBins];
-  float blocking;  // the typical step between 8x8 blocks, in samples: the mark of JPEG
-  float overall;   // luma and chroma at half size, as a share of the range
+  // Luma and chroma at half size, where there is noise at all, as a share of the range.
+  float overall() const;
+
+ private:
+  NoiseByLevel fields(int which, float strength) const;
+
+  Buffer<float, 3> answers_;
+};
+
+// A source's pyramid, and the cells that were described while it was built.
+struct Measured {
+  Measured(const Source& source, Arena& for_pyramid, Arena& for_cells);
+
+  Cells cells;
+  Pyramid pyramid;
 };
 
 }  // namespace turbocam

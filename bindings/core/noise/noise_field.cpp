@@ -1,9 +1,12 @@
 #include "noise/noise_field.h"
 
 #include "kernels.h"
+#include "noise/cells.h"
 
 namespace turbocam {
 namespace {
+
+constexpr int kLumaCells = 64;
 
 // How much of the variance of R, G and B samples reaches Y, U and V. For RGB these are the squares
 // of the YUV matrix. For a mosaic they also hold the paper's calibration matrix D_NM, as measured
@@ -36,7 +39,7 @@ Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
                                                            : kBayer;
   Buffer<uint32_t, 2> table(kLumaCells * 16 * 16, 3);
   for (int cell = 0; cell < table.width(); ++cell) {
-    const int y = luma_of_cell(cell);
+    const int y = cell % kLumaCells * 128 + 64;
     const int u = (cell / kLumaCells % 16 - 8) * 512, v = (cell / kLumaCells / 16 - 8) * 512;
     const int samples[] = {y - v + u, y + v, y - v - u};
     float shot[3] = {}, read[3] = {};
@@ -50,33 +53,37 @@ Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
         read[i] += mixing[i][colour] * own_read;
       }
     }
-    for (int i = 0; i < 3; ++i) table(cell, i) = NoiseField::entry(shot[i], read[i]);
+    for (int i = 0; i < 3; ++i) table(cell, i) = eighths(shot[i]) | eighths(read[i]) << 16;
   }
   return table;
 }
 
-Tile look_up(decltype(kernel::noise_sigma)* kernel, const NoiseField& field, halide_buffer_t* half,
-             const Rect& rect, int planes) {
+Tile look_up(bool reciprocal, const NoiseField& field, halide_buffer_t* half, const Rect& rect,
+             int planes) {
   Tile map(rect, planes);
   NoiseField f = field;  // kernels take mutable descriptors
+  Buffer<float, 1> factors(f.factors.data(), 3);
   const Geometry& g = f.geometry;
-  check(kernel(half, f.table, Buffer<float, 1>(f.factors.data(), 3), f.shading, g.origin_x,
-               g.origin_y, g.frame.width, g.frame.height, 2 << f.level, map));
+  const int step = 2 << f.level;
+  if (f.variances.data()) {
+    const auto kernel = reciprocal ? kernel::grid_precision : kernel::grid_sigma;
+    check(kernel(f.variances, float(step) / Cells::kSide, factors, map));
+  } else {
+    const auto kernel = reciprocal ? kernel::noise_precision : kernel::noise_sigma;
+    check(kernel(half, f.table, factors, f.shading, g.origin_x, g.origin_y, g.frame.width,
+                 g.frame.height, step, map));
+  }
   return map;
 }
 
 }  // namespace
 
-uint32_t NoiseField::entry(float shot_variance, float read_variance) {
-  return eighths(shot_variance) | eighths(read_variance) << 16;
-}
-
 Tile NoiseField::precision(halide_buffer_t* half, const Rect& rect, int planes) const {
-  return look_up(kernel::noise_precision, *this, half, rect, planes);
+  return look_up(true, *this, half, rect, planes);
 }
 
 Tile NoiseField::sigma(halide_buffer_t* half, const Rect& rect) const {
-  return look_up(kernel::noise_sigma, *this, half, rect, 3);
+  return look_up(false, *this, half, rect, 3);
 }
 
 NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
@@ -87,7 +94,7 @@ NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
     table_ = tabulate(s);
     key_ = key;
   }
-  NoiseField field{table_, s.shading, s.geometry, {}, level};
+  NoiseField field{table_, s.shading, s.geometry, {}, {}, level};
   for (int i = 0; i < 3; ++i) {
     const bool mosaic = s.pattern <= TURBOCAM_BGGR;
     field.factors[i] = strength * (mosaic ? kBayerCoarse[level][i > 0] : 1) / (1 << level);
@@ -96,11 +103,10 @@ NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
 }
 
 float noise_level(const Sensor& s) {
-  constexpr float kGrey = 0.18f;
-  const float gain = s.mean_shading;
+  const float grey = 0.18f * s.curve.unit, gain = s.mean_shading;
   const float shot = (s.shot[0] + 2 * s.shot[1] + s.shot[2]) / 4;
   const float read = (s.read[0] + 2 * s.read[1] + s.read[2]) / 4;
-  return std::sqrt(gain * (shot * kGrey + gain * read) / (4 * kGrey));
+  return std::sqrt(gain * (shot * grey + gain * read) / (4 * grey * s.curve.unit));
 }
 
 }  // namespace turbocam

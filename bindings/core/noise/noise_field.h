@@ -4,26 +4,28 @@
 #include <array>
 
 #include "camera/sensor.h"
+#include "runtime/pyramid.h"
 
 namespace turbocam {
 
-constexpr int kLumaCells = 64;
-constexpr int luma_of_cell(int cell) { return cell % kLumaCells * 128 + 64; }
-
 // The noise of one pyramid level. See kernels/noise/noise_map.py.
 struct NoiseField {
+  // Either from a sensor's model, by colour and lens shading,
   Buffer<uint32_t, 2> table;
   Buffer<float, 3> shading;
   Geometry geometry;
+  // or as measured in each cell.
+  Buffer<float, 3> variances;
+
   std::array<float, 3> factors{1, 1, 1};
   int level = 0;
-
-  static uint32_t entry(float shot_variance, float read_variance);
 
   // Maps of the size of `half`, a smooth picture at half the level's size.
   Tile precision(halide_buffer_t* half, const Rect& rect, int planes = 3) const;
   Tile sigma(halide_buffer_t* half, const Rect& rect) const;
 };
+
+using NoiseByLevel = std::array<NoiseField, kPyramidLevels>;
 
 // Eqs. 10 to 12 for our order of stages: sensor, white balance, working curve, demosaic, YUV.
 // Rebuilt only when the sensor's noise or the curve changes.

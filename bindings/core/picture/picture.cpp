@@ -17,20 +17,26 @@ constexpr decltype(&kernel::rgb_out_u8) kOut[3][3] = {
 
 int layout(const turbocam_image& picture) { return picture.channels / 2; }
 
+Buffer<float, 1> numbers_of(const Range& range) {
+  return Buffer<float, 1>(const_cast<float*>(&range.black), 3);
+}
+
 }  // namespace
 
-PictureSource::PictureSource(const turbocam_image& picture) : picture_(picture) {
+PictureSource::PictureSource(const turbocam_image& picture, const Range& range)
+    : picture_(picture), range_(range) {
   require(picture.channels != 2, "a picture is grey, RGB or RGBA");
 }
 
 Tile PictureSource::read(const Rect& rect) const {
   Tile yuv(rect, 3);
-  check(kIn[layout(picture_)][picture_.type](Window(picture_, rect), yuv));
+  check(kIn[layout(picture_)][picture_.type](Window(picture_, rect), numbers_of(range_), yuv));
   return yuv;
 }
 
-PictureSink::PictureSink(const turbocam_image& original, const turbocam_image& out)
-    : original_(original), out_(out) {
+PictureSink::PictureSink(const turbocam_image& original, const Range& range,
+                         const turbocam_image& out)
+    : original_(original), out_(out), range_(range) {
   require(out.type == original.type && out.channels == original.channels &&
               out.width == original.width && out.height == original.height,
           "the output must have the size, channels and type of the input");
@@ -39,7 +45,8 @@ PictureSink::PictureSink(const turbocam_image& original, const turbocam_image& o
 void PictureSink::write(Planes yuv) const {
   const Rect rect = rect_of(yuv).clipped({0, 0, out_.width, out_.height});
   if (rect.width == 0 || rect.height == 0) return;
-  check(kOut[layout(out_)][out_.type](yuv, Window(original_, rect), Window(out_, rect)));
+  check(kOut[layout(out_)][out_.type](yuv, Window(original_, rect), numbers_of(range_),
+                                      Window(out_, rect)));
 }
 
 }  // namespace turbocam

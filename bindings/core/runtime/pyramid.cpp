@@ -4,7 +4,7 @@
 
 namespace turbocam {
 
-Pyramid::Pyramid(const Source& source, Arena& arena) {
+Pyramid::Pyramid(const Source& source, Arena& arena, const LumaReader& reader) {
   const auto samples = [](Size s) { return size_t{3} * padded(s).width * padded(s).height; };
   size_t total = 0;
   // With the mirrored padding. Else an odd last column would be a whole pixel of every level, and
@@ -22,8 +22,9 @@ Pyramid::Pyramid(const Source& source, Arena& arena) {
     }
   }
 
-  for_each_tile(source.size(), 0,
-                [&](const Rect& rect) { source.read_half(crop(levels_[0].noisy, rect.halved())); });
+  for_each_even_tile(source.size(), [&](const Rect& rect) {
+    source.read_half(crop(levels_[0].noisy, rect.halved()), reader);
+  });
   for (size_t i = 1; i < levels_.size(); ++i) {
     const Level& finer = levels_[i - 1];
     for_each_tile(finer.size, 0, [&](const Rect& rect) {

@@ -18,7 +18,7 @@ struct Level {
 // for each pixel of the frame.
 class Pyramid {
  public:
-  Pyramid(const Source& source, Arena& arena);  // fills `noisy`
+  Pyramid(const Source& source, Arena& arena, const LumaReader& reader = {});  // fills `noisy`
   const Level& operator[](int level) const { return levels_[level - 1]; }
 
  private:

@@ -4,8 +4,10 @@
 
 namespace turbocam {
 
-void Source::read_half(Planes half) const {
-  check(kernel::downsample(read(rect_of(half).doubled()), half));
+void Source::read_half(Planes half, const LumaReader& reader) const {
+  Tile full = read(rect_of(half).doubled());
+  if (reader) reader(full);
+  check(kernel::downsample(full, half));
 }
 
 Tile halve(Planes planes) {

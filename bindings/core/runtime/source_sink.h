@@ -8,6 +8,8 @@
 
 namespace turbocam {
 
+using LumaReader = std::function<void(const Planes& luma)>;
+
 class Source {
  public:
   virtual ~Source() = default;
@@ -16,8 +18,8 @@ class Source {
   // Any rectangle with sides that are multiples of 16; what lies outside the picture is mirrored.
   virtual Tile read(const Rect& rect) const = 0;
 
-  // Fills `half` with the picture at half size.
-  virtual void read_half(Planes half) const;
+  // Fills `half` with the picture at half size. `reader`, if any, sees the full size go by.
+  virtual void read_half(Planes half, const LumaReader& reader) const;
 
   // Luma alone, if the picture has no chroma beyond that of `read_half`.
   virtual std::optional<Tile> read_luma(const Rect&) const { return std::nullopt; }

@@ -61,6 +61,15 @@ struct Cut {
   int units, count;
 };
 
+void cut(Size size, Size most, const std::function<void(const Rect&)>& task) {
+  const Cut across(padded(size).width, most.width), down(padded(size).height, most.height);
+  parallel_for(across.count * down.count, [&](int index) {
+    const int i = index % across.count, j = index / across.count;
+    const int x = across.start(i), y = down.start(j);
+    task({x, y, across.start(i + 1) - x, down.start(j + 1) - y});
+  });
+}
+
 }  // namespace
 
 Rect Rect::clipped(const Rect& to) const {
@@ -123,6 +132,14 @@ halide_type_t halide_type(turbocam_type type) {
   return type == TURBOCAM_U16 ? halide_type_of<uint16_t>() : halide_type_of<uint8_t>();
 }
 
+float sample_at(const turbocam_image& image, int x, int y, int channel) {
+  const void* row = static_cast<const char*>(image.data) + y * image.row_stride;
+  const int i = x * image.channels + channel;
+  if (image.type == TURBOCAM_F32) return static_cast<const float*>(row)[i];
+  return image.type == TURBOCAM_U16 ? static_cast<const uint16_t*>(row)[i]
+                                    : static_cast<const uint8_t*>(row)[i];
+}
+
 Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int origin_y) {
   const int bytes = bytes_of(image.type), n = image.channels;
   const Rows rows{static_cast<const char*>(image.data),
@@ -166,13 +183,12 @@ Window::Window(const Planes& level, Size size, const Rect& rect) {
 
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
   const int scale = apron > 16 ? 2 : 1;
-  const Cut across(padded(size).width, scale * kTileWithApron.width - 2 * apron);
-  const Cut down(padded(size).height, scale * kTileWithApron.height - 2 * apron);
-  parallel_for(across.count * down.count, [&](int index) {
-    const int i = index % across.count, j = index / across.count;
-    const int x = across.start(i), y = down.start(j);
-    task({x, y, across.start(i + 1) - x, down.start(j + 1) - y});
-  });
+  cut(size, {scale * kTileWithApron.width - 2 * apron, scale * kTileWithApron.height - 2 * apron},
+      task);
+}
+
+void for_each_even_tile(Size size, const std::function<void(const Rect&)>& task) {
+  cut(size.halved(), kTileWithApron.halved(), [&](const Rect& half) { task(half.doubled()); });
 }
 
 }  // namespace turbocam

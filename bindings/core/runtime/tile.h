@@ -76,6 +76,9 @@ class Window : public Buffer<void, 3> {
 int bytes_of(turbocam_type type);
 halide_type_t halide_type(turbocam_type type);
 
+// For sparse samples of a picture.
+float sample_at(const turbocam_image& image, int x, int y, int channel);
+
 // The area that tiles over `size` may write.
 inline Size padded(Size size) {
   return {std::max(32, round_up(size.width, 16)), std::max(32, round_up(size.height, 16))};
@@ -85,5 +88,8 @@ inline Size padded(Size size) {
 // at least 32, and leave room for the apron within the size that suits the cache. The cut does not
 // depend on the number of threads, so neither does the result.
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task);
+
+// The same without an apron, on tiles that are twice those of the picture at half size.
+void for_each_even_tile(Size size, const std::function<void(const Rect&)>& task);
 
 }  // namespace turbocam

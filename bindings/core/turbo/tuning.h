@@ -15,13 +15,6 @@ struct LevelTuning {
   float by_chroma[2];  // and of a chroma edge
   float softness[2];   // of the upsampling from the next level
 
-  // Finished pictures only. Compression wipes noise from the flat blocks where it is measured, but
-  // not from the others: so the measured sigma is joined by a least one (in 1/255 of the range),
-  // by a share of the next level's, and by a multiple of the steps between JPEG's blocks.
-  float floor[2];
-  float from_coarser[2];
-  float by_blocking[2];
-
   float residual_feedback, residual_slope;  // the second filter, which has one iteration
   float delta;                              // of the census, Eq. 6
   float energy;                             // score per sigma of filtered residual

@@ -35,8 +35,8 @@ TurboLevel::TurboLevel(const Tuning& tuning, int level, bool boost)
     edges_[i][0] = fixed(tuning_.feedback[i], 15);
     edges_[i][1] = fixed(tuning_.blur[i], 15);
     edges_[i][2] = fixed(tuning_.threshold[i], 5);
-    edges_[i][3] = fixed(tuning_.by_luma[i], 10);
-    edges_[i][4] = fixed(tuning_.by_chroma[i], 10);
+    edges_[i][3] = fixed(tuning_.by_luma[i], 12);
+    edges_[i][4] = fixed(tuning_.by_chroma[i], 12);
   }
 }
 
@@ -57,7 +57,7 @@ void TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clea
   for (int c = boost_; c < planes; ++c) pick(out, c).copy_from(pick(smooth, c));
   if (!boost_) return;
   check(kernel::edges_clean(plane(smooth.bordered(1), 0), plane(precision, 0),
-                            fixed(tuning_.residual_feedback, 15), fixed(tuning_.residual_slope, 10),
+                            fixed(tuning_.residual_feedback, 15), fixed(tuning_.residual_slope, 12),
                             pick(weights, 0, 2)));
   booster_.boost(pick(merged, 0), pick(smooth, 0), pick(weights, 0, 2), 1, precision, pick(out, 0));
 }

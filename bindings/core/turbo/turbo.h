@@ -7,8 +7,6 @@
 
 namespace turbocam {
 
-using NoiseByLevel = std::array<NoiseField, kPyramidLevels>;
-
 // Both stages on one level of the pyramid. Only luma is boosted: on chroma it gains nothing.
 class TurboLevel {
  public:

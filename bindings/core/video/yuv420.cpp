@@ -52,8 +52,10 @@ Tile Yuv420::read(const Rect& rect) const {
   return yuv;
 }
 
-void Yuv420::read_half(Planes half) const {
-  check(kernel::downsample(*read_luma(rect_of(half).doubled()), pick(half, 0)));
+void Yuv420::read_half(Planes half, const LumaReader& reader) const {
+  std::optional<Tile> luma = read_luma(rect_of(half).doubled());
+  if (reader) reader(*luma);
+  check(kernel::downsample(*luma, pick(half, 0)));
   read_chroma(half);
 }
 

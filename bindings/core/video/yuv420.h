@@ -16,7 +16,7 @@ class Yuv420 : public Source, public Sink {
 
   Size size() const override { return {images_[0].width, images_[0].height}; }
   Tile read(const Rect& rect) const override;
-  void read_half(Planes half) const override;
+  void read_half(Planes half, const LumaReader& reader) const override;
   std::optional<Tile> read_luma(const Rect& rect) const override;
 
   void write(Planes yuv) const override;

@@ -22,10 +22,7 @@ def as_picture(picture: ArrayLike) -> NDArray[Any]:
     pixels = checks.samples("the picture", picture)
     if pixels.shape[2:] not in ((), (1,), (3,), (4,)):
         raise TurbocamError(f"a picture is grey, RGB or RGBA, with the channels last; not of the shape {pixels.shape}")
-    if pixels.dtype.kind == "f":
-        if not -2 <= pixels.min() <= pixels.max() <= 4:
-            raise TurbocamError(f"a float picture has white at 1; this one spans {pixels.min():g} to {pixels.max():g}")
-    elif pixels.dtype.name not in ("uint8", "uint16"):
+    if pixels.dtype.kind != "f" and pixels.dtype.name not in ("uint8", "uint16"):
         raise TurbocamError(f"a picture is of uint8, uint16 or floats, not {pixels.dtype.name}")
     return for_kernels(pixels)
 
@@ -35,7 +32,7 @@ def denoise_picture(
 ) -> NDArray[Any]:
     pixels, given = as_picture(picture), np.asarray(picture)
     out = output(out, given.shape, given.dtype)
-    if not denoiser["method"]:
+    if not denoiser["method"] or denoiser.get("sigma") == 0:
         out[...] = given
     elif pixels.dtype == given.dtype:
         engine.denoise(pixels, denoiser, out)
@@ -46,6 +43,12 @@ def denoise_picture(
         if out.shape[2:] == (4,):
             out[..., 3] = given[..., 3]  # float64 alpha has been through float32
     return out
+
+
+def white_noise(frame: RawFrame, sigma: float) -> tuple[float, float]:
+    """(shot, read) for a standard deviation in the frame's counts."""
+    span = frame.white - max(frame.black)
+    return 0, (checks.number("sigma", sigma, 0, span) / span) ** 2
 
 
 def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> RawFrame:
@@ -66,18 +69,26 @@ def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> Ra
 
 
 @overload
-def denoise(picture: RawFrame, method: str | Method = ..., *, strength: float = ...) -> RawFrame: ...
+def denoise(
+    picture: RawFrame, method: str | Method = ..., *, strength: float = ..., sigma: float | None = ...
+) -> RawFrame: ...
 @overload
-def denoise(picture: ArrayLike, method: str | Method = ..., *, strength: float = ...) -> NDArray[Any]: ...
-def denoise(picture: RawFrame | ArrayLike, method: str | Method = "turbo", *, strength: float = 1.0) -> Any:
+def denoise(
+    picture: ArrayLike, method: str | Method = ..., *, strength: float = ..., sigma: float | None = ...
+) -> NDArray[Any]: ...
+def denoise(
+    picture: RawFrame | ArrayLike, method: str | Method = "turbo", *, strength: float = 1.0, sigma: float | None = None
+) -> Any:
     """Denoise a finished picture, whose noise is found from the picture itself.
 
     Args:
-        picture: (height, width), or with 1, 3 or 4 channels last; uint8, uint16, or floats in 0..1.
+        picture: (height, width), or with 1, 3 or 4 channels last; uint8, uint16 or floats, of any scale.
             Alpha is left as it is. Given a RawFrame, the result is a RawFrame with a clean float
             mosaic on the same levels.
         method: "turbo", "net", "turbo-paper", "ala", or a method with settings, such as `Ala(sharpen=0)`.
         strength: a factor on the noise level that the denoiser assumes; 0 is off.
+        sigma: the standard deviation of white noise in each channel, in the picture's own units, in
+            place of what is found.
 
     Returns:
         A new array of the picture's shape and dtype.
@@ -87,5 +98,6 @@ def denoise(picture: RawFrame | ArrayLike, method: str | Method = "turbo", *, st
     True
     """
     if isinstance(picture, RawFrame):
-        return _denoise_frame(picture, method, strength)
-    return denoise_picture(_native.Context(), picture, denoiser_of(method, strength))
+        frame = picture if sigma is None else replace(picture, noise=white_noise(picture, sigma))
+        return _denoise_frame(frame, method, strength)
+    return denoise_picture(_native.Context(), picture, denoiser_of(method, strength, sigma))

@@ -67,7 +67,9 @@ class Development:
         white_balance: ArrayLike | None = None,
         matrix: ArrayLike | None = None,
         noise: Any = None,
+        estimated: bool = False,
     ) -> None:
+        """`estimated`: the frame's noise is from `estimate_noise`, and so may be too low if it is correlated."""
         if bits not in (8, 16):
             raise TurbocamError(f"bits must be 8 or 16, not {checks.brief(bits)}")
         last = STAGES.index(checks.choice("until", until, STAGES))
@@ -79,11 +81,12 @@ class Development:
 
         self.denoiser = denoiser_of("off") if "denoise" in off else denoiser
         if frame.noise is None and (self.denoiser["method"] or "defects" not in off):
-            frame = replace(frame, noise=estimate_noise(frame))
+            frame, estimated = replace(frame, noise=estimate_noise(frame)), True
 
         mosaic = last < STAGES.index("demosaic") and frame.pattern != "RGB"
         stops = _stops(frame, exposure, tone)
-        self.capture: Capture = capture_of(frame, tone=tone, stops=stops, off=off, upright=upright and not mosaic)
+        capture = capture_of(frame, tone=tone, stops=stops, off=off, upright=upright and not mosaic)
+        self.capture: Capture = replace(capture, correlated_noise=estimated or frame.pattern == "RGB")
         self.raw = for_kernels(frame.mosaic)
         self.shape = self.capture.upright_shape + (() if mosaic else (3,))
         self.dtype = np.dtype("float32" if STAGES[last] != "tone" else f"uint{int(bits)}")

@@ -99,9 +99,10 @@ class Net(Method):
 METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "ala": Ala, "net": Net, "off": Method}
 
 
-def denoiser_of(method: str | Method, strength: float = 1.0) -> dict[str, Any]:
+def denoiser_of(method: str | Method, strength: float = 1.0, sigma: float | None = None) -> dict[str, Any]:
     """The fields of turbocam_denoiser."""
     if not isinstance(method, Method):
         method = METHODS[checks.choice("the method", method, METHODS)]()
     strength = checks.number("strength", strength, 0, 100)
-    return method._settings() | {"method": method._code if strength else 0, "strength": strength}
+    given = {} if sigma is None else {"sigma": checks.number("sigma", sigma, 0)}
+    return method._settings() | given | {"method": method._code if strength else 0, "strength": strength}

@@ -13,7 +13,7 @@ from .._frame.raw_frame import RawFrame
 from .._noise.estimate import estimate_noise
 from .._runtime import checks
 from .._video.yuv import Bytes, layout_of
-from .denoise import denoise_picture
+from .denoise import denoise_picture, white_noise
 from .develop import Development, as_frame
 from .methods import Method, denoiser_of
 from .video import denoise_video_frame
@@ -56,7 +56,7 @@ class Pipeline:
     allocated. An `out` array must not overlap the input. Use one Pipeline for each stream.
 
     Args:
-        method, strength: as for `denoise`.
+        method, strength, sigma: as for `denoise`.
         steadiness: the share of the last frame's estimates (noise; for raw frames without them,
             white balance and exposure too) that is kept, so that nothing flickers. With 0, each
             frame stands alone and comes out as from the plain functions.
@@ -66,9 +66,16 @@ class Pipeline:
     True
     """
 
-    def __init__(self, method: str | Method = "turbo", *, strength: float = 1.0, steadiness: float = 0.9) -> None:
+    def __init__(
+        self,
+        method: str | Method = "turbo",
+        *,
+        strength: float = 1.0,
+        sigma: float | None = None,
+        steadiness: float = 0.9,
+    ) -> None:
         self._steadiness = checks.number("steadiness", steadiness, 0, 1)
-        self._denoiser = denoiser_of(method, strength) | {"steadiness": self._steadiness}
+        self._denoiser = denoiser_of(method, strength, sigma) | {"steadiness": self._steadiness}
         self._context = _native.Context()
         self._kind: object = None
         self._followers: dict[str, _Follower] = {}
@@ -86,7 +93,12 @@ class Pipeline:
 
     def develop(self, frame: RawFrame, *, out: NDArray[Any] | None = None, **options: Any) -> NDArray[Any]:
         """As `turbocam.develop`, whose keywords other than `denoise` and `strength` are `options`."""
-        return Development(self._completed(as_frame(frame), options), self._denoiser, **options).run(self._context, out)
+        raw = as_frame(frame)
+        if "sigma" in self._denoiser and options.get("noise") is None:
+            options["noise"] = white_noise(raw, self._denoiser["sigma"])
+        estimated = raw.noise is None and options.get("noise") is None
+        development = Development(self._completed(raw, options), self._denoiser, **options, estimated=estimated)
+        return development.run(self._context, out)
 
     def denoise(self, picture: ArrayLike, *, out: NDArray[Any] | None = None) -> NDArray[Any]:
         """As `turbocam.denoise`, for a finished picture."""

@@ -35,6 +35,7 @@ def denoise_yuv(
     stride: int | None = None,
     method: str | Method = "turbo",
     strength: float = 1.0,
+    sigma: float | None = None,
 ) -> NDArray[np.uint8]:
     """Denoise one frame of YUV 4:2:0 without going through RGB. For a sequence, use `Pipeline`.
 
@@ -43,9 +44,11 @@ def denoise_yuv(
         size: (width, height).
         format: "nv21", "nv12" or "i420".
         stride: bytes from one luma row to the next. Chroma rows have the same, or in I420 half.
-        method, strength: as for `denoise`.
+        method, strength, sigma: as for `denoise`.
 
     Returns:
         A new array with the frame's shape and layout.
     """
-    return denoise_video_frame(_native.Context(), frame, layout_of(size, format, stride), denoiser_of(method, strength))
+    return denoise_video_frame(
+        _native.Context(), frame, layout_of(size, format, stride), denoiser_of(method, strength, sigma)
+    )

@@ -29,6 +29,7 @@ class Capture:
     orientation: int
     clip_highlights: bool
     mend_defects: bool
+    correlated_noise: bool = False
 
     @property
     def upright_shape(self) -> tuple[int, int]:

@@ -24,9 +24,16 @@ from . import batch, options
 )
 @options.force
 @options.method("--method")
+@options.sigma
 @options.threads
 def command(
-    inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, strength: float, **flags: Any
+    inputs: tuple[Path, ...],
+    output: str,
+    suffix: str | None,
+    force: bool,
+    strength: float,
+    sigma: float | None,
+    **flags: Any,
 ) -> int:
     """Denoise finished pictures (JPEG, PNG, TIFF), or those in folders. EXIF and ICC data are kept."""
     method = options.take_method(flags)
@@ -36,9 +43,9 @@ def command(
         picture_writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
         with about(source):
             if pixels.shape[2:] == (2,):  # grey and alpha
-                clean = np.dstack([denoise(pixels[..., 0], method, strength=strength), pixels[..., 1]])
+                clean = np.dstack([denoise(pixels[..., 0], method, strength=strength, sigma=sigma), pixels[..., 1]])
             else:
-                clean = denoise(pixels, method, strength=strength)
+                clean = denoise(pixels, method, strength=strength, sigma=sigma)
         picture_writer.write(target, clean, extras, force)
 
     jobs = batch.plan(inputs, output, picture_writer.SUFFIXES, lambda path: f".{suffix}" if suffix else path.suffix)

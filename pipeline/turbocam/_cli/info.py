@@ -8,18 +8,21 @@ from typing import Any
 import click
 import numpy as np
 
+from .._api.denoise import as_picture
 from .._camera import auto
+from .._files.picture.reader import is_picture, read_picture
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame
+from .._noise import blind
 from .._noise.estimate import estimate_noise
-from .._runtime.errors import TurbocamWarning
+from .._runtime.errors import TurbocamWarning, about
 from . import options
 from .console import decoders_silenced, printable
 
 
 def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
     height, width = frame.mosaic.shape[:2]
-    notes, about = list(frame.notes), frame.metadata
+    notes, shot = list(frame.notes), frame.metadata
     if frame.white_balance is None and frame.pattern != "MONO":
         notes.append("white balance by the grey-world rule")
     if frame.matrix is None and frame.pattern != "MONO":
@@ -32,11 +35,11 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
     return {
         "version": 1,
         "file": str(path),
-        "make": about.make,
-        "model": about.model,
-        "iso": about.iso,
-        "exposure_time": about.exposure_time,
-        "date": about.date and about.date.isoformat(),
+        "make": shot.make,
+        "model": shot.model,
+        "iso": shot.iso,
+        "exposure_time": shot.exposure_time,
+        "date": shot.date and shot.date.isoformat(),
         "size": [width, height],
         "crop": list(frame.crop or (0, 0, width, height)),
         "orientation": frame.orientation,
@@ -55,6 +58,25 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
     }
 
 
+def _describe_picture(path: Path) -> dict[str, Any]:
+    pixels = np.atleast_3d(read_picture(path)[0])
+    height, width, channels = pixels.shape
+    with about(path):
+        noise = blind.measure(as_picture(pixels[..., :1] if channels == 2 else pixels))
+    luma, *chroma = noise.typical().T
+    clean = noise.sigma[1].sum(axis=0) < noise.typical()[1].sum() / 4
+    return {
+        "version": 1,
+        "file": str(path),
+        "size": [width, height],
+        "channels": channels,
+        "dtype": pixels.dtype.name,
+        "noise": {"luma": float(luma[0]), "chroma": float(np.mean(chroma, axis=0)[0]), "source": "estimated"},
+        "noise_by_scale": {"luma": luma.tolist(), "chroma": np.mean(chroma, axis=0).tolist()},
+        "notes": [f"{clean.mean():.0%} of the picture has far less noise than that"] * bool(clean.mean() >= 0.05),
+    }
+
+
 def _text(value: Any) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{key} {_text(part)}" for key, part in value.items())
@@ -68,10 +90,13 @@ def _text(value: Any) -> str:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @options.sensor
 def command(file: Path, as_json: bool, **flags: Any) -> None:
-    """Show what was read from a raw file, and what was assumed."""
+    """Show what was read from a raw file or a picture, and its noise."""
     with warnings.catch_warnings(), decoders_silenced():
         warnings.simplefilter("ignore", TurbocamWarning)  # they are among the notes
-        facts = _describe(file, read_raw(file, **options.take_sensor(flags)))
+        sensor = options.take_sensor(flags)
+        facts = (
+            _describe_picture(file) if not sensor and is_picture(file) else _describe(file, read_raw(file, **sensor))
+        )
     if as_json:
         return click.echo(json.dumps(facts, indent=2))
     for key, value in facts.items():

@@ -65,6 +65,9 @@ picture_output = click.option(
     "-o", "--output", required=True, metavar="FILE|DIR/", help="A .png, .jpg, .tif or .npy file, or a folder."
 )
 force = click.option("--force", is_flag=True, help="Replace output files that exist.")
+sigma = click.option(
+    "--sigma", type=float, help="The noise's standard deviation, in the picture's own units.  [default: found from it]"
+)
 threads = click.option(
     "--threads",
     type=click.IntRange(0, 256),

@@ -60,9 +60,10 @@ def _raw(
     "--steadiness", default=0.9, show_default=True, help="The share of the last frame's estimates that is kept."
 )
 @click.option("--tone", type=options.any_case(*NAMED), default="phone", show_default=True, help="For raw frames.")
+@options.sigma
 @options.sensor
 @options.threads
-def command(name: str | None, strength: float, steadiness: float, tone: str, **flags: Any) -> None:
+def command(name: str | None, strength: float, sigma: float | None, steadiness: float, tone: str, **flags: Any) -> None:
     """Filter video frames from standard input to standard output.
 
     \b
@@ -71,7 +72,7 @@ def command(name: str | None, strength: float, steadiness: float, tone: str, **f
       ffmpeg -f rawvideo -pix_fmt nv21 -s 1920x1080 -r 30 -i - out.mp4
     """
     sensor = options.take_sensor(flags)
-    pipeline = Pipeline(options.take_method(flags), strength=strength, steadiness=steadiness)
+    pipeline = Pipeline(options.take_method(flags), strength=strength, sigma=sigma, steadiness=steadiness)
     packing = sensor.pop("packing", "raw16" if "pattern" in sensor else None)
     name = name or (packing and packing_named(packing))
     if not name or "size" not in sensor:

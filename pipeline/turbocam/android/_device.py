@@ -22,6 +22,7 @@ from .._video.yuv import layout_of
 from . import _timing, _toolchain
 from ._adb import Phone
 from ._emulator import Emulator
+from ._further import further_jobs
 from ._remote import Remote
 
 
@@ -54,7 +55,7 @@ class Comparison:
             outcome = (
                 f"DIFFERS at {self.differing} pixels, by up to {self.largest}, in {width}x{height} at x={left}, y={top}"
             )
-        return f"{self.job:12}{self.method:13}{outcome}"
+        return f"{self.job:16}{self.method:13}{outcome}"
 
 
 def _compare(job: str, method: str, host: NDArray[Any], device: NDArray[Any]) -> Comparison:
@@ -138,13 +139,19 @@ class Device:
         """`turbocam.develop`, with the kernels on the device."""
         return Development(as_frame(frame), denoiser_of(denoise, strength), **options).run(self._remote)
 
-    def denoise(self, picture: ArrayLike, method: str | Method = "turbo", *, strength: float = 1.0) -> NDArray[Any]:
+    def denoise(
+        self, picture: ArrayLike, method: str | Method = "turbo", *, strength: float = 1.0, sigma: float | None = None
+    ) -> NDArray[Any]:
         """`turbocam.denoise` of a finished picture, with the kernels on the device."""
-        return denoise_picture(self._remote, picture, denoiser_of(method, strength))
+        return denoise_picture(self._remote, picture, denoiser_of(method, strength, sigma))
 
     def verify(self, frame: RawFrame | Source | None = None) -> list[Comparison]:
-        """Run every method here and on the device: on the frame, and on its noisy picture as RGB and NV21."""
-        plain = Development(_test_frame((301, 154)) if frame is None else as_frame(frame), denoiser_of("off"))
+        """Run every method here and on the device: on the frame, and on its noisy picture as RGB and NV21.
+
+        The other calls of turbocam.h, and the paths that the frame may not take, follow with one method.
+        """
+        raw = _test_frame((301, 154)) if frame is None else as_frame(frame)
+        plain = Development(raw, denoiser_of("off"))
         picture = plain.run(_native.Context())
         video = _as_nv21(picture)
 
@@ -159,12 +166,14 @@ class Device:
         if video.size:
             layout = layout_of((video.shape[1], len(video) * 2 // 3), "nv21", None)
             jobs["denoise_yuv"] = lambda engine, denoiser: denoise_video_frame(engine, video, layout, denoiser)
-        return [
+        found = [
             _compare(name, method, *(job(engine, denoiser_of(method)) for engine in (_native.Context(), self._remote)))
             for name, job in jobs.items()
             for method in METHODS
             if name == "develop" or method != "off"
         ]
+        engines: list[Engine] = [_native.Context(), self._remote]
+        return found + [_compare(name, "turbo", *map(job, engines)) for name, job in further_jobs(raw).items()]
 
     def _cool_down(self, seconds: float, start: float | None) -> None:
         """Until the phone is within 2 degrees of `start`, or for all of `seconds` if it cannot say."""

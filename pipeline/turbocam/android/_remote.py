@@ -79,6 +79,9 @@ class Remote:
     def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("develop", raw, vars(capture) | denoiser, out)
 
+    def estimate_noise(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
+        self._call("estimate_noise", raw, vars(capture), out)
+
     def denoise(self, picture: NDArray[Any], denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("denoise", picture, denoiser, out)
 

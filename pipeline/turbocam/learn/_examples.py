@@ -15,8 +15,9 @@ from .._camera.tone import to_srgb
 from .._frame.noise_model import NoiseModel
 from .._frame.raw_frame import RawFrame
 from ..simulation import Camera, Sensor, expose
-from ..simulation._photograph import photograph, scene
+from ..simulation._photograph import photograph
 from ..simulation._scene import chart, dead_leaves
+from ..simulation._subjects import scene
 
 SIDE = 256
 Photo = NDArray[np.uint8]

@@ -78,3 +78,12 @@ def read_picture(source: Source) -> tuple[NDArray[Any], Extras]:
             if head.startswith(magic):
                 return reader(file)
         raise TurbocamError("not a JPEG, PNG, TIFF or .npy file")
+
+
+def is_picture(source: Source) -> bool:
+    """Whether it is a finished picture rather than a raw file. Bare arrays count as pictures."""
+    with opened(source) as file:
+        head = file.read(8)
+        if not head.startswith(TIFF_MAGIC):
+            return head.startswith((JPEG_MAGIC, PNG_MAGIC, arrays.NPY_MAGIC))
+        return file.suffix in (".tif", ".tiff")

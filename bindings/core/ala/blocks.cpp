@@ -1,6 +1,8 @@
-#include "noise/blocks.h"
+#include "ala/blocks.h"
 
 #include "kernels.h"
+
+#ifndef TURBOCAM_WITHOUT_ALA
 
 namespace turbocam {
 namespace {
@@ -9,9 +11,10 @@ constexpr int kSide = 8;
 constexpr Size kPatch{8, 4};  // in blocks
 constexpr int kMostPatches = 64;
 
-// `measure(pixels, sums)` runs the kernel on one patch.
-template <typename Measure>
-std::vector<Block> sample(Size size, const Measure& measure) {
+}  // namespace
+
+std::vector<Block> sample_blocks(const Source& source) {
+  const Size size = source.size();
   const Rect all{0, 0, size.width / kSide, size.height / kSide};
   const int across = (all.width + kPatch.width - 1) / kPatch.width;
   const int down = (all.height + kPatch.height - 1) / kPatch.height;
@@ -25,17 +28,17 @@ std::vector<Block> sample(Size size, const Measure& measure) {
     const int j = every ? n / across : (2 * n + 1) * down / (2 * count);
     const Rect patch{i * kPatch.width, j * kPatch.height, kPatch.width, kPatch.height};
 
-    int32_t storage[kPatch.width * kPatch.height * 6];
-    Buffer<int32_t, 3> sums(storage, patch.width, patch.height, 6);
+    int32_t storage[kPatch.width * kPatch.height * 2];
+    Buffer<int32_t, 3> sums(storage, patch.width, patch.height, 2);
     sums.set_min(patch.x, patch.y);
-    measure(Rect{patch.x * kSide, patch.y * kSide, patch.width * kSide, patch.height * kSide},
-            sums);
+    const Rect pixels{patch.x * kSide, patch.y * kSide, patch.width * kSide, patch.height * kSide};
+    check(kernel::ala_blocks(plane(source.read(pixels.grown(8)), 0), sums));
 
     const Rect used = patch.clipped(all);
     for (int y = used.y; y < used.y + used.height; ++y) {
       for (int x = used.x; x < used.x + used.width; ++x) {
         const auto mean = [&](int c) { return sums(x, y, c) / float{kSide * kSide}; };
-        found[n].push_back({{mean(0), mean(1), mean(2)}, mean(3), 4 * mean(4), 4 * mean(5)});
+        found[n].push_back({mean(0), 4 * mean(1)});
       }
     }
   });
@@ -44,25 +47,6 @@ std::vector<Block> sample(Size size, const Measure& measure) {
   return blocks;
 }
 
-}  // namespace
-
-std::vector<Block> sample_blocks(const Source& source) {
-  return sample(source.size(), [&](const Rect& pixels, halide_buffer_t* sums) {
-    check(kernel::block_statistics(source.read(pixels.grown(8)), sums));
-  });
-}
-
-std::vector<Block> sample_blocks(const Level& level) {
-  return sample(level.size, [&](const Rect& pixels, halide_buffer_t* sums) {
-    check(kernel::block_statistics(Window(level.noisy, level.size, pixels.grown(1)), sums));
-  });
-}
-
-float quantile(std::vector<float>& values, float share) {
-  if (values.empty()) return 0;
-  const auto at = values.begin() + static_cast<int>(share * (values.size() - 1) + 0.5f);
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
-}
-
 }  // namespace turbocam
+
+#endif

@@ -1,0 +1,25 @@
+// What is kept between calls.
+#pragma once
+
+#include <optional>
+
+#include "camera/raw.h"
+#include "net/net.h"
+#include "noise/blind_noise.h"
+#include "picture/range.h"
+
+struct turbocam_context {
+  std::string error;
+  turbocam::Arena arena, cells;
+  turbocam::ToneTable tones;
+  turbocam::NoiseTable noise;
+  turbocam::Range last_range;
+  std::optional<turbocam::BlindNoise> last_noise;
+  std::optional<float> last_threshold;  // of ALA
+
+  // For fitting and training: a tuning in place of the default, noise in place of the estimate, and
+  // a reader of the network's input, which then takes the network's place.
+  std::optional<turbocam::Tuning> tuning;
+  std::optional<turbocam::BlindNoise> known_noise;
+  std::function<void(const turbocam::NetInput&, const turbocam::Rect& core)> net_input;
+};

@@ -1,0 +1,48 @@
+#include "api/methods.h"
+
+namespace turbocam {
+
+turbocam_method method_of(const turbocam_denoiser& denoiser) {
+  require(denoiser.method >= TURBOCAM_OFF && denoiser.method <= TURBOCAM_NET, "unknown method");
+  require(denoiser.strength >= 0 && denoiser.strength <= 100, "strength must be 0 to 100");
+  require(denoiser.steadiness >= 0 && denoiser.steadiness <= 1, "steadiness must be 0 to 1");
+  require(std::isfinite(denoiser.sigma), "sigma must be finite");
+  return denoiser.strength > 0 ? denoiser.method : TURBOCAM_OFF;
+}
+
+float noise_factor(const turbocam_denoiser& denoiser) {
+  return denoiser.method == TURBOCAM_NET ? std::max(denoiser.strength, 1.f) : denoiser.strength;
+}
+
+Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoiser& denoiser) {
+  if (context.last_noise && denoiser.steadiness > 0)
+    found.steady(*context.last_noise, denoiser.steadiness);
+  const float factor = noise_factor(denoiser);
+  const bool learned = denoiser.method == TURBOCAM_NET || context.net_input;
+  const Noise noise{found.for_turbo(factor), learned ? found.for_net(factor) : NoiseByLevel{},
+                    picture_tuning(found.overall() * factor), NetKind::kPicture};
+  context.last_noise = std::move(found);
+  return noise;
+}
+
+void run_on_pyramid(turbocam_context& context, const Source& source, const Pyramid& pyramid,
+                    const Noise& noise, const turbocam_denoiser& denoiser, const Sink& sink) {
+  if (denoiser.method == TURBOCAM_TURBO_PAPER)
+    return turbo_paper(source, noise.fields[0], denoiser, sink);
+  const bool learned = denoiser.method == TURBOCAM_NET;
+  const float* parameters =
+      learned ? net_parameters(denoiser.net.weights, denoiser.net.size, noise.kind) : nullptr;
+  const Turbo turbo(pyramid, noise.fields, context.tuning.value_or(noise.tuning),
+                    learned || denoiser.boost);
+  if (context.net_input) {
+    for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {
+      context.net_input(NetInput(source, turbo, noise.for_net, core), core);
+    });
+  } else if (learned) {
+    net(source, turbo, noise.for_net, parameters, denoiser.strength, sink);
+  } else {
+    turbo.run(source, sink);
+  }
+}
+
+}  // namespace turbocam

@@ -1,0 +1,41 @@
+// Arithmetic that gives the same bits on every target, as the C library's does not.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+namespace turbocam {
+
+// Reorders `values`. 0 if there are none.
+template <typename T>
+T quantile(std::vector<T>& values, double share) {
+  if (values.empty()) return 0;
+  const auto at = values.begin() + static_cast<int>(share * (values.size() - 1) + 0.5);
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
+// 2 to the power given, within 0.01%.
+inline float power_of_two(float power) {
+  const float raised = std::min(std::max(power, -126.f), 126.f) + 127;
+  const auto whole = static_cast<int32_t>(raised);
+  const float part = raised - static_cast<float>(whole);
+  const int32_t bits = whole << 23;
+  float scale;
+  std::memcpy(&scale, &bits, sizeof scale);
+  return scale * (1 + part * (0.6951228f + part * (0.2276448f + part * 0.0770580f)));
+}
+
+// Within 1e-5. `value` is above 0.
+inline float log_two(float value) {
+  int whole;
+  const float part = std::frexp(value, &whole) * 1.41421356f;
+  const float z = (part - 1) / (part + 1), square = z * z;
+  return static_cast<float>(whole) - 0.5f +
+         z * (2.88539008f + square * (0.96179669f + square * 0.59f));
+}
+
+}  // namespace turbocam

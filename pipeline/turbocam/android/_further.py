@@ -1,0 +1,37 @@
+"""Jobs for `verify` that reach the rest of turbocam.h."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._api.denoise import denoise_picture
+from .._api.develop import Development
+from .._api.engine import Engine
+from .._api.methods import denoiser_of
+from .._camera.capture import capture_of
+from .._frame.raw_frame import RawFrame
+from .._runtime.arrays import for_kernels
+
+
+def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
+    """Each gives unsigned integers that must be the same on both sides."""
+    turbo = denoiser_of("turbo")
+
+    def estimate(engine: Engine) -> NDArray[Any]:
+        found = np.empty((1, 6), np.float32)
+        engine.estimate_noise(for_kernels(frame.mosaic), capture_of(frame), found)
+        return found.view(np.uint8)
+
+    def deep(engine: Engine) -> NDArray[Any]:
+        light = Development(frame, denoiser_of("off"), tone=np.square, bits=16).run(engine)
+        return denoise_picture(engine, light >> 2, turbo)
+
+    faint = replace(frame, white=64 * frame.white, noise=None)
+    return {
+        "estimate_noise": estimate,
+        "develop faint": Development(faint, turbo, exposure=6).run,
+        "denoise deep": deep,
+    }
