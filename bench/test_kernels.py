@@ -53,12 +53,15 @@ def arguments_of(name):
             tile(3),
             8000,
             table((3, 4), "f4", 1e-3),
+            0,
+            pixels(4, "f32", False),
             *tone,
             pixels(1 if kind == "mosaic" else 3, kind if tone else "f32", False),
         ]
     if family == "video":
         planes = 1 + ("pairs" in name)
-        return [pixels(planes, "u8"), 128, tile(planes)][:: 1 if kind == "in" else -1]
+        video = pixels(2, "u8")[0][:1] if "spaced" in name else pixels(planes, "u8")[0]
+        return [(video, []), 128, tile(planes)][:: 1 if kind == "in" else -1]
     if family == "unpack":
         return [table((HEIGHT, 2 * WIDTH), "u1"), table((HEIGHT, WIDTH), "u2")]
     if family == "noise":
@@ -70,6 +73,14 @@ def arguments_of(name):
             *place,
             2,
             tile(3, shrink=2),
+        ]
+    if family in ("hue", "lut"):
+        source = [tile(3), 8000] if family == "hue" else [pixels(3, "u16", False)]
+        return [
+            *source,
+            table((33**3, 4), "f4"),
+            33,
+            pixels(4, "f32", False) if family == "hue" else pixels(3, kind, False),
         ]
     if family == "grid":
         return [table((3, 94, 125), "f4"), 1 / 16, table(3, "f4"), half]

@@ -82,5 +82,5 @@ def planes(output: hl.Func, count: int) -> None:
     output.output_buffer().dim(2).set_bounds(0, count)
 
 
-def interleaved(picture: hl.OutputImageParam, channels: int) -> None:
-    picture.dim(0).set_stride(channels).dim(2).set_stride(1).set_bounds(0, channels)
+def interleaved(picture: hl.OutputImageParam, channels: int, gap: int = 0) -> None:
+    picture.dim(0).set_stride(channels + gap).dim(2).set_stride(1).set_bounds(0, channels)

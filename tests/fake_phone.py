@@ -5,6 +5,7 @@ own, and runs the pushed runner under qemu-user.
 """
 
 import contextlib
+import itertools
 import shlex
 import shutil
 import socket
@@ -27,6 +28,7 @@ class FakePhone:
 
     def __init__(self, root, abi="arm64-v8a", fault=None):
         self.root, self.abi, self.fault, self.commands = Path(root), abi, fault, []
+        self._warming = itertools.count(30000, 1000)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.serial = f"127.0.0.1:{self._listener.getsockname()[1]}"
         self._link = None
@@ -138,7 +140,7 @@ class FakePhone:
             case ["rm", "-rf", path]:
                 shutil.rmtree(self._local(path), ignore_errors=True)
             case ["cat", "/sys/class/thermal/thermal_zone*/temp"]:
-                return 1, b"31000\n36500\n-273000\n", b"cat: thermal_zone9/temp: Permission denied\n"
+                return 1, b"75000\n%d\n-273000\n" % next(self._warming), b"cat: thermal_zone9/temp: Permission denied\n"
             case [runner, folder] if runner.endswith("/runner"):
                 return self._run(self._local(runner), self._local(folder))
             case _:

@@ -32,7 +32,8 @@ typedef struct turbocam_image {
 } turbocam_image;
 
 /* 8-bit 4:2:0 video, as Android's YUV_420_888 describes it. NV21 has u = v + 1 and NV12 v = u + 1,
- * both with a pixel stride of 2; I420 has a pixel stride of 1. */
+ * both with a pixel stride of 2; I420 has a pixel stride of 1. U and V may also lie apart with a
+ * pixel stride of 2; the bytes between their samples are then left alone. */
 typedef struct turbocam_yuv {
   uint8_t *y, *u, *v;
   int32_t width, height;
@@ -46,7 +47,8 @@ typedef enum turbocam_pattern {
   TURBOCAM_GBRG = 2,
   TURBOCAM_BGGR = 3,
   TURBOCAM_RGB = 4, /* three channels, already demosaiced */
-  TURBOCAM_MONO = 5
+  TURBOCAM_MONO = 5,
+  TURBOCAM_NIR = 6 /* as TURBOCAM_MONO */
 } turbocam_pattern;
 
 /* "RGGB order" is red, green in even rows, green in odd rows, blue. With TURBOCAM_RGB the third is
@@ -55,11 +57,12 @@ typedef struct turbocam_capture {
   turbocam_pattern pattern;
   float black[4];  /* SENSOR_BLACK_LEVEL_PATTERN: the 2x2 cell, row by row; or R, G, B */
   float white;     /* SENSOR_INFO_WHITE_LEVEL; 1 is white minus the largest black */
-  float gains[4];  /* COLOR_CORRECTION_GAINS, in RGGB order */
+  float gains[4];  /* COLOR_CORRECTION_GAINS, in RGGB order. They are divided by the smallest. */
   float matrix[9]; /* COLOR_CORRECTION_TRANSFORM, row by row: camera to linear sRGB */
-  float exposure;  /* a factor on the matrix */
+  float exposure;  /* a factor on the matrix, such as POST_RAW_SENSITIVITY_BOOST / 100 */
 
-  /* STATISTICS_LENS_SHADING_CORRECTION_MAP: [row][column][RGGB order] across the frame, or NULL. */
+  /* STATISTICS_LENS_SHADING_CORRECTION_MAP: [row][column][RGGB order] across the frame, or NULL.
+   * Android's map spans the active array, so pass just that part of a larger image as the frame. */
   const float* shading;
   int32_t shading_columns, shading_rows;
 
@@ -79,6 +82,16 @@ typedef struct turbocam_capture {
   /* The noise may be correlated, as after a demosaic or smoothing on the chip. It is then measured
    * at each scale, and that is used if it is clearly more than `shot` and `read` say. */
   int32_t correlated_noise;
+
+  /* A DNG profile's ProfileHueSatMap, which follows the matrix, or NULL: [value][hue][saturation]
+   * of a hue shift in degrees and factors on saturation and value, in linear ProPhoto RGB. */
+  const float* hue_map;
+  int32_t hue_map_size[3]; /* values, hues, saturations */
+
+  /* A table on the finished picture, as in a .cube file, or NULL: [blue][green][red] of R, G, B in
+   * 0..1. */
+  const float* lut;
+  int32_t lut_size; /* on each side */
 } turbocam_capture;
 
 typedef enum turbocam_method {

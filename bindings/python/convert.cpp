@@ -84,6 +84,16 @@ turbocam_capture capture_of(const py::handle& from) {
     capture.tone = static_cast<const float*>(tone.data());
     capture.tone_points = extent(tone, 0);
   }
+  if (!from.attr("hue_map").is_none()) {
+    const py::array map = floats(from.attr("hue_map"), 4, 3);
+    capture.hue_map = static_cast<const float*>(map.data());
+    for (int i = 0; i < 3; ++i) capture.hue_map_size[i] = extent(map, i);
+  }
+  if (!from.attr("lut").is_none()) {
+    const py::array lut = floats(from.attr("lut"), 4, 3);
+    capture.lut = static_cast<const float*>(lut.data());
+    capture.lut_size = std::min({extent(lut, 0), extent(lut, 1), extent(lut, 2)});
+  }
   return capture;
 }
 

@@ -3,6 +3,7 @@
 #include <list>
 
 #include "api/calls.h"
+#include "camera/raw.h"
 #include "convert.h"
 #include "kernels.h"
 #include "noise/blind_noise.h"

@@ -69,6 +69,14 @@ turbocam_capture capture_of(Job& job) {
     c.tone = reinterpret_cast<const float*>(job.input("tone").data());
     job.take("tone", c.tone_points);
   }
+  if (job.has("hue_map")) {
+    c.hue_map = reinterpret_cast<const float*>(job.input("hue_map").data());
+    job.take("hue_map", c.hue_map_size);
+  }
+  if (job.has("lut")) {
+    c.lut = reinterpret_cast<const float*>(job.input("lut").data());
+    job.take("lut", c.lut_size);
+  }
   return c;
 }
 

@@ -3,6 +3,8 @@
 yuv      covers the output, widened to multiples of 16 columns
 matrix   float (4, 3): [input, output]. The inputs are the squares of R, G and B, and 1: it also
          holds the working curve's scale and offset.
+correction  float (4, x, y), covering `yuv`: light to add to R, G and B, and then a gain on them. It is
+         read only if `corrected`.
 output   (c, x, y). Any strides for x and y, by which the core turns the picture upright.
 """
 
@@ -11,20 +13,28 @@ import halide as hl
 from common import F32, I16, ROUND_UP, U8, U16, at_least, c, lanes, stage, x, y
 
 
+def to_roots(yuv: hl.ImageParam, white: hl.Expr) -> list[hl.Expr]:
+    """The samples of R, G and B, with highlights clipped to a neutral `white`."""
+    luma, u, v = (yuv[x, y, i] for i in range(3))
+    return [at_least(hl.min(sample, white), 0) for sample in (luma - v + u, luma + v, luma - v - u)]
+
+
 def to_light(g: "Finish | FinishLinear") -> list[hl.Expr]:
-    """Clip highlights to a neutral `white`, undo the square root, and apply the matrix."""
-    luma, u, v = (g.yuv[x, y, i] for i in range(3))
-    roots = [at_least(hl.min(sample, g.white), 0) for sample in (luma - v + u, luma + v, luma - v - u)]
-    red, green, blue = (hl.f32(hl.widening_mul(root, root)) for root in roots)
-    return [g.matrix[0, i] * red + g.matrix[1, i] * green + g.matrix[2, i] * blue + g.matrix[3, i] for i in range(3)]
+    """Undo the square root, and apply the matrix and any correction."""
+    red, green, blue = (hl.f32(hl.widening_mul(root, root)) for root in to_roots(g.yuv, g.white))
+    plain = [g.matrix[0, i] * red + g.matrix[1, i] * green + g.matrix[2, i] * blue + g.matrix[3, i] for i in range(3)]
+    g.correction.dim(0).set_bounds(0, 4).dim(1).set_stride(4)
+    fixed = [(light + g.correction[i, x, y]) * g.correction[3, x, y] for i, light in enumerate(plain)]
+    return [hl.select(g.corrected != 0, *pair) for pair in zip(fixed, plain, strict=True)]
 
 
-def schedule(colour: hl.Func, output: hl.Func, channels: int) -> None:
+def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr) -> None:
     """The arithmetic runs on vectors, a row at a time; the last step places single values."""
     output.output_buffer().dim(0).set_bounds(0, channels).dim(1).set_stride(hl.Expr())
     output.unroll(c)
     colour.compute_at(output, y).store_root().align_bounds(x, 16).fold_storage(y, 1)
     colour.bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+    colour.specialize(corrected != 0)
 
 
 @hl.generator(name="finish")
@@ -34,6 +44,8 @@ class Finish:
     yuv = hl.InputBuffer(I16, 3)
     white = hl.InputScalar(I16)
     matrix = hl.InputBuffer(F32, 2)
+    corrected = hl.InputScalar(I16)
+    correction = hl.InputBuffer(F32, 3)
     tone = hl.InputBuffer(None, 1)  # 65536 entries of uint16, or 16384 of uint8
     output = hl.OutputBuffer(None, 3)
 
@@ -42,7 +54,7 @@ class Finish:
         index = stage("index", hl.saturating_cast(U16, hl.i32(hl.mux(c, to_light(self)))) >> spare, c)
         self.output[c, x, y] = self.tone[hl.i32(index[x, y, c])]
         self.tone.dim(0).set_min(0)
-        schedule(index, self.output, 3)
+        schedule(index, self.output, 3, self.corrected)
 
 
 @hl.generator(name="finish_linear")
@@ -54,9 +66,11 @@ class FinishLinear:
     yuv = hl.InputBuffer(I16, 3)
     white = hl.InputScalar(I16)
     matrix = hl.InputBuffer(F32, 2)
+    corrected = hl.InputScalar(I16)
+    correction = hl.InputBuffer(F32, 3)
     output = hl.OutputBuffer(F32, 3)
 
     def generate(self) -> None:
         light = stage("light", hl.mux(c, to_light(self)), c)
         self.output[c, x, y] = light[x, y, c if self.channels == 3 else x % 2 + y % 2]
-        schedule(light, self.output, self.channels)
+        schedule(light, self.output, self.channels, self.corrected)

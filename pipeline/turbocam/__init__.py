@@ -11,10 +11,12 @@ from ._api.methods import Ala, Net, Turbo, TurboPaper
 from ._api.pipeline import Pipeline
 from ._api.video import denoise_yuv
 from ._files.dng.writer import write_dng
+from ._files.picture.reader import read_picture
 from ._files.picture.writer import write_picture
 from ._files.raw.reader import read_raw
+from ._frame.metadata import Metadata
 from ._frame.noise_model import NoiseModel
-from ._frame.raw_frame import Metadata, RawFrame
+from ._frame.raw_frame import RawFrame
 from ._noise.estimate import estimate_noise
 from ._runtime.errors import TurbocamError, TurbocamWarning
 
@@ -36,6 +38,7 @@ __all__ = [
     "denoise_yuv",
     "develop",
     "estimate_noise",
+    "read_picture",
     "read_raw",
     "set_threads",
     "turbo",

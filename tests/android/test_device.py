@@ -65,7 +65,7 @@ def test_list_and_run_on_the_device_that_is_named(cli, plug, small, monkeypatch)
 def test_bench_writes_what_pytest_benchmark_reads(cli, plug, small):
     plug()
     flags = "--denoise off --denoise turbo --rounds 5 --warm-up 1 --threads 3 --cores 0 --json times.json"
-    assert "36 to 36" in cli("device", "bench", small, *flags.split()).out
+    assert "31 to 32" in cli("device", "bench", small, *flags.split()).out
     _, turbo = json.loads(Path("times.json").read_text())["benchmarks"]
     facts, seconds = turbo["extra_info"], turbo["stats"]["data"]
     assert (len(seconds), facts["threads"], facts["cores"], facts["meaningless"]) == (5, 3, [0], False)

@@ -26,6 +26,12 @@ int main(void) {
   Camera2 camera = {400, 272, 800, 1, 1023, black, gains, transform, shading[0][0], 2, 2, noise};
   turbocam_context* context = turbocam_create();
   if (fread(raw, sizeof raw, 1, stdin) != 1 || develop(context, &camera, raw, rgb[0][0])) return 1;
+#ifdef MANUAL
+  /* An infrared sensor with one pair of noise, a margin, and a boost: the picture's last 8 rows. */
+  const double one[1][2] = {{3e-3, 5e-5}};
+  Camera2 infrared = {400, 8, 800, 6, 1023, black, NULL, NULL, NULL, 0, 0, one, 0, 100, 200};
+  if (develop(context, &infrared, raw, rgb[264][0])) return 3;
+#endif
   camera.white_level = 0;
   if (!develop(context, &camera, raw, rgb[0][0])) return 2;
   turbocam_destroy(context);
@@ -41,6 +47,7 @@ foreach(app manual released)
   target_compile_options(${app} PRIVATE -std=c11 -Wall -Werror)
   target_link_libraries(${app} PRIVATE turbocam)
 endforeach()
+target_compile_definitions(manual PRIVATE MANUAL)
 """
 
 
@@ -66,10 +73,12 @@ def test_the_c_examples_build_on_an_export_and_give_our_picture(need, tmp_path, 
         noise=([1e-3, 3e-3, 6e-3], [2e-5, 5e-5, 9e-5]),
     )
     expected = turbocam.develop(same, tone="srgb")
-    for app in ("manual", "released"):
+    infrared = turbocam.RawFrame(frame.mosaic[100:108], "MONO", black=same.black, white=1023, noise=(3e-3, 5e-5))
+    with_infrared = np.vstack([expected[:264], turbocam.develop(infrared, tone="srgb", exposure=1)])
+    for app, picture in (("manual", with_infrared), ("released", expected)):
         done = subprocess.run([tmp_path / "build" / app], input=frame.mosaic.tobytes(), capture_output=True, check=True)
         assert b"black must be below white" in done.stderr
-        assert_array_equal(np.frombuffer(done.stdout, np.uint8).reshape(272, 400, 3), expected)
+        assert_array_equal(np.frombuffer(done.stdout, np.uint8).reshape(272, 400, 3), picture)
 
 
 def test_ala_is_exported_only_on_request_and_nothing_is_lost(cli):

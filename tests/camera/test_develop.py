@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import turbocam
 from reference import camera
-from turbocam import RawFrame, TurbocamError, develop
+from turbocam import RawFrame, TurbocamError, TurbocamWarning, develop
 from turbocam._api.methods import METHODS
 from turbocam.evaluation import psnr
 from turbocam.simulation import Camera, Sensor, expose, ideal
@@ -218,3 +218,8 @@ def test_bad_options_are_named(frame, options, cause):
 def test_bad_frames_are_named(frame, fields, cause):
     with pytest.raises(turbocam.TurbocamError, match=cause):
         replace(frame, **fields)
+
+
+def test_samples_far_above_white_are_warned_of(frame):
+    with pytest.warns(TurbocamWarning, match="far above the white level of 255"):
+        develop(replace(frame, mosaic=frame.mosaic * 16, white=255))

@@ -58,19 +58,31 @@ def test_monochrome(kernel, rng):
 
 
 @pytest.mark.parametrize("name", ["u8", "u16", "linear", "mosaic"])
-def test_finish(kernel, rng, name):
+@pytest.mark.parametrize("corrected", [0, 1])
+def test_finish(kernel, rng, name, corrected):
     rgb = rng.integers(0, 2048, (3, 5, 32)) * 4
     matrix = np.array([[1.6, -0.4, -0.2], [-0.2, 1.5, -0.3], [0, -0.5, 1.5]], np.float32)
     yuv, affine = camera.to_yuv(rgb).astype(np.int16), np.float32(np.column_stack([matrix / 7000**2, [-0.02] * 3]))
     light = np.einsum("ij,jyx->yxi", matrix, (np.minimum(rgb, 7100) / 7000) ** 2)[:, :27] - 0.02
+    correction = np.float32(rng.uniform([0, 0, 0, 0.5], [0.1, 0.1, 0.1, 1], (5, 32, 4)))
+    light = (light + correction[:, :27, :3]) * correction[:, :27, 3:] if corrected else light
     out = np.empty((5, 27, 1 if name == "mosaic" else 3), TYPES.get(name, np.float32))
     if name in TYPES:
         top = np.iinfo(out.dtype).max
         tone = np.rint(np.linspace(top, 0, 16384 if name == "u8" else 65536)).astype(out.dtype)
-        kernel(f"finish_{name}", yuv, 7100, affine * 65536, tone, out)
+        kernel(
+            f"finish_{name}",
+            yuv,
+            7100,
+            affine * 65536,
+            corrected,
+            correction * np.float32([65536] * 3 + [1]),
+            tone,
+            out,
+        )
         assert_allclose(out, top * (1 - light.clip(0, 1)), atol=0.6 if name == "u8" else 1.1)
     else:
-        kernel(f"finish_{name}", yuv, 7100, affine, out)
+        kernel(f"finish_{name}", yuv, 7100, affine, corrected, correction, out)
         own = np.take_along_axis(light, camera.colours("RGGB", light.shape)[..., None], 2)
         assert_allclose(out, light if name == "linear" else own, atol=1e-6)
 
@@ -81,3 +93,37 @@ def test_largest(kernel, rng, kind, width):
     rows = rng.uniform(0, 250, (5, width)).astype(TYPES[kind])
     kernel(f"largest_{kind}", rows, out := np.empty((), np.float32))
     assert out == rows.max()
+
+
+def tetrahedral(table, colour):
+    """`table` is (blue, green, red, values)."""
+    at = colour * (len(table) - 1)
+    corner = np.minimum(at.astype(int), len(table) - 2)
+    value, parts = table[tuple(corner[::-1])].astype(float), at - corner
+    for axis in np.argsort(-parts):
+        before = table[tuple(corner[::-1])]
+        corner[axis] += 1
+        value += parts[axis] * (table[tuple(corner[::-1])] - before)
+    return value
+
+
+def test_colour_tables(kernel, rng):
+    table, rgb = rng.random((4, 4, 4, 4), np.float32), rng.integers(0, 2048, (3, 5, 19)) * 4
+    rgb[1, 0] = rgb[0, 0]  # ties
+    expected = np.apply_along_axis(lambda colour: tetrahedral(table, colour), 2, rgb.transpose(1, 2, 0) / 8191)
+    kernel(
+        "hue_table",
+        camera.to_yuv(rgb).astype(np.int16),
+        8191,
+        table.reshape(-1, 4),
+        4,
+        out := np.empty((5, 19, 4), "f4"),
+    )
+    assert_allclose(out, expected, atol=1e-5)
+    for kind, top in (("u8", 255), ("u16", 65535)):
+        picture, out = (
+            np.ascontiguousarray(np.rint(rgb.transpose(1, 2, 0) / 8191 * 65535), "u2"),
+            np.empty((5, 19, 3), TYPES[kind]),
+        )
+        kernel(f"lut_{kind}", picture, table.reshape(-1, 4), 4, out)
+        assert_allclose(out / top, expected[..., :3], atol=0.51 / top + 1e-4)

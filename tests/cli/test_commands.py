@@ -94,6 +94,7 @@ def test_a_batch_skips_the_bad_file_and_keeps_names_apart(cli, raw):
     Path("in/notes.txt").write_text("no raw")
     printed = cli("develop", "in", "more/a.dng", "in/b.dng", "-o", "out/", "--format", "jpg", code=1).err.splitlines()
     assert names("out") == ["A-DNG.jpg", "a-dng-2.jpg", "a-dng-3.jpg", "b.jpg"]
+    assert printed.pop(0) == "turbocam: in: passed over 1 of 5 entries: .txt (1)"
     assert printed[0].startswith(r"turbocam: in/cut\x1b[2J.dng: the file is cut")
     assert printed[1:] == ["turbocam: 1 of 5 files failed"]
 
@@ -119,7 +120,8 @@ def test_refusals_exit_1_and_wrong_calls_2(cli, raw, flags, code):
     assert names() == [raw]
 
 
-def test_ctrl_c_leaves_only_whole_files(cli, raw):
+@pytest.mark.parametrize("signals", [[signal.SIGINT], [signal.SIGTERM], [signal.SIGINT, signal.SIGTERM]])
+def test_a_signal_leaves_only_whole_files(cli, raw, signals):
     Path("in").mkdir()
     for i in range(300):
         shutil.copy(raw, f"in/{i}.dng")
@@ -129,9 +131,10 @@ def test_ctrl_c_leaves_only_whole_files(cli, raw):
     ) as process:
         while process.poll() is None and not list(Path().glob("out/*.png")):
             time.sleep(0.005)
-        process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[1].strip() == "turbocam: interrupted"
-    assert process.returncode == 130
+        for number in signals:
+            process.send_signal(number)
+        assert process.communicate(timeout=60)[1].strip() == "turbocam: interrupted" or len(signals) > 1
+    assert process.returncode in [128 + number for number in signals]
     assert 0 < len(names("out")) < 300
     assert all(load(Path("out", name)).shape == (272, 400, 3) for name in names("out"))
 
@@ -208,3 +211,25 @@ def test_simulate_writes_a_frame_and_its_truth(cli, scene):
         > 33
         > psnr(turbocam.develop(frame, denoise="off", tone="srgb"), scene)
     )
+
+
+def test_folders_to_any_depth_and_outputs_that_exist(cli, noisy):
+    Path("in/below").mkdir(parents=True)
+    for name in ("in/a.jpg", "in/below/a.jpg"):
+        turbocam.write_picture(name, noisy)
+    assert "folder (1)" in cli("denoise", "in", "-o", "in/out/", "--quality", 30, "--denoise", "turbo").err
+    assert "1 of 2 files" in cli("denoise", "in", "-o", "in/out/", "--recursive", "--skip-existing").err
+    assert names("in/out") == ["a.jpg", "below"]
+    assert Path("in/out/a.jpg").stat().st_size < Path("in/out/below/a.jpg").stat().st_size / 2
+
+
+def test_a_dng_is_denoised_when_that_is_asked_for(cli, raw, scene):
+    assert "--tone does not apply" in cli("develop", raw, "-o", "clean.dng", "--method", "turbo", "--tone", "srgb").err
+    before, after = (psnr(turbocam.develop(path, denoise="off", tone="srgb"), scene) for path in (raw, "clean.dng"))
+    assert after > before + 3
+
+
+def test_a_report_does_not_replace_a_picture_in_the_folder(cli, noisy, scene):
+    turbocam.write_picture("a_real.png", noisy)
+    turbocam.write_picture("a_mean.png", scene)
+    assert "one of the inputs" in cli("evaluate", ".", "-m", "off", "--json", "a_mean.png", "--force", code=1).err

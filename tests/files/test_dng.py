@@ -1,6 +1,7 @@
 import io
 import struct
 import warnings
+import zlib
 from dataclasses import replace
 
 import cv2
@@ -27,6 +28,16 @@ def lossless(parts, **layout):
     return dng(iter(encoded), shape=SHAPE, dtype="u2", compression=7, bitspersample=12, **layout)
 
 
+def floats_of_24_bits(predictor, back):
+    """A sign, 7 bits of exponent and 16 of fraction; each row by significance, as differences."""
+    bits = MOSAIC.astype("f4").view("u4")
+    short = ((bits >> 23) - 127 + 63) << 16 | (bits >> 7 & 0xFFFF)
+    rows = np.hstack([short >> 16, short >> 8, short]).astype("u1")
+    rows[:, back:] -= rows[:, :-back].copy()
+    layout = {"shape": SHAPE, "dtype": "f4", "compression": 8, "predictor": 3}
+    return patched(dng(iter([zlib.compress(rows.tobytes())]), **layout), BitsPerSample=24, Predictor=predictor)
+
+
 @pytest.mark.parametrize(
     "make",
     [
@@ -37,12 +48,23 @@ def lossless(parts, **layout):
         lambda: dng(MOSAIC, tile=(32, 48)),
         lambda: dng(MOSAIC, compression="zlib", predictor=2),
         lambda: dng(MOSAIC.astype(np.float32)),
+        lambda: dng(
+            iter([imagecodecs.jpegxl_encode(MOSAIC, lossless=True)]), shape=SHAPE, dtype="u2", compression=52546
+        ),
+        lambda: dng(
+            np.vstack([np.hstack([MOSAIC[i::5, j::3] for j in range(3)]) for i in range(5)]),
+            {50975: shorts(5), 52547: shorts(3)},
+        ),
+        lambda: floats_of_24_bits(3, 1),
+        lambda: floats_of_24_bits(34894, 2),
         lambda: lossless(np.split(MOSAIC, 3), rowsperstrip=16),
         lambda: lossless(np.split(MOSAIC, 2, axis=1), tile=(48, 32)),
         lambda: dng(1999 - MOSAIC, {50712: shorts(*range(1999, -1, -1))}),
         lambda: dng(np.pad(MOSAIC, [(3, 2), (5, 4)]), {50829: shorts(3, 5, 51, 69)}),
     ],
-    ids="plain big-endian preview strips tiles deflate float jpeg-strips jpeg-tiles linearised odd-margin".split(),  # noqa: SIM905
+    ids=str.split(
+        "plain big-endian preview strips tiles deflate float jxl fields f24 f24x2 jpeg jpeg-tiles table margin"
+    ),
 )
 def test_layouts(make):
     frame = read_raw(make())
@@ -240,7 +262,7 @@ def test_a_sensor_that_clips_early(rng):
         (lambda: dng(MOSAIC)[:-100], "cut"),
         (lambda: dng(0 * MOSAIC), "every sample is 0"),
         (lambda: patched(dng(MOSAIC), StripByteCounts=0), "no pixel data"),
-        (lambda: patched(dng(MOSAIC), Compression=52546), "JPEG XL.*DNG Converter"),
+        (lambda: patched(dng(MOSAIC), Compression=9), "GPR.*DNG Converter"),
         (lambda: patched(dng(MOSAIC), ImageWidth=100_000, ImageLength=100_000), "limit"),
         (lambda: patched(dng(MOSAIC), ImageWidth=1000), "too little data"),
         (lambda: dng(MOSAIC, photometric=1), "no raw pixels"),
@@ -279,7 +301,7 @@ def test_real_files_have_the_colours_that_libraw_gives_them(data, name):
         return patches / patches.sum(axis=2, keepdims=True), patches[..., 1] > np.median(patches[..., 1])
 
     with warnings.catch_warnings(action="ignore"):
-        frame = replace(read_raw(data / "raw" / name), crop=None)
+        frame = replace(read_raw(data / "raw" / name), crop=None, hue_map=None)
     with rawpy.imread(str(data / "raw" / name)) as raw:
         theirs, bright = colours(raw.postprocess(use_camera_wb=True, no_auto_bright=True, gamma=(1, 1), output_bps=16))
 

@@ -29,7 +29,20 @@ def mipi(samples, bits):
     return bytes(out)
 
 
+def stream(samples, bits):
+    whole = sum(value << bits * i for i, value in enumerate(samples.tolist()))
+    return whole.to_bytes(len(mipi(samples, bits)), "little")
+
+
+def gige(samples):
+    pairs = np.pad(samples, (0, len(samples) % 2)).reshape(-1, 2).tolist()
+    return bytes(byte for a, b in pairs for byte in (a >> 4, a % 16 | b % 16 << 4, b >> 4))
+
+
 ROWS = {
+    "raw10p": (10, lambda row: stream(row, 10)),
+    "raw12p": (12, lambda row: stream(row, 12)),
+    "raw12packed": (12, gige),
     "raw8": (8, lambda row: row.astype("u1").tobytes()),
     "raw16": (16, lambda row: row.astype("<u2").tobytes()),
     "raw16be": (16, lambda row: row.astype(">u2").tobytes()),
@@ -49,13 +62,13 @@ def test_dumps_with_any_stride_and_offset(packing, width, height, padding, offse
 
 def test_packing_and_stride_come_from_the_size_where_that_is_unambiguous():
     options = {"size": (40, 24), "pattern": "RGGB"}
-    for padding, packing in ((0, None), (14, "raw10"), (3, "raw10")):
+    for padding, packing in ((0, "raw10"), (14, "raw10"), (3, "raw10")):
         frame = read_raw(b"".join(mipi(row, 10) + bytes(padding) for row in MOSAIC), packing=packing, **options)
         assert_array_equal(frame.mosaic, MOSAIC)
         assert frame.white == 1023
     with pytest.raises(TurbocamError, match="40x24 as raw16"):
         read_raw(MOSAIC.tobytes(), packing="raw10", **options)
-    with pytest.raises(TurbocamError, match="40x48"):
+    with pytest.raises(TurbocamError, match="2 frames.*40x48"):
         read_raw(MOSAIC.tobytes() * 2, packing="raw16", **options)
     with pytest.raises(TurbocamError, match="1920 bytes do not fit 42x24.*40x24"):
         read_raw(MOSAIC.tobytes(), size=(42, 24), pattern="RGGB")
@@ -70,12 +83,73 @@ def test_a_guessed_white_and_a_wrong_byte_order_are_warned_of():
     with pytest.warns(TurbocamWarning, match="assuming 1023"):
         read_raw(MOSAIC.tobytes(), size=(40, 24), pattern="RGGB")
     with pytest.warns(TurbocamWarning, match="byte order"):
-        read_raw(MOSAIC.byteswap().tobytes(), size=(40, 24), pattern="RGGB", white=1023)
+        read_raw(MOSAIC.byteswap().tobytes(), size=(40, 24), pattern="RGGB", white=1023, packing="raw16")
+
+
+@pytest.mark.parametrize("packing", ROWS)
+def test_packings_of_one_size_are_told_apart_by_the_data(frame, packing):
+    bits, pack = ROWS[packing]
+    samples = frame.mosaic[:64, :96].astype(int) << 6 >> (16 - min(bits, 14))
+    data, options = b"".join(map(pack, samples)), {"size": (96, 64), "pattern": "GRBG", "white": 2**bits}
+    assert_array_equal(read_raw(data, **options).mosaic, samples)
+    if packing == "raw12p":
+        with pytest.warns(TurbocamWarning, match="look like raw12p"):
+            read_raw(data, packing="raw12", **options)
+        with pytest.raises(TurbocamError, match="raw12 and raw12p and raw12packed alike"):
+            read_raw(np.random.default_rng(0).bytes(len(data)), **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "packing", "pattern", "white"),
+    [
+        ("SRGGB10P", "raw10", "RGGB", 1023),
+        ("SBGGR12_CSI2P", "raw12", "BGGR", 4095),
+        ("V4L2_PIX_FMT_SGRBG10", "raw16", "GRBG", 1023),
+        ("R10_CSI2P", "raw10", "MONO", 1023),
+        ("BayerGB10p", "raw10p", "GBRG", 1023),
+        ("BayerRG12Packed", "raw12packed", "RGGB", 4095),
+        ("Mono12", "raw16", "MONO", 4095),
+    ],
+)
+def test_drivers_names(name, packing, pattern, white):
+    frame = read_raw(b"".join(map(ROWS[packing][1], MOSAIC)), size=(40, 24), packing=name)
+    assert_array_equal(frame.mosaic, MOSAIC)
+    assert (frame.pattern, frame.white) == (pattern, white)
+
+
+def test_one_frame_of_several():
+    data = np.stack([MOSAIC, MOSAIC + 1, MOSAIC + 2]).tobytes()
+    assert_array_equal(read_raw(data, size=(40, 24), packing="SRGGB12", index=2).mosaic, MOSAIC + 2)
+    with pytest.raises(TurbocamError, match="index must be within 0 to 2"):
+        read_raw(data, size=(40, 24), packing="SRGGB12", index=3)
+
+
+def fits(**cards):
+    head = {"SIMPLE": "T", "BITPIX": 16, "NAXIS": 2, "NAXIS1": 40, "NAXIS2": 24, "BZERO": 32768} | cards
+    text = "".join(f"{key:8}= {value} / a comment".ljust(80) for key, value in head.items()) + "END"
+    return text.ljust(2880).encode() + (MOSAIC - 32768.0).astype(">i2").tobytes()
+
+
+def test_fits():
+    frame = read_raw(fits(BAYERPAT="'RGGB    '", XBAYROFF=1, ROWORDER="'BOTTOM-UP'", EXPTIME=30), white=1023)
+    assert_array_equal(frame.mosaic, MOSAIC[::-1])
+    assert (frame.pattern, frame.metadata.exposure_time, read_raw(fits(), white=1023).pattern) == ("GRBG", 30, "MONO")
+    with pytest.raises(TurbocamError, match="cut"):
+        read_raw(fits()[:-9])
+
+
+def test_a_matlab_file_above_the_limit_is_refused_unread(tmp_path):
+    with h5py.File(path := tmp_path / "huge.mat", "w", userblock_size=512) as hdf:
+        hdf.create_dataset("x", (40_000, 40_000), "f8", chunks=True)
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+    with pytest.raises(TurbocamError, match="above the limit"):
+        read_raw(path, pattern="RGGB")
 
 
 def written(write, *arguments, **options):
-    write(stream := io.BytesIO(), *arguments, **options)
-    return stream.getvalue()
+    write(file := io.BytesIO(), *arguments, **options)
+    return file.getvalue()
 
 
 FILES = {
@@ -149,9 +223,9 @@ def test_sidds_real_metadata(data, tmp_path):
 PROFILE = 'version = 1\nsize = "40x24"\npattern = "gRbG"\nblack = 64\nwhite = 1023\n[noise]\nshot = 1e-3\nread = 0\n'
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_profile_and_arguments_over_it(encoding):
-    frame = read_raw(MOSAIC.tobytes(), profile=PROFILE.replace("\n", "\r\n").encode(encoding), black=60)
+    frame = read_raw(MOSAIC.tobytes(), profile=PROFILE.replace("1\n", '"1" # 3 µm\r\n', 1).encode(encoding), black=60)
     assert (frame.pattern, frame.black[0], frame.white, frame.noise) == ("GRBG", 60, 1023, NoiseModel(1e-3, 0))
 
 
@@ -166,9 +240,10 @@ def test_a_profile_and_arguments_over_it(encoding):
         ("1e-3", "nan", "shot noise"),
     ],
 )
-def test_bad_profiles_are_named(old, new, cause):
-    with pytest.raises(TurbocamError, match=cause):
-        read_raw(MOSAIC.tobytes(), profile=PROFILE.replace(old, new).encode())
+def test_bad_profiles_are_named(tmp_path, old, new, cause):
+    (path := tmp_path / "sensor.toml").write_text(PROFILE.replace(old, new))
+    with pytest.raises(TurbocamError, match=rf"^\S*sensor.toml: .*{cause}"):
+        read_raw(MOSAIC.tobytes(), profile=path)
 
 
 RICH_DNG = dng(
@@ -186,10 +261,13 @@ RICH_DNG = dng(
 )
 
 
-@pytest.mark.parametrize("kind", ["dng", "profile", "npy", "pgm", "png", "tiff"])
+@pytest.mark.parametrize("kind", ["dng", "fits", "profile", "npy", "pgm", "png", "tiff"])
 def test_fuzzed_files_are_read_or_refused(kind, caplog, request):
     caplog.set_level(logging.CRITICAL)
-    original, rng = (FILES | {"dng": RICH_DNG, "profile": PROFILE.encode()})[kind], np.random.default_rng(0)
+    original, rng = (
+        (FILES | {"dng": RICH_DNG, "fits": fits(), "profile": PROFILE.encode()})[kind],
+        np.random.default_rng(0),
+    )
     refused, rounds = 0, request.config.getoption("--fuzz")
     for _ in range(rounds):
         data = np.frombuffer(original, np.uint8).copy()

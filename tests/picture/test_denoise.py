@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
 from scipy.ndimage import gaussian_filter
 
 from reference import ala
@@ -25,7 +26,7 @@ def soft(scene):
 @given(
     st.integers(1, 50),
     st.integers(1, 50),
-    st.sampled_from([(), (1,), (3,), (4,)]),
+    st.sampled_from([(), (1,), (2,), (3,), (4,)]),
     st.sampled_from(list(DTYPES)),
     st.sampled_from(list(METHODS)),
 )
@@ -96,7 +97,7 @@ def test_ala_leaves_chroma_alone(noisy):
 @pytest.mark.parametrize(
     ("picture", "cause"),
     [
-        (np.zeros((8, 8, 2), np.uint8), "grey, RGB or RGBA"),
+        (np.zeros((8, 8, 5), np.uint8), "grey, RGB or RGBA"),
         (np.zeros((3, 8, 8), np.uint8), "channels last"),
         (np.zeros((8, 8), int), "not int64"),
         (np.full((8, 8), np.inf), "infinite"),
@@ -108,3 +109,11 @@ def test_ala_leaves_chroma_alone(noisy):
 def test_bad_pictures_are_named(picture, cause):
     with pytest.raises(TurbocamError, match=cause):
         denoise(picture)
+
+
+@pytest.mark.parametrize(("mode", "shown"), [("P", "RGB"), ("PA", "RGBA"), ("1", "L"), ("HSV", "RGB"), ("LA", "LA")])
+def test_pillow_images_are_denoised_as_they_are_shown(noisy, mode, shown):
+    image = Image.fromarray(noisy).convert(mode)
+    assert_array_equal(denoise(image), denoise(np.asarray(image.convert(shown))))
+    with pytest.raises(TurbocamError, match="CMYK"):
+        denoise(Image.fromarray(noisy).convert("CMYK"))

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from turbocam import Pipeline, TurbocamError, denoise, denoise_yuv, develop, estimate_noise
+from turbocam import Pipeline, TurbocamError, _native, denoise, denoise_yuv, develop, estimate_noise
 from turbocam._api.methods import METHODS
 from turbocam.evaluation import psnr
 from turbocam.simulation import Sensor, expose
@@ -136,3 +136,20 @@ def test_memory_is_flat_over_1000_frames(clip):
         heap = libc.mallinfo2()
         held.append(heap.used + heap.mapped)
     assert held[1] - held[0] < 30_000
+
+
+@pytest.mark.parametrize("size", [(400, 272), (37, 21)])
+def test_chroma_planes_that_lie_apart_with_gaps(clip, size):
+    (width, height), (noisy, *_) = size, clip[1]
+    half = np.s_[: (height + 1) // 2, : (width + 1) // 2]
+    y, u, v = (
+        plane[part]
+        for plane, part in zip(planes_of(noisy, 272, 400), (np.s_[:height, :width], half, half), strict=True)
+    )
+
+    def spaced(y, u, v):
+        return np.concatenate([y.ravel(), *(np.dstack([plane, 0 * plane + 7]).ravel() for plane in (u, v))])[:-1]
+
+    out, layout = spaced(y * 0, u * 0, v * 0), (width, height, y.size, y.size + 2 * u.size, width, 2 * u.shape[1], 2)
+    _native.Context().denoise_yuv(spaced(y, u, v), layout, {"method": 1}, out)
+    assert_array_equal(out, spaced(*planes_of(denoise_yuv(packed(y, u, v, "i420"), size, "i420"), height, width)))

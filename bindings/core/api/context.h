@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "camera/raw.h"
+#include "camera/tables.h"
 #include "net/net.h"
 #include "noise/blind_noise.h"
 #include "picture/range.h"
@@ -11,7 +11,7 @@
 struct turbocam_context {
   std::string error;
   turbocam::Arena arena, cells;
-  turbocam::ToneTable tones;
+  turbocam::Tables tables;
   turbocam::NoiseTable noise;
   turbocam::Range last_range;
   std::optional<turbocam::BlindNoise> last_noise;

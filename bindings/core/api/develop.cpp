@@ -1,6 +1,8 @@
 #include "ala/ala.h"
 #include "api/calls.h"
 #include "api/methods.h"
+#include "camera/developed.h"
+#include "camera/raw.h"
 #include "noise/correlation.h"
 
 namespace turbocam {
@@ -10,7 +12,7 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   const turbocam_method method = method_of(denoiser);
   Sensor sensor(raw, capture, method != TURBOCAM_OFF);
   const RawSource source(raw, sensor);
-  const DevelopedSink sink(out, capture, sensor, context.tones);
+  const DevelopedSink sink(out, capture, sensor, context.tables);
   if (method == TURBOCAM_ALA) return ala(source, denoiser, context.last_threshold, sink);
   const float factor = noise_factor(denoiser), level = noise_level(sensor) * factor;
   if (method == TURBOCAM_OFF || (level == 0 && method != TURBOCAM_NET)) return copy(source, sink);

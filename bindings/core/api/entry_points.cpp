@@ -39,6 +39,11 @@ void validate(const turbocam_image* in, const turbocam_image* out) {
   require(a.end <= b.first || b.end <= a.first, "the output overlaps the input");
 }
 
+turbocam_capture without_aliases(turbocam_capture capture) {
+  if (capture.pattern == TURBOCAM_NIR) capture.pattern = TURBOCAM_MONO;
+  return capture;
+}
+
 template <typename Job>
 turbocam_status guarded(turbocam_context* context, const Job& job) {
   if (!context) return TURBOCAM_INVALID_ARGUMENT;
@@ -96,8 +101,11 @@ turbocam_status turbocam_estimate_noise(turbocam_context* context, const turboca
   return guarded(context, [&] {
     validate(raw);
     require(capture, "the capture is missing");
-    turbocam::validate(*raw, *capture);
-    estimate_noise(*raw, *capture);
+    turbocam_capture found = without_aliases(*capture);
+    turbocam::validate(*raw, found);
+    estimate_noise(*raw, found);
+    std::copy_n(found.shot, 3, capture->shot);
+    std::copy_n(found.read, 3, capture->read);
     capture->correlated_noise = 1;
   });
 }
@@ -108,7 +116,7 @@ turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image
   return guarded(context, [&] {
     validate(raw, out);
     require(capture && denoiser, "the capture or the denoiser is missing");
-    develop(*context, *raw, *capture, *denoiser, *out);
+    develop(*context, *raw, without_aliases(*capture), *denoiser, *out);
   });
 }
 

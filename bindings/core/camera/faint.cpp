@@ -44,7 +44,7 @@ float reach_of(const turbocam_image& raw, const turbocam_capture& capture, float
   for (int j = 0; j < kProbes; ++j) {
     for (int i = 0; i < kProbes; ++i) {
       if ((sample_at(raw, raw.width * i / kProbes, raw.height * j / kProbes, 0) - black) * scale >
-          0.5f)
+          kFaint)
         return 1;
     }
   }

@@ -45,12 +45,6 @@ Buffer<float, 2> flat(const Map& map, const Rect& rows) {
 
 }  // namespace
 
-Map::Map(int channels, const Rect& rect)
-    : memory_(borrow(sizeof(float) * channels * rect.width * rect.height)) {
-  Buffer::operator=(Buffer(static_cast<float*>(memory_.get()), channels, rect.width, rect.height));
-  set_min(0, rect.x, rect.y);
-}
-
 void Layers::strided(const Floats& in, int side, const Floats* skip, const Floats& out) {
   float* weights = take(side * side * in.extent(0) * out.extent(0));
   multiply(in, in.data(), {side, side}, side, weights, take(out.extent(0)), skip, out);

@@ -7,16 +7,7 @@
 
 namespace turbocam {
 
-// Activations in scratch memory: (channel, x, y), dense.
-class Map : public Buffer<float, 3> {
- public:
-  Map(int channels, const Rect& rect);
-  int depth() const { return extent(0); }
-  Rect rect() const { return {min(1), min(2), extent(1), extent(2)}; }
-
- private:
-  Scratch memory_;
-};
+using Map = Pixels<float>;  // of activations
 
 enum class Activation { kLinear, kRelu };
 

@@ -21,31 +21,35 @@ struct Rows {
   size_t pixel;  // bytes
   Size size;
   bool repeat_edge;
+  size_t gap = 0;  // bytes at a pixel's end that are not to be read after the row's last
 
   void copy_mirrored(const Rect& rect, char* out) const {
     const int first = std::clamp(-rect.x, 0, rect.width);
-    const int end = std::clamp(size.width - rect.x, first, rect.width);
+    const int end = std::clamp(size.width - (gap > 0) - rect.x, first, rect.width);
     const size_t row_bytes = rect.width * pixel;
     const Scratch offsets = borrow(rect.width * sizeof(size_t));
     auto* from = static_cast<size_t*>(offsets.get());
     for (int x = 0; x < rect.width; ++x) {
       if (x < first || x >= end) from[x] = mirror(rect.x + x, size.width, repeat_edge) * pixel;
     }
-    const auto copy_rows = [&](auto bytes) {
+    const auto copy_rows = [&](auto bytes, auto unread) {
       for (int y = 0; y < rect.height; ++y, out += row_bytes) {
         const char* row = data + mirror(rect.y + y, size.height, repeat_edge) * stride;
-        for (int x = 0; x < first; ++x) std::memcpy(out + x * bytes, row + from[x], bytes);
+        for (int x = 0; x < first; ++x) std::memcpy(out + x * bytes, row + from[x], bytes - unread);
         if (end > first) {
           std::memcpy(out + first * bytes, row + (rect.x + first) * bytes, (end - first) * bytes);
         }
-        for (int x = end; x < rect.width; ++x) std::memcpy(out + x * bytes, row + from[x], bytes);
+        for (int x = end; x < rect.width; ++x)
+          std::memcpy(out + x * bytes, row + from[x], bytes - unread);
       }
     };
     // With its size known, a pixel is a move and not a call.
-    if (pixel == 1) return copy_rows(std::integral_constant<size_t, 1>());
-    if (pixel == 2) return copy_rows(std::integral_constant<size_t, 2>());
-    if (pixel == 3) return copy_rows(std::integral_constant<size_t, 3>());
-    copy_rows(pixel);
+    constexpr std::integral_constant<size_t, 0> kNone;
+    if (gap) return copy_rows(pixel, gap);
+    if (pixel == 1) return copy_rows(std::integral_constant<size_t, 1>(), kNone);
+    if (pixel == 2) return copy_rows(std::integral_constant<size_t, 2>(), kNone);
+    if (pixel == 3) return copy_rows(std::integral_constant<size_t, 3>(), kNone);
+    copy_rows(pixel, kNone);
   }
 };
 
@@ -140,13 +144,14 @@ float sample_at(const turbocam_image& image, int x, int y, int channel) {
                                     : static_cast<const uint8_t*>(row)[i];
 }
 
-Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int origin_y) {
-  const int bytes = bytes_of(image.type), n = image.channels;
+Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int origin_y, int gap) {
+  const int bytes = bytes_of(image.type), n = image.channels + gap;
   const Rows rows{static_cast<const char*>(image.data),
                   image.row_stride,
                   size_t(bytes * n),
                   {image.width, image.height},
-                  false};
+                  false,
+                  size_t(bytes * gap)};
   const Rect at{rect.x + origin_x, rect.y + origin_y, rect.width, rect.height};
   char* first;
   int row = rect.width * n;
@@ -159,7 +164,7 @@ Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int 
     rows.copy_mirrored(at, first);
   }
   const halide_dimension_t shape[] = {
-      {rect.x, rect.width, n}, {rect.y, rect.height, row}, {0, n, 1}};
+      {rect.x, rect.width, n}, {rect.y, rect.height, row}, {0, image.channels, 1}};
   Buffer::operator=(Buffer(halide_type(image.type), first, 3, shape));
 }
 

@@ -59,12 +59,31 @@ class Tile : public Planes {
   Scratch memory_;
 };
 
+// Interleaved pixels in scratch memory: (channel, x, y), dense.
+template <typename T>
+class Pixels : public Buffer<T, 3> {
+ public:
+  Pixels(int channels, const Rect& rect)
+      : memory_(borrow(sizeof(T) * channels * rect.width * rect.height)) {
+    Buffer<T, 3>::operator=(
+        Buffer<T, 3>(static_cast<T*>(memory_.get()), channels, rect.width, rect.height));
+    this->set_min(0, rect.x, rect.y);
+  }
+  int depth() const { return this->extent(0); }
+  Rect rect() const { return {this->min(1), this->min(2), this->extent(1), this->extent(2)}; }
+
+ private:
+  Scratch memory_;
+};
+
 // A rectangle of a picture. It is a view where it lies inside, and else a mirrored copy.
 class Window : public Buffer<void, 3> {
  public:
   // Interleaved pixels. (origin_x, origin_y) is the pixel that has the coordinates (0, 0).
   // The outermost pixel is not repeated, so a mosaic keeps its pattern.
-  Window(const turbocam_image& image, const Rect& rect, int origin_x = 0, int origin_y = 0);
+  // With a `gap`, that many samples of something else follow each pixel but the last.
+  Window(const turbocam_image& image, const Rect& rect, int origin_x = 0, int origin_y = 0,
+         int gap = 0);
 
   // The first `size` pixels of a pyramid level. The outermost pixel is repeated.
   Window(const Planes& level, Size size, const Rect& rect);

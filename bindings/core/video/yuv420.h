@@ -28,6 +28,7 @@ class Yuv420 : public Source, public Sink {
 
   std::vector<turbocam_image> images_;
   bool v_first_;
+  int gap_;  // between the samples of U, and of V, where they lie apart with a pixel stride of 2
 };
 
 }  // namespace turbocam

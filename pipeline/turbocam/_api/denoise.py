@@ -30,8 +30,12 @@ def as_picture(picture: ArrayLike) -> NDArray[Any]:
 def denoise_picture(
     engine: Engine, picture: ArrayLike, denoiser: dict[str, Any], out: NDArray[Any] | None = None
 ) -> NDArray[Any]:
-    pixels, given = as_picture(picture), np.asarray(picture)
+    given = checks.samples("the picture", picture)
     out = output(out, given.shape, given.dtype)
+    if given.shape[2:] == (2,):  # grey and alpha
+        out[..., 0], out[..., 1] = denoise_picture(engine, given[..., 0], denoiser), given[..., 1]
+        return out
+    pixels = as_picture(given)
     if not denoiser["method"] or denoiser.get("sigma") == 0:
         out[...] = given
     elif pixels.dtype == given.dtype:
@@ -55,7 +59,7 @@ def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> Ra
     """The pipeline up to the denoiser, then each site's own colour, back in the sensor's counts."""
     gains = np.array(frame.white_balance or auto.grey_world(frame))
     undo_gains = np.diag(gains.min() / gains) if frame.pattern != "MONO" else None
-    whole = replace(frame, white_balance=gains, matrix=undo_gains, crop=None, orientation=1)
+    whole = replace(frame, white_balance=gains, matrix=undo_gains, hue_map=None, crop=None, orientation=1)
     denoiser = denoiser_of(method, strength)
     skip = ["shading", "highlights"] + ["defects"] * (not denoiser["method"])
     job = Development(whole, denoiser, skip=skip, until="matrix", tone="srgb")
@@ -82,7 +86,8 @@ def denoise(
     """Denoise a finished picture, whose noise is found from the picture itself.
 
     Args:
-        picture: (height, width), or with 1, 3 or 4 channels last; uint8, uint16 or floats, of any scale.
+        picture: (height, width), or with 1 to 4 channels last; uint8, uint16 or floats, of any scale; or a
+            Pillow image.
             Alpha is left as it is. Given a RawFrame, the result is a RawFrame with a clean float
             mosaic on the same levels.
         method: "turbo", "net", "turbo-paper", "ala", or a method with settings, such as `Ala(sharpen=0)`.

@@ -1,5 +1,6 @@
 """From a raw frame to a picture."""
 
+import warnings
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -11,12 +12,13 @@ from .. import _native
 from .._camera import auto
 from .._camera.capture import Capture, capture_of
 from .._camera.tone import Tone
+from .._files import cube
 from .._files.raw.reader import read_raw
-from .._frame.raw_frame import RawFrame
+from .._frame.raw_frame import RawFrame, above_white, overridden
 from .._noise.estimate import estimate_noise
 from .._runtime import checks
 from .._runtime.arrays import for_kernels, output
-from .._runtime.errors import TurbocamError
+from .._runtime.errors import TurbocamError, TurbocamWarning
 from .._runtime.input_file import Source
 from .engine import Engine
 from .methods import Method, denoiser_of
@@ -67,6 +69,7 @@ class Development:
         white_balance: ArrayLike | None = None,
         matrix: ArrayLike | None = None,
         noise: Any = None,
+        lut: Source | ArrayLike | None = None,
         estimated: bool = False,
     ) -> None:
         """`estimated`: the frame's noise is from `estimate_noise`, and so may be too low if it is correlated."""
@@ -76,8 +79,12 @@ class Development:
         names = skip if isinstance(skip, Collection) and not isinstance(skip, str) else [skip]
         off = {checks.choice("skip", name, STAGES) for name in names} | set(STAGES[last + 1 :])
         overrides = {"white_balance": white_balance, "matrix": matrix, "noise": noise}
-        if given := {name: value for name, value in overrides.items() if value is not None}:
-            frame = replace(frame, **given)
+        frame = overridden(frame, **{name: value for name, value in overrides.items() if value is not None})
+        if (doubt := above_white(frame)) and doubt not in frame.notes:
+            warnings.warn(doubt, TurbocamWarning, stacklevel=3)
+
+        if lut is not None and STAGES[last] != "tone":
+            raise TurbocamError("a look-up table is for the finished picture, and does not go with `until`")
 
         self.denoiser = denoiser_of("off") if "denoise" in off else denoiser
         if frame.noise is None and (self.denoiser["method"] or "defects" not in off):
@@ -86,7 +93,11 @@ class Development:
         mosaic = last < STAGES.index("demosaic") and frame.pattern != "RGB"
         stops = _stops(frame, exposure, tone)
         capture = capture_of(frame, tone=tone, stops=stops, off=off, upright=upright and not mosaic)
-        self.capture: Capture = replace(capture, correlated_noise=estimated or frame.pattern == "RGB")
+        self.capture: Capture = replace(
+            capture,
+            correlated_noise=estimated or frame.pattern == "RGB",
+            lut=None if lut is None else cube.table_of(lut),
+        )
         self.raw = for_kernels(frame.mosaic)
         self.shape = self.capture.upright_shape + (() if mosaic else (3,))
         self.dtype = np.dtype("float32" if STAGES[last] != "tone" else f"uint{int(bits)}")
@@ -111,6 +122,7 @@ def develop(
     upright: bool = True,
     skip: str | Collection[str] = (),
     until: str = "tone",
+    lut: Source | ArrayLike | None = None,
 ) -> NDArray[Any]:
     """Develop a raw frame into an sRGB picture: (height, width, 3), cropped and upright.
 
@@ -123,12 +135,13 @@ def develop(
         bits: 8 for uint8, 16 for uint16.
         white_balance: gains of R, G and B, in place of the frame's.
         exposure: stops, in place of the frame's.
-        matrix: 3x3 from white-balanced camera RGB to linear sRGB, in place of the frame's.
+        matrix: 3x3 from white-balanced camera RGB to linear sRGB, in place of the frame's and its hue map.
         noise: a NoiseModel, (shot, read) or the path of a saved model, in place of the frame's.
         upright: False keeps the sensor's orientation.
         skip: names of `STAGES` to switch off.
         until: the last of `STAGES` to run. Before "tone" the result is linear float32 with white at
             1; before "demosaic" it is the cropped mosaic, (height, width), as the sensor lies.
+        lut: a .cube file that is applied to the finished picture, or its table as (blue, green, red, 3).
 
     >>> grey = RawFrame(np.full((4, 6), 18, np.uint8), "RGGB", white=100, noise=(1e-4, 0))
     >>> develop(grey, tone="srgb")[0, 0].tolist()
@@ -146,6 +159,7 @@ def develop(
         upright=upright,
         skip=skip,
         until=until,
+        lut=lut,
     )
     return job.run(_native.Context())
 

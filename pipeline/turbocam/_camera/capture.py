@@ -29,7 +29,9 @@ class Capture:
     orientation: int
     clip_highlights: bool
     mend_defects: bool
+    hue_map: NDArray[np.float32] | None
     correlated_noise: bool = False
+    lut: NDArray[np.float32] | None = None
 
     @property
     def upright_shape(self) -> tuple[int, int]:
@@ -70,4 +72,5 @@ def capture_of(
         orientation=frame.orientation if upright else 1,
         clip_highlights="highlights" not in off,
         mend_defects="defects" not in off,
+        hue_map=None if "matrix" in off or pattern == "MONO" else frame.hue_map,
     )

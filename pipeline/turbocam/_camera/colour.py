@@ -5,6 +5,7 @@ Follows "Mapping Camera Color Space to CIE XYZ Space" in the DNG specification.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,7 @@ class Calibration:
     kelvin: float | None = None
     forward: Matrix | None = None  # ForwardMatrix: white-balanced camera to XYZ under D50
     unit: Matrix = field(default_factory=lambda: np.eye(3))  # AnalogBalance times CameraCalibration
+    hue_map: Matrix | None = None  # as RawFrame has it
 
     @property
     def xyz_to_camera(self) -> Matrix:
@@ -59,19 +61,20 @@ def temperature(xyz: Matrix) -> float:
 
 
 def _under(calibrations: Sequence[Calibration], white: Matrix) -> Calibration:
-    """Linear in inverse temperature between the two nearest calibrations."""
-    by_mired = {1e6 / c.kelvin: c for c in calibrations if c.kelvin}
-    if len(by_mired) < 2:
-        return calibrations[0]
-    mireds = sorted(by_mired)
-    known = [by_mired[mired] for mired in mireds]
-    weights = [np.interp(1e6 / temperature(white), mireds, row) for row in np.eye(len(known))]
+    """Linear in inverse temperature between the two nearest calibrations that have each part."""
+    mired = 1e6 / temperature(white)
 
-    def mixed(name: str) -> Matrix:
-        return np.tensordot(weights, [getattr(c, name) for c in known], axes=1)
+    def mixed(name: str) -> Any:
+        having = [c for c in calibrations if getattr(c, name) is not None]
+        by_mired = {1e6 / c.kelvin: getattr(c, name) for c in having if c.kelvin}
+        if len(by_mired) < 2:
+            return getattr(having[0], name) if having else None
+        mireds = sorted(by_mired)
+        return sum(
+            np.interp(mired, mireds, row) * by_mired[at] for at, row in zip(mireds, np.eye(len(mireds)), strict=True)
+        )
 
-    forward = mixed("forward") if all(c.forward is not None for c in known) else None
-    return Calibration(mixed("colour"), None, forward, mixed("unit"))
+    return Calibration(mixed("colour"), None, mixed("forward"), mixed("unit"), mixed("hue_map"))
 
 
 def neutral_of(calibrations: Sequence[Calibration], white: Matrix) -> Matrix:
@@ -79,8 +82,8 @@ def neutral_of(calibrations: Sequence[Calibration], white: Matrix) -> Matrix:
     return _under(calibrations, white).xyz_to_camera @ white
 
 
-def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> Matrix:
-    """From camera RGB divided by `neutral` to linear sRGB. White stays white."""
+def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> tuple[Matrix, Matrix | None]:
+    """The matrix from camera RGB divided by `neutral` to linear sRGB, which keeps white; and the hue map."""
     white = D50
     for _ in range(12):  # the white point and the matrix depend on each other
         here = _under(calibrations, white)
@@ -95,7 +98,9 @@ def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> Matr
         before, after = _BRADFORD @ _inverse(here.xyz_to_camera), _inverse(_BRADFORD)
     if source.min() <= 0:
         raise TurbocamError("the white balance is no colour of light under the file's colour matrix")
-    return keep_white(_inverse(SRGB_TO_XYZ_D50) @ after @ np.diag(target / source) @ before @ np.diag(neutral))
+    return keep_white(
+        _inverse(SRGB_TO_XYZ_D50) @ after @ np.diag(target / source) @ before @ np.diag(neutral)
+    ), here.hue_map
 
 
 def keep_white(matrix: Matrix) -> Matrix:

@@ -11,6 +11,7 @@ import click
 
 from .. import __version__
 from .._runtime.errors import TurbocamError, TurbocamWarning
+from . import signals
 from .console import say
 
 _COMMANDS = (
@@ -44,10 +45,10 @@ def _turbocam() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Returns 0; 1 after a refusal; 2 after a wrong call; 130 after Ctrl-C."""
+    """Returns 0; 1 after a refusal; 2 after a wrong call; 130 after Ctrl-C; 143 after SIGTERM."""
     for library in ("tifffile", "exifread", "imagecodecs"):  # our own message says what is wrong with a file
         logging.getLogger(library).disabled = True
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), signals.caught() as came:
         warnings.simplefilter("always", TurbocamWarning)
         warnings.showwarning = lambda message, *_: say(f"warning: {message}")
         try:
@@ -61,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             say("out of memory")
         except click.Abort:
             say("interrupted")
-            return 130
+            return 128 + came[0] if came else 130
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0

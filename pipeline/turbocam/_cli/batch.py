@@ -17,23 +17,45 @@ from .console import decoders_silenced, say
 _IN_FLIGHT = 3  # one file is read and one is written while a third is in the kernels
 
 
-def expand(inputs: Sequence[Path], suffixes: Collection[str]) -> list[Path]:
-    """The files named, and in each folder named, those with one of the suffixes."""
-    files = []
+def _entries(folder: Path, recursive: bool, but: Path | None) -> list[Path]:
+    """Its files, and the folders that are not searched. Hidden ones do not count."""
+    entries = []
+    for entry in sorted(folder.iterdir()):
+        if not entry.name.startswith(".") and not (but and entry.is_dir() and entry.resolve() == but.resolve()):
+            entries += (
+                _entries(entry, True, but) if recursive and entry.is_dir() and not entry.is_symlink() else [entry]
+            )
+    return entries
+
+
+def _found(inputs: Sequence[Path], suffixes: Collection[str], recursive: bool, but: Path | None) -> dict[Path, Path]:
+    """Each file, with the folders between it and the one that was named."""
+    files: dict[str, tuple[Path, Path]] = {}
     for path in inputs:
         with about(path):
             if not path.is_dir():
-                files.append(path)
+                files.setdefault(os.path.realpath(path), (path, Path()))
                 continue
-            visible = [entry for entry in sorted(path.iterdir()) if entry.is_file() and entry.name[0] != "."]
-            found = [entry for entry in visible if entry.suffix.lower() in suffixes]
+            entries = _entries(path, recursive, but)
+            found = [entry for entry in entries if entry.suffix.lower() in suffixes and entry.is_file()]
+            others = Counter(
+                "folder" if e.is_dir() else e.suffix.lower() or "bare name" for e in set(entries) - set(found)
+            )
+            listed = ", ".join(f"{kind} ({count})" for kind, count in sorted(others.items()))
             if not found:
-                raise TurbocamError("the folder holds no file of a kind that this command reads")
-            files += found
-    first_names: dict[str, Path] = {}
-    for path in files:
-        first_names.setdefault(os.path.realpath(path), path)
-    return list(first_names.values())
+                raise TurbocamError(
+                    "the folder holds no file of a kind that this command reads" + f", only {listed}" * bool(others)
+                )
+            if others:
+                say(f"{path}: passed over {others.total()} of {len(entries)} entries: {listed}")
+            for entry in found:
+                files.setdefault(os.path.realpath(entry), (entry, entry.parent.relative_to(path)))
+    return dict(files.values())
+
+
+def expand(inputs: Sequence[Path], suffixes: Collection[str]) -> list[Path]:
+    """The files named, and in each folder named, those with one of the suffixes."""
+    return list(_found(inputs, suffixes, False, None))
 
 
 def _folded(name: str) -> str:
@@ -59,20 +81,26 @@ def _distinct_names(files: Sequence[Path], suffix_of: Callable[[Path], str]) -> 
 
 
 def plan(
-    inputs: Sequence[Path], output: str, suffixes: Collection[str], suffix_of: Callable[[Path], str]
+    inputs: Sequence[Path], output: str, suffixes: Collection[str], suffix_of: Callable[[Path], str], recursive: bool
 ) -> list[tuple[Path, Path]]:
     """Each input file with its output."""
-    files, target = expand(inputs, suffixes), Path(output)
+    target = Path(output)
+    files, jobs = _found(inputs, suffixes, recursive, target), []
     with about(output):
         if not (output.endswith(("/", os.sep)) or target.is_dir()):
-            if len(files) == 1 and files[0] in inputs:
-                return [(files[0], target)]
+            if len(files) == 1 and next(iter(files)) in inputs:
+                return [(next(iter(files)), target)]
             if target.suffix:
                 raise click.UsageError(
                     f"several files need a folder as output: end it with a slash, as in -o out{os.sep}"
                 )
-        target.mkdir(parents=True, exist_ok=True)
-    return [(path, target / name) for path, name in zip(files, _distinct_names(files, suffix_of), strict=True)]
+        by_folder: dict[Path, list[Path]] = {}
+        for path, below in files.items():
+            by_folder.setdefault(target / below, []).append(path)
+        for folder, paths in by_folder.items():
+            folder.mkdir(parents=True, exist_ok=True)
+            jobs += [(path, folder / name) for path, name in zip(paths, _distinct_names(paths, suffix_of), strict=True)]
+    return jobs
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
@@ -99,9 +127,15 @@ def _require_output(output: Path, inputs: Collection[tuple[int, int] | None], fo
 
 
 @decoders_silenced()
-def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], force: bool) -> int:
+def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], force: bool, skip_existing: bool) -> int:
     """Do each job, report the ones that fail, and return the exit code."""
     protected = {_identity(source) for source, _ in jobs}
+    if skip_existing:
+        if force:
+            raise click.UsageError("give --force or --skip-existing, not both")
+        count, jobs = len(jobs), [job for job in jobs if not job[1].exists() or _identity(job[1]) in protected]
+        if count > len(jobs):
+            say(f"passed over {count - len(jobs)} of {count} files, whose outputs exist")
 
     def one(source: Path, output: Path) -> None:
         _require_output(output, protected, force)

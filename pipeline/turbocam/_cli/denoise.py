@@ -7,8 +7,7 @@ import click
 import numpy as np
 
 from .._api.denoise import denoise
-from .._files.picture import writer as picture_writer
-from .._files.picture.reader import read_picture
+from .._files.picture import reader, writer
 from .._runtime.errors import about
 from . import batch, options
 
@@ -20,33 +19,30 @@ from . import batch, options
     "--format",
     "suffix",
     type=options.any_case("png", "jpg", "tif", "npy"),
-    help="Of files in a folder.  [default: the input's]",
+    help="Of files in a folder.  [default: the input's, or png if that is not written]",
 )
+@options.quality
 @options.force
-@options.method("--method")
+@options.folders
+@options.method("--method", "--denoise")
 @options.sigma
 @options.threads
-def command(
-    inputs: tuple[Path, ...],
-    output: str,
-    suffix: str | None,
-    force: bool,
-    strength: float,
-    sigma: float | None,
-    **flags: Any,
-) -> int:
-    """Denoise finished pictures (JPEG, PNG, TIFF), or those in folders. EXIF and ICC data are kept."""
+def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, **flags: Any) -> int:
+    """Denoise finished pictures (JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP), or those in folders.
+
+    Metadata is kept, or a warning names what is lost.
+    """
     method = options.take_method(flags)
 
     def work(source: Path, target: Path) -> None:
-        pixels, extras = read_picture(source)
-        picture_writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
+        pixels, extras = reader.load(source)
+        writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
         with about(source):
-            if pixels.shape[2:] == (2,):  # grey and alpha
-                clean = np.dstack([denoise(pixels[..., 0], method, strength=strength, sigma=sigma), pixels[..., 1]])
-            else:
-                clean = denoise(pixels, method, strength=strength, sigma=sigma)
-        picture_writer.write(target, clean, extras, force)
+            clean = denoise(pixels, method, strength=flags["strength"], sigma=flags["sigma"])
+        writer.write(target, clean, extras, force, flags["quality"])
 
-    jobs = batch.plan(inputs, output, picture_writer.SUFFIXES, lambda path: f".{suffix}" if suffix else path.suffix)
-    return batch.run(jobs, work, force)
+    def suffix_of(path: Path) -> str:
+        return f".{suffix}" if suffix else path.suffix if path.suffix.lower() in writer.SUFFIXES else ".png"
+
+    jobs = batch.plan(inputs, output, reader.SUFFIXES, suffix_of, flags["recursive"])
+    return batch.run(jobs, work, force, flags["skip_existing"])

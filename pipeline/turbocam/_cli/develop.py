@@ -5,23 +5,27 @@ from typing import Any
 
 import click
 
+from .._api.denoise import denoise
 from .._api.develop import STAGES, develop
+from .._api.methods import denoiser_of
 from .._files.dng.writer import write_dng
 from .._files.picture import writer as picture_writer
 from .._files.raw.reader import read_raw
 from .._runtime.errors import about
 from . import batch, options
+from .console import say
 
 _CAMERA_SUFFIXES = (
-    ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .iiq .k25 .kdc .mdc .mef .mos .mrw .nef .nrw .orf .pef .raf .raw "
-    ".rw2 .rwl .sr2 .srf .srw .x3f"
+    ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .gpr .iiq .k25 .kdc .mdc .mef .mos .mrw .nef .nrw .orf "
+    ".pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f"
 )
-_BARE_SUFFIXES = ".bin .npy .pgm .png .tif .tiff .raw8 .raw10 .raw12 .raw14 .raw16"
+_BARE_SUFFIXES = ".bin .npy .pgm .png .tif .tiff .raw8 .raw10 .raw12 .raw14 .raw16 .raw10p .raw12p"
 
 
 def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
-    """What counts as a raw file in a folder. Pictures do only if a pattern is given for them."""
-    return f"{_CAMERA_SUFFIXES} .mat {_BARE_SUFFIXES if 'pattern' in sensor else ''}".split()
+    """What counts as a raw file in a folder. Pictures do only if a pattern or a packing is given for them."""
+    bare = _BARE_SUFFIXES if sensor.keys() & {"pattern", "packing"} else ""
+    return f"{_CAMERA_SUFFIXES} .mat .fit .fits .fts {bare}".split()
 
 
 @click.command("develop", short_help="Develop raw files into sRGB pictures.")
@@ -33,8 +37,10 @@ def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
     type=options.any_case("png", "jpg", "tif", "npy", "dng"),
     help="Of files in a folder.  [default: png]",
 )
+@options.quality
 @options.force
-@options.method("--denoise")
+@options.folders
+@options.method("--denoise", "--method")
 @options.look
 @click.option(
     "--skip",
@@ -55,19 +61,29 @@ def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
 def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, **flags: Any) -> int:
     """Develop raw files, or the raw files in folders, into sRGB pictures.
 
-    An output that ends in .dng gets the undeveloped frame, which turns a sensor dump into a DNG.
+    An output that ends in .dng gets the undeveloped frame, which turns a sensor dump into a DNG. With
+    --denoise, its mosaic is denoised.
     """
-    sensor, method = options.take_sensor(flags), options.take_method(flags)
+    denoising, sensor, method = options.method_given(), options.take_sensor(flags), options.take_method(flags)
+    quality, recursive, skip_existing = (flags.pop(name) for name in ("quality", "recursive", "skip_existing"))
     dtype = f"uint{flags['bits']}" if flags["until"] == "tone" else "float32"
     suffix = suffix or ("tif" if dtype == "float32" else "png")
 
     def work(source: Path, target: Path) -> None:
-        if target.suffix.lower() == ".dng":
-            return write_dng(target, read_raw(source, **sensor), overwrite=force)
-        picture_writer.require_format(target, dtype)
+        if target.suffix.lower() != ".dng":
+            picture_writer.require_format(target, dtype)
         frame = read_raw(source, **sensor)
         with about(source):
-            picture = develop(frame, denoise=method, exposure=sensor.get("exposure"), **flags)
-        picture_writer.write_picture(target, picture, frame.metadata, overwrite=force)
+            if target.suffix.lower() != ".dng":
+                picture = develop(frame, denoise=method, exposure=sensor.get("exposure"), **flags)
+            elif denoising and denoiser_of(method, flags["strength"])["method"]:
+                frame = denoise(frame, method, strength=flags["strength"])
+        if target.suffix.lower() == ".dng":
+            return write_dng(target, frame, overwrite=force)
+        picture_writer.write_picture(target, picture, frame.metadata, overwrite=force, quality=quality)
 
-    return batch.run(batch.plan(inputs, output, raw_suffixes(sensor), lambda _: f".{suffix}"), work, force)
+    jobs = batch.plan(inputs, output, raw_suffixes(sensor), lambda _: f".{suffix}", recursive)
+    if any(target.suffix.lower() == ".dng" for _, target in jobs):
+        for name in options.given(*flags.keys() - {"strength"}):
+            say(f"warning: --{name} does not apply to a DNG, which is not developed")
+    return batch.run(jobs, work, force, skip_existing)

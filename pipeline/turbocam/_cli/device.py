@@ -47,7 +47,7 @@ def list_devices() -> None:
 @click.option("-o", "--output", required=True, type=options.PATH, help="A .png, .jpg, .tif or .npy file.")
 @options.force
 @_device
-@options.method("--denoise")
+@options.method("--denoise", "--method")
 @options.look
 @options.sensor
 def run(file: Path, output: Path, force: bool, **flags: Any) -> None:

@@ -10,10 +10,17 @@ import click
 
 from .._api.develop import set_threads
 from .._api.methods import Method, Net
+from .._files.picture.reader import SUFFIXES
 from .._runtime.output_file import whole_file
 from ..evaluation import evaluate, find_pairs, simulated, write_submission
 from ..evaluation._tracks import TRACKS
 from . import batch, options, sensors
+
+
+def _files_read(inputs: tuple[Path, ...], flags: dict[str, Any]) -> list[Path]:
+    """All that an output must not replace: the pictures within the inputs, and the files that flags name."""
+    within = [file for path in inputs for file in path.rglob("*") if file.suffix.lower() in (*SUFFIXES, ".dng", ".mat")]
+    return [*inputs, *within, *(flags[name] for name in ("weights", "noise", "flow") if isinstance(flags[name], Path))]
 
 
 @click.command("evaluate", short_help="Score denoisers on noisy and clean pairs.")
@@ -52,7 +59,10 @@ def command(
     methods: dict[str, str | Method] = {name.strip(): name.strip() for listed in names for name in listed.split(",")}
     if flags["weights"]:
         methods["net"] = Net(flags["weights"].absolute())
+    read = _files_read(inputs, flags)
     if flags["submit"]:
+        if not flags["submit"].is_dir():
+            batch.require_outputs([flags["submit"]], read, force)
         if len(inputs) > 1 or len(methods) > 1:
             raise click.UsageError("a submission takes one input and one method")
         method = next(iter(methods.values()), "turbo")
@@ -61,7 +71,7 @@ def command(
         )
 
     outputs = {kind: flags[f"{kind}_file"] for kind in ("json", "html") if flags[f"{kind}_file"]}
-    batch.require_outputs(list(outputs.values()), inputs, force)
+    batch.require_outputs(list(outputs.values()), read, force)
     if flags["simulate"] or sensors.chosen(flags):
         sensor, _ = sensors.take(flags)
         cases = [case for path in inputs for case in simulated(path, sensor)]

@@ -40,6 +40,10 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
         "iso": shot.iso,
         "exposure_time": shot.exposure_time,
         "date": shot.date and shot.date.isoformat(),
+        **{
+            name: getattr(shot, name)
+            for name in ("time_zone", "lens", "f_number", "focal_length", "position", "artist", "copyright")
+        },
         "size": [width, height],
         "crop": list(frame.crop or (0, 0, width, height)),
         "orientation": frame.orientation,
@@ -49,6 +53,7 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
         "white": frame.white,
         "white_balance": list(frame.white_balance or auto.grey_world(frame)),
         "matrix": (np.eye(3) if frame.matrix is None else frame.matrix).tolist(),
+        "hue_map": None if frame.hue_map is None else frame.hue_map.shape[:3],
         "shading": None
         if frame.shading is None
         else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
@@ -59,7 +64,7 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
 
 
 def _describe_picture(path: Path) -> dict[str, Any]:
-    pixels = np.atleast_3d(read_picture(path)[0])
+    pixels = np.atleast_3d(read_picture(path, upright=False))
     height, width, channels = pixels.shape
     with about(path):
         noise = blind.measure(as_picture(pixels[..., :1] if channels == 2 else pixels))

@@ -9,8 +9,9 @@ import click
 from .._api.develop import set_threads
 from .._api.methods import METHODS, Method
 from .._camera.tone import NAMED
+from .._files import cube
 from .._files.raw import profile
-from .._files.raw.dump import PACKINGS, packing_named
+from .._files.raw.packings import PACKINGS, packing_named
 from .._frame.raw_frame import PATTERNS
 from .._runtime.errors import TurbocamError
 
@@ -58,6 +59,7 @@ def _noise(text: str) -> list[float] | Path:
 
 
 SIZE = Parsed("WxH", profile.parse_size)
+PACKING = Parsed("NAME", lambda text: packing_named(text) and text)
 NOISE = Parsed("SHOT,READ|FILE", _noise)
 
 inputs = click.argument("inputs", nargs=-1, required=True, type=PATH)
@@ -65,6 +67,11 @@ picture_output = click.option(
     "-o", "--output", required=True, metavar="FILE|DIR/", help="A .png, .jpg, .tif or .npy file, or a folder."
 )
 force = click.option("--force", is_flag=True, help="Replace output files that exist.")
+folders = together(
+    click.option("--recursive", is_flag=True, help="Search folders to any depth, and mirror them in the output."),
+    click.option("--skip-existing", is_flag=True, help="Pass over inputs whose output exists."),
+)
+quality = click.option("--quality", type=click.IntRange(1, 100), default=95, show_default=True, help="Of JPEG output.")
 sigma = click.option(
     "--sigma", type=float, help="The noise's standard deviation, in the picture's own units.  [default: found from it]"
 )
@@ -82,14 +89,23 @@ look = together(
     click.option(
         "--upright/--no-upright", default=True, help="Turn the picture as the file says, or keep the sensor's."
     ),
+    click.option(
+        "--lut",
+        type=PATH,
+        callback=lambda _context, _param, path: path and cube.table_of(path),
+        help="A .cube file to apply to the finished picture.",
+    ),
 )
 
 sensor = together(
     click.option("--profile", type=PATH, help="A TOML file that holds any of the flags from --size to --orientation."),
     click.option("--size", type=SIZE, help="Of a frame that has no header."),
-    click.option("--packing", type=Parsed("NAME", packing_named), help=f"Of its samples: {', '.join(PACKINGS)}."),
+    click.option(
+        "--packing", type=PACKING, help=f"Of its samples: {', '.join(PACKINGS)}; or a driver's name, such as SRGGB10P."
+    ),
     click.option("--stride", type=int, help="Bytes from one of its rows to the next."),
     click.option("--offset", type=int, help="Bytes before its first row."),
+    click.option("--index", type=int, help="Which of its frames, if it has several; from 0."),
     click.option("--pattern", type=any_case(*PATTERNS), help="Colours of the top-left 2x2 cell."),
     click.option("--black", type=listed("N[,N,N,N]"), help="Black level, or one for each site of the cell."),
     click.option("--white", type=float, help="White level."),
@@ -129,6 +145,16 @@ def method(*flags: str) -> Decorator:
         click.option("--strength", default=1.0, show_default=True, help="A factor on the noise level; 0 is off."),
         *_METHOD_FLAGS.values(),
     )
+
+
+def given(*names: str) -> list[str]:
+    """Those of the parameters that the user has set."""
+    source = click.get_current_context().get_parameter_source
+    return [name for name in names if source(name) is click.core.ParameterSource.COMMANDLINE]
+
+
+def method_given() -> bool:
+    return bool(given("method", "strength", *_METHOD_FLAGS))
 
 
 def take_method(flags: dict[str, Any]) -> Method:

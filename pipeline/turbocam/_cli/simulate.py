@@ -52,7 +52,7 @@ def command(
     batch.require_outputs([output, truth], [picture] if picture else [], force)
     sensor, iso = sensors.take(flags)
     sensor = replace(sensor, **{name: value for name, value in flags.items() if value is not None})
-    clean, camera = read_picture(picture)[0] if picture else chart(), Camera(pattern, vignetting=vignetting)
+    clean, camera = read_picture(picture) if picture else chart(), Camera(pattern, vignetting=vignetting)
     with about(picture or "the chart"):
         frames = {output: expose(clean, sensor, camera, seed=seed), truth: ideal(clean, camera)}
     for path, frame in frames.items():

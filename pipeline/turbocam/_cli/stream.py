@@ -8,7 +8,7 @@ import click
 
 from .._api.pipeline import Pipeline
 from .._camera.tone import NAMED
-from .._files.raw.dump import PACKINGS, packing_named
+from .._files.raw.packings import PACKINGS, packing_named
 from .._frame.raw_frame import RawFrame
 from .._runtime import checks
 from .._video import yuv
@@ -34,12 +34,12 @@ def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | N
 def _raw(
     pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None, sensor: dict[str, Any], tone: str
 ) -> Filter:
-    packing, (width, height) = PACKINGS[name], size
+    packing, (width, height) = packing_named(name), size
     row = packing.row_bytes(width)
     stride = checks.integer("stride", row if stride is None else stride, row, 1 << 22)
-    if "pattern" not in sensor or (packing.bits == 16 and "white" not in sensor):
+    sensor = {"pattern": packing.pattern, "white": packing.white} | sensor
+    if sensor["pattern"] is None or sensor["white"] is None:
         raise click.UsageError("a raw stream needs --pattern, and with 16 bits --white")
-    sensor = {"white": 2**packing.bits - 1} | sensor
 
     def work(frame: Buffer, out: Buffer | None) -> Buffer:
         raw = RawFrame(packing.unpack(frame.reshape(height, -1)[:, :row], width), **sensor)
@@ -74,17 +74,18 @@ def command(name: str | None, strength: float, sigma: float | None, steadiness: 
     sensor = options.take_sensor(flags)
     pipeline = Pipeline(options.take_method(flags), strength=strength, sigma=sigma, steadiness=steadiness)
     packing = sensor.pop("packing", "raw16" if "pattern" in sensor else None)
-    name = name or (packing and packing_named(packing))
+    name = name or packing
     if not name or "size" not in sensor:
         raise click.UsageError("--size and --format are needed")
     width, height = checks.integers("size", sensor.pop("size"), ("width", "height"))
     checks.frame_size(width, height)
+    raw = name not in (*yuv.FORMATS, *_CHANNELS)
     stride = sensor.pop("stride", None)
-    if unused := sensor.keys() & {"offset"} if name in PACKINGS else sensor.keys():
+    if unused := sensor.keys() & {"offset", "index"} if raw else sensor.keys():
         raise click.UsageError(f"--{min(unused).replace('_', '-')} does not apply to a stream of {name}")
     if sys.stdout.isatty():
         raise click.UsageError("standard output is a terminal; send it to a file or a pipe")
-    if name in PACKINGS:
+    if raw:
         filter_frames(*_raw(pipeline, name, (width, height), stride, sensor, tone))
     else:
         filter_frames(*_video(pipeline, name, (width, height), stride))

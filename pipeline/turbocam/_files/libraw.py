@@ -1,5 +1,7 @@
 """Camera makers' raw formats, decoded by LibRaw."""
 
+import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -7,12 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._camera import colour
-from .._frame.raw_frame import BAYER, Metadata, RawFrame
+from .._frame.metadata import Metadata
+from .._frame.raw_frame import BAYER, RawFrame, site_colours
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
 from .._runtime.input_file import JPEG_MAGIC, File, decoding
+from .containers import exif
+from .containers.tags import Tag, Tags
 
 _ORIENTATION_OF_FLIP = (1, 2, 4, 3, 5, 8, 6, 7)
+_PHASE_ONE = re.compile(b"IIII.waR|MMMMRaw", re.DOTALL)
 _LINEAR = {"no_auto_bright": True, "gamma": (1, 1), "output_bps": 16, "user_flip": 0}
 
 
@@ -76,9 +82,23 @@ def _matrix(raw: Any, file: File) -> NDArray[np.float64] | None:
     return None
 
 
+def _corrected(raw: Any, pattern: str) -> NDArray[np.uint16]:
+    """Phase One's black levels and flat field, which LibRaw applies only as it renders, and does not report."""
+    import rawpy
+
+    plain = {"demosaic_algorithm": rawpy.DemosaicAlgorithm.LINEAR, "output_color": rawpy.ColorSpace.raw}
+    rendered = raw.postprocess(no_auto_scale=True, **plain, **_LINEAR)
+    mosaic = np.empty(rendered.shape[:2], np.uint16)
+    for (i, j), index in zip(np.ndindex(2, 2), site_colours(pattern), strict=True):
+        mosaic[i::2, j::2] = rendered[i::2, j::2, index]
+    return mosaic
+
+
 def _mosaic(raw: Any, sites: NDArray[np.intp] | None, file: File) -> RawFrame:
     mosaic = raw.raw_image_visible.copy()
-    black = np.array(raw.black_level_per_channel)[sites if sites is not None else 0]
+    black: Any = np.array(raw.black_level_per_channel)[sites if sites is not None else 0]
+    if sites is not None and _PHASE_ONE.search(file.read(32)):
+        mosaic, black = _corrected(raw, _pattern(raw, sites)), 0
     stated = min((raw.camera_white_level_per_channel or [0])[:3])
     white = clipping_level(mosaic, stated if 0.7 * raw.white_level < stated < raw.white_level else raw.white_level)
     if white != raw.white_level:
@@ -101,19 +121,46 @@ def _demosaiced(raw: Any, file: File) -> RawFrame:
     return RawFrame(np.broadcast_to(linear, (*linear.shape[:2], 3)), "RGB", white_balance=(1, 1, 1))
 
 
-def _camera(file: File) -> Metadata:
-    """Make and model, which rawpy does not report."""
+def _metadata(raw: Any, file: File) -> Metadata:
+    """From EXIF where the file has it, since rawpy reports neither the camera nor the place."""
     import exifread
 
     try:
-        tags = exifread.process_file(file.rewound(), details=False, extract_thumbnail=False)
+        found = exifread.process_file(file.rewound(), details=False, extract_thumbnail=False)
     except Exception:  # the picture does not depend on it
-        return Metadata()
-    make, model = (str(tags.get(f"Image {name}", "")).strip() or None for name in ("Make", "Model"))
-    return Metadata(make=make, model=model)
+        found = {}
+    named = {
+        key.partition(" ")[2]: tag.values for key, tag in found.items() if key.startswith(("Image ", "EXIF ", "GPS "))
+    }
+    stated = exif.metadata_of(Tags({Tag[name]: value for name, value in named.items() if name in Tag.__members__}))
+    shot = raw.other
+    reported = {
+        "iso": round(shot.iso_speed),
+        "exposure_time": shot.shutter_speed,
+        "date": shot.timestamp if shot.timestamp and shot.timestamp.year > 1970 else None,
+        "f_number": shot.aperture,
+        "focal_length": shot.focal_length,
+        "lens": raw.lens.model,
+        "artist": shot.artist,
+    }
+    return replace(stated, **{name: value for name, value in reported.items() if value and not getattr(stated, name)})
+
+
+def _crop(sizes: Any, shape: tuple[int, ...]) -> tuple[int, int, int, int] | None:
+    """The camera's own, which LibRaw gives from the corner of the whole sensor."""
+    left, top = max(sizes.crop_left_margin - sizes.left_margin, 0), max(sizes.crop_top_margin - sizes.top_margin, 0)
+    width, height = min(sizes.crop_width, sizes.width - left), min(sizes.crop_height, sizes.height - top)
+    return (left, top, width, height) if min(width, height) > 0 and shape[:2] == (sizes.height, sizes.width) else None
 
 
 def read(file: File) -> RawFrame:
+    """On a thread of its own. OpenMP keeps its workers with the thread that started them, and a child of
+    `fork` would wait for them for ever."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(_read, file).result()
+
+
+def _read(file: File) -> RawFrame:
     import rawpy
 
     with decoding("raw file"), rawpy.RawPy() as raw:
@@ -139,15 +186,10 @@ def read(file: File) -> RawFrame:
         if not raw.raw_image.any():
             raise TurbocamError("the file holds no picture: LibRaw decoded only zeros")
 
-        flip, sites, shot = raw.sizes.flip, _bayer_sites(raw), raw.other
+        sizes, sites = raw.sizes, _bayer_sites(raw)
         if raw.sizes.pixel_aspect != 1 and sites is not None:
             file.warn("the pixels are not square, and are not resampled")
         mono = raw.num_colors == 1 and raw.raw_image.ndim == 2
         frame = _mosaic(raw, sites, file) if sites is not None or mono else _demosaiced(raw, file)
-        metadata = replace(
-            _camera(file),
-            iso=round(shot.iso_speed) or None,
-            exposure_time=shot.shutter_speed or None,
-            date=shot.timestamp if shot.timestamp and shot.timestamp.year > 1970 else None,
-        )
-        return replace(frame, exposure=0, orientation=_ORIENTATION_OF_FLIP[flip & 7], metadata=metadata)
+        crop, orientation = _crop(sizes, frame.mosaic.shape), _ORIENTATION_OF_FLIP[sizes.flip & 7]
+        return replace(frame, exposure=0, crop=crop, orientation=orientation, metadata=_metadata(raw, file))

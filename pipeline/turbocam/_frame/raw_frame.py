@@ -1,7 +1,6 @@
 """A raw frame: the sensor's samples and what is known about them."""
 
-from dataclasses import KW_ONLY, dataclass, field
-from datetime import datetime
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,22 +8,12 @@ from numpy.typing import NDArray
 
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
+from .metadata import Metadata
 from .noise_model import as_noise_model
 
 # In the order of turbocam_pattern.
 PATTERNS = ("RGGB", "GRBG", "GBRG", "BGGR", "RGB", "MONO")
 BAYER = PATTERNS[:4]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Metadata:
-    """What is copied from a raw file into the finished picture. `exposure_time` is in seconds."""
-
-    make: str | None = None
-    model: str | None = None
-    iso: int | None = None
-    exposure_time: float | None = None
-    date: datetime | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +38,10 @@ class RawFrame:
         exposure: stops that the default tone adds. None: found from the frame's brightness.
         crop: (left, top, width, height) of the picture within the mosaic. None: all of it.
         orientation: 1 to 8 as in EXIF: how the crop is turned upright.
-        metadata: camera, ISO, exposure time and date.
+        metadata: camera, lens, exposure, date, place and author.
         notes: what the reader assumed or ignored, a sentence each.
+        hue_map: a DNG profile's table, which follows the matrix: (values, hues, saturations, 3) of a hue
+            shift in degrees and factors on saturation and value, in linear ProPhoto RGB.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -68,8 +59,9 @@ class RawFrame:
     exposure: float | None = None
     crop: Any = None
     orientation: int = 1
-    metadata: Metadata = Metadata()
+    metadata: Metadata = Metadata()  # noqa: RUF009 (it is frozen)
     notes: tuple[str, ...] = ()
+    hue_map: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -85,6 +77,7 @@ class RawFrame:
         optional = {
             "white_balance": _white_balance,
             "matrix": _matrix,
+            "hue_map": _hue_map,
             "shading": lambda grid: _shading(grid, self.pattern),
             "noise": lambda noise: as_noise_model(noise, self.metadata.iso),
             "exposure": lambda stops: checks.number("exposure", stops, -16, 16),
@@ -93,6 +86,19 @@ class RawFrame:
         for name, check in optional.items():
             if getattr(self, name) is not None:
                 store(name, check(getattr(self, name)))
+
+
+def overridden(frame: RawFrame, **given: Any) -> RawFrame:
+    """With a user's values for its fields. The hue map was made for the frame's own matrix, and goes with it."""
+    return replace(frame, **{"hue_map": None} | given if "matrix" in given else given) if given else frame
+
+
+def above_white(frame: RawFrame) -> str | None:
+    """What to tell the user if the white level cannot be right."""
+    step = 1 | max(frame.mosaic.shape) // 100
+    if (frame.mosaic[::step, ::step] > 1.5 * frame.white).mean() <= 0.1:
+        return None
+    return f"many samples are far above the white level of {frame.white:g}: check it, and the byte order"
 
 
 def site_colours(pattern: str) -> list[int]:
@@ -128,6 +134,20 @@ def _matrix(given: Any) -> NDArray[np.float64]:
     if np.linalg.matrix_rank(matrix.reshape(3, 3), rtol=1e-6) < 3:
         raise TurbocamError("the colour matrix is singular")
     return matrix.reshape(3, 3)
+
+
+def _hue_map(given: Any) -> NDArray[np.float32]:
+    table = checks.numbers("the hue map", given, -1e3, 1e3)
+    if (
+        table.ndim != 4
+        or table.shape[3] != 3
+        or table.shape[2] < 2
+        or not 0 < min(table.shape) <= max(table.shape) <= 512
+    ):
+        raise TurbocamError(
+            f"a hue map is (values, hues, saturations, 3), with 2 or more saturations; not {table.shape}"
+        )
+    return np.ascontiguousarray(table, np.float32)
 
 
 def _shading(given: Any, pattern: str) -> NDArray[np.float32]:

@@ -79,10 +79,30 @@ def frame_size(width: int, height: int) -> None:
         raise TurbocamError(f"{width}x{height} is above the limit of {MAX_PIXELS // 10**6} MP, {MAX_SIDE} a side")
 
 
+def _as_shown(image: Any) -> Any:
+    """A Pillow image as grey or RGB, with any alpha. In other modes its numbers are not brightnesses."""
+    if image.mode in ("CMYK", "LAB"):
+        raise TurbocamError(f"a Pillow image in the mode {image.mode} needs its colour profile: convert it to RGB")
+    if image.mode == "I" and 0 <= image.getextrema()[0] <= image.getextrema()[1] <= 65535:
+        return np.asarray(image).astype(np.uint16)
+    palette = "RGBA" if image.has_transparency_data else "RGB"
+    shown = {
+        "1": "L",
+        "P": palette,
+        "PA": "RGBA",
+        "La": "LA",
+        "RGBa": "RGBA",
+        "RGBX": "RGB",
+        "YCbCr": "RGB",
+        "HSV": "RGB",
+    }
+    return image.convert(shown[image.mode]) if image.mode in shown else image
+
+
 def samples(name: str, value: Any) -> NDArray[Any]:
     """An array of finite real numbers with rows and columns. It is not copied."""
     try:
-        array = np.asarray(value)
+        array = np.asarray(_as_shown(value) if hasattr(value, "getbands") else value)
     except ValueError:
         raise TurbocamError(f"{name} must be an array with rows of one length") from None
     if array.dtype.kind not in "uif":

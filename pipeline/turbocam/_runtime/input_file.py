@@ -5,7 +5,7 @@ import io
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
@@ -98,8 +98,11 @@ def decoding(kind: str) -> Iterator[None]:
 
 
 def decode_text(data: bytes) -> str:
-    """UTF-8, or UTF-16 with its mark, as Windows editors save them."""
-    try:
-        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise TurbocamError("not text in UTF-8 or UTF-16") from None
+    """UTF-8; or as Windows editors save it, UTF-16 with its mark, or code page 1252."""
+    for encoding in (
+        ["utf-16"] if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else ["utf-8-sig", "cp1252"]
+    ):
+        with suppress(UnicodeDecodeError):
+            if "\0" not in (text := data.decode(encoding)):
+                return text
+    raise TurbocamError("not text in UTF-8, UTF-16 or code page 1252")

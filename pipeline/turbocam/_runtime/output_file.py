@@ -2,14 +2,18 @@
 
 import os
 import secrets
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from .errors import TurbocamError, about
 
 PathLike = str | os.PathLike[str]
+
+_drafts: set[Path] = set()
+_drafts_changing = threading.RLock()
 
 
 def _taken() -> TurbocamError:
@@ -48,10 +52,22 @@ def whole_file(path: PathLike, overwrite: bool) -> Iterator[IO[bytes]]:
     draft = target.with_name(f".turbocam-{secrets.token_hex(6)}.part")
     with about(path):
         try:
-            with draft.open("xb") as stream:
+            with _drafts_changing:
+                _drafts.add(draft)
+                stream = draft.open("xb")
+            with stream:
                 yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
             _publish(draft, target, overwrite)
         finally:
             draft.unlink(missing_ok=True)
+            _drafts.discard(draft)
+
+
+def abandon_drafts() -> None:
+    """For a process that is about to end without unwinding. No other thread can start a draft after this."""
+    _drafts_changing.acquire()
+    for draft in list(_drafts):
+        with suppress(OSError):
+            draft.unlink()

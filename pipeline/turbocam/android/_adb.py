@@ -126,13 +126,14 @@ class Phone:
             )
         return done
 
-    def temperature(self) -> float | None:
-        """Of the hottest thermal zone, in Celsius, if the phone lets the shell read any."""
+    def temperatures(self) -> dict[int, float]:
+        """Of the thermal zones that the shell may read, in Celsius, by their place among them."""
         zones = self._call(
             ["shell", "cat /sys/class/thermal/thermal_zone*/temp"], _QUICK, "reading temperatures", check=False
         )
-        degrees = [int(word) / (1000 if len(word) > 3 else 1) for word in zones.stdout.split() if word.isdigit()]
-        return max((value for value in degrees if 0 < value < 130), default=None)
+        words = enumerate(zones.stdout.split())
+        degrees = {zone: int(word) / (1000 if len(word) > 3 else 1) for zone, word in words if word.isdigit()}
+        return {zone: value for zone, value in degrees.items() if 0 < value < 130}
 
     def close(self) -> None:
         with suppress(TurbocamError):

@@ -175,12 +175,12 @@ class Device:
         engines: list[Engine] = [_native.Context(), self._remote]
         return found + [_compare(name, "turbo", *map(job, engines)) for name, job in further_jobs(raw).items()]
 
-    def _cool_down(self, seconds: float, start: float | None) -> None:
-        """Until the phone is within 2 degrees of `start`, or for all of `seconds` if it cannot say."""
+    def _cool_down(self, seconds: float, start: dict[int, float]) -> None:
+        """Until every zone is within 2 degrees of its `start`, or for all of `seconds` if the phone cannot say."""
         end = time.monotonic() + seconds
         while (left := end - time.monotonic()) > 0:
-            now = None if start is None else self._remote.link.temperature()
-            if now is not None and start is not None and now <= start + 2:
+            now = self._remote.link.temperatures() if start else {}
+            if now and all(value <= start.get(zone, value) + 2 for zone, value in now.items()):
                 return
             time.sleep(min(left, 1))
 
@@ -208,17 +208,17 @@ class Device:
         )
         pause = 0 if self.emulated else checks.number("cool-down", cool_down, 0)
         raw = _test_frame((160, 96) if self.emulated else (4000, 3000)) if frame is None else as_frame(frame)
-        coolest, benchmarks = remote.link.temperature(), []
+        coolest, benchmarks = remote.link.temperatures(), []
         for number, (method, denoiser) in enumerate(denoisers.items()):
             self._cool_down(pause if number else 0, coolest)
-            before = remote.link.temperature()
+            before = remote.link.temperatures()
             height, width, _ = Development(raw, denoiser).run(remote).shape
             facts: dict[str, Any] = {
                 "threads": remote.threads_used,
                 "cores": list(remote.cores) or None,
                 "meaningless": self.emulated,
             }
-            facts |= {"celsius_before": before, "celsius_after": remote.link.temperature()}
+            facts |= _timing.warming(before, remote.link.temperatures())
             benchmarks.append(_timing.benchmark(method, remote.seconds, width * height, facts))
         machine = {
             "node": self.name,

@@ -30,8 +30,8 @@ class Emulator:
     def run(self, job: Path, outputs: list[str]) -> subprocess.CompletedProcess[str]:
         return completed([*self._command, str(job)], self._timeout, "the emulated job")
 
-    def temperature(self) -> None:
-        return None
+    def temperatures(self) -> dict[int, float]:
+        return {}
 
     def close(self) -> None:
         """The job's folder is the host's own, so there is nothing to remove."""

@@ -29,9 +29,15 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         light = Development(frame, denoiser_of("off"), tone=np.square, bits=16).run(engine)
         return denoise_picture(engine, light >> 2, turbo)
 
+    rng = np.random.default_rng(0)
+    mapped, lut = (
+        replace(frame, hue_map=rng.uniform((-9, 0.8, 0.9), (9, 1.3, 1.1), (2, 6, 3, 3))),
+        rng.random((3, 3, 3, 3)),
+    )
     faint = replace(frame, white=64 * frame.white, noise=None)
     return {
         "estimate_noise": estimate,
         "develop faint": Development(faint, turbo, exposure=6).run,
         "denoise deep": deep,
+        "develop tables": Development(mapped, turbo, lut=lut).run,
     }

@@ -34,6 +34,12 @@ def _statistics(seconds: list[float]) -> dict[str, Any]:
     }
 
 
+def warming(before: dict[int, float], after: dict[int, float]) -> dict[str, float | None]:
+    """Of the zone that warmed most. The hottest may be no sensor at all: one of Qualcomm's always reads 75."""
+    zone = max(before.keys() & after.keys(), key=lambda zone: (after[zone] - before[zone], after[zone]), default=-1)
+    return {"celsius_before": before.get(zone), "celsius_after": after.get(zone)}
+
+
 def benchmark(method: str, seconds: list[float], pixels: int, facts: dict[str, Any]) -> dict[str, Any]:
     median, p95 = (np.quantile(seconds, [0.5, 0.95]) * 1e9 / pixels).tolist()
     return {

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._files.picture.reader import read_picture
-from .._files.picture.writer import SUFFIXES
+from .._files.picture.reader import SUFFIXES, read_picture
 from .._files.raw import matlab
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame
@@ -47,7 +46,7 @@ def block_frame(block: NDArray[Any]) -> RawFrame:
 def _load_files(noisy: Path, truth: Path) -> Pair:
     if noisy.suffix.lower() in _RAW_SUFFIXES:
         return read_raw(noisy), read_raw(truth)
-    return read_picture(noisy)[0], read_picture(truth)[0]
+    return read_picture(noisy, upright=False), read_picture(truth, upright=False)
 
 
 def _load_blocks(noisy: NDArray[Any], truth: NDArray[Any]) -> Pair:
@@ -120,7 +119,7 @@ def pictures_in(path: PathLike) -> list[Path]:
 
 
 def _load_simulated(path: Path, sensor: Sensor, camera: Camera | None, seed: int) -> Pair:
-    picture = read_picture(path)[0]
+    picture = read_picture(path, upright=False)
     return expose(picture, sensor, camera, seed=seed), ideal(picture, camera)
 
 

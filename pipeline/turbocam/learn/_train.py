@@ -34,7 +34,7 @@ def _photos(folder: PathLike | None) -> list[Photo]:
     photos = []
     for path in pictures_in(folder) if folder else []:
         with about(path):
-            photo = np.rint(255 * as_rgb(read_picture(path)[0]).clip(0, 1)).astype(np.uint8)
+            photo = np.rint(255 * as_rgb(read_picture(path, upright=False)).clip(0, 1)).astype(np.uint8)
             if min(photo.shape[:2]) < SIDE:
                 raise TurbocamError(f"pictures to train on must be at least {SIDE} pixels a side")
             photos.append(photo)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._camera.tone import from_srgb
-from .._frame.raw_frame import BAYER, Metadata, RawFrame, site_colours
+from .._frame.metadata import Metadata
+from .._frame.raw_frame import BAYER, RawFrame, site_colours
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
 from ._sensor import Sensor

@@ -1,31 +1,47 @@
 """TIFF tags by number, checked as they are read. DNG files and SIDD's metadata both give these."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._frame.raw_frame import Metadata
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 
+CFA, LINEAR_RAW = 32803, 34892  # values of PhotometricInterpretation
+
 
 class Tag(IntEnum):
+    # Of the GPS directory.
+    GPSLatitudeRef = 1
+    GPSLatitude = 2
+    GPSLongitudeRef = 3
+    GPSLongitude = 4
+    GPSAltitudeRef = 5
+    GPSAltitude = 6
+
     Make = 271
     Model = 272
     Orientation = 274
     Software = 305
     DateTime = 306
+    Artist = 315
     CFARepeatPatternDim = 33421
     CFAPattern = 33422
+    Copyright = 33432
     ExposureTime = 33434
+    FNumber = 33437
     ExifIFD = 34665
+    GPSIFD = 34853
     ISOSpeedRatings = 34855
     DateTimeOriginal = 36867
+    OffsetTime = 36880
+    OffsetTimeOriginal = 36881
+    FocalLength = 37386
     ColorSpace = 40961
+    LensModel = 42036
     DNGVersion = 50706
     DNGBackwardVersion = 50707
     UniqueCameraModel = 50708
@@ -53,18 +69,24 @@ class Tag(IntEnum):
     ActiveArea = 50829
     CameraCalibrationSignature = 50931
     ProfileCalibrationSignature = 50932
+    NoiseReductionApplied = 50935
+    ProfileHueSatMapDims = 50937
+    ProfileHueSatMapData1 = 50938
+    ProfileHueSatMapData2 = 50939
+    ProfileToneCurve = 50940
     ForwardMatrix1 = 50964
     ForwardMatrix2 = 50965
     RowInterleaveFactor = 50975
+    ProfileLookTableData = 50982
     OpcodeList1 = 51008
     OpcodeList2 = 51009
     OpcodeList3 = 51022
     NoiseProfile = 51041
+    ProfileHueSatMapEncoding = 51107
+    BaselineExposureOffset = 51109
     ProfileGainTableMap = 52525
+    ProfileGainTableMap2 = 52544
     ColumnInterleaveFactor = 52547
-
-
-EXIF_DATE = "%Y:%m:%d %H:%M:%S"
 
 
 class Tags:
@@ -100,25 +122,3 @@ class Tags:
         value = self._values.get(tag)
         text = value.decode(errors="replace") if isinstance(value, bytes) else value
         return (text.partition("\0")[0].strip() or None) if isinstance(text, str) else None
-
-    def _positive(self, tag: Tag) -> float | None:
-        try:
-            value = float(self.numbers(tag, default=0)[0])
-        except TurbocamError:
-            return None
-        return value if value > 0 else None
-
-    def metadata(self) -> Metadata:
-        """None of this shapes the picture, so what is malformed is left out."""
-        try:
-            date = datetime.strptime(self.text(Tag.DateTimeOriginal) or self.text(Tag.DateTime) or "", EXIF_DATE)
-        except ValueError:
-            date = None
-        iso = self._positive(Tag.ISOSpeedRatings)
-        return Metadata(
-            make=self.text(Tag.Make),
-            model=self.text(Tag.Model) or self.text(Tag.UniqueCameraModel),
-            iso=round(iso) if iso else None,
-            exposure_time=self._positive(Tag.ExposureTime),
-            date=date,
-        )

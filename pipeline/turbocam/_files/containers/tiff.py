@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
+from . import directory
 from .tags import Tag, Tags
 
-CFA, LINEAR_RAW = 32803, 34892
-_JPEG_XL = (50002, 52546)
+_VC5, _NONE, _DEFLATE = 9, 1, (8, 32946)
+_FLOAT_PREDICTORS = {3: 1, 34894: 2, 34895: 4}  # and how many pixels back each looks
 _RATIONALS = (5, 10)
 _TAGS = {tag.value: tag for tag in Tag}
 
@@ -52,35 +53,64 @@ def _require_all_tags(page: Any) -> None:
             raise TurbocamError(f"damaged or cut TIFF ({_TAGS[code].name} cannot be read)")
 
 
+def _shot_tags(stream: Any) -> dict[Tag, Any]:
+    """Those of the EXIF and GPS directories."""
+    first, values = directory.read(stream), {}
+    for inner in (first[tag][1] for tag in (Tag.ExifIFD, Tag.GPSIFD) if tag in first):
+        for code, (kind, data) in inner.items():
+            if code in _TAGS and kind != directory.Kind.DIRECTORY:
+                values[_TAGS[code]] = data if kind == directory.Kind.TEXT else directory.numbers(inner, code)
+    return values
+
+
 def tags_of(*pages: Any) -> Tags:
-    """The known tags of the pages and of their EXIF directories. Later pages win."""
-    values: dict[Tag, Any] = {}
+    """The known tags of the pages and of their EXIF directories. Later pages win, but for the orientation."""
     with decoding("TIFF"):
+        values = _shot_tags(pages[0].parent.filehandle)
         for page in pages:
             _require_all_tags(page)
-            exif = page.tags.valueof(Tag.ExifIFD.value)
-            for name, value in exif.items() if isinstance(exif, dict) else ():
-                if name in ("ExposureTime", "ISOSpeedRatings", "DateTimeOriginal"):
-                    values[Tag[name]] = _divided(value) if name == "ExposureTime" and np.size(value) == 2 else value
             for tag in page.tags.values():
-                if tag.code in _TAGS:
+                if tag.code in _TAGS and not (tag.code == Tag.Orientation and Tag.Orientation in values):
                     values[_TAGS[tag.code]] = _rationals(page, tag) if tag.dtype in _RATIONALS else tag.value
     return Tags(values)
+
+
+def _floats_of_24_bits(page: Any) -> NDArray[np.float32]:
+    """tifffile does not undo their prediction."""
+    import imagecodecs
+
+    if page.compression not in (_NONE, *_DEFLATE) or page.planarconfig != 1:
+        raise TurbocamError("24-bit floats are read only if interleaved, and plain or deflated")
+    samples, (height, width) = page.samplesperpixel, (page.imagelength, page.imagewidth)
+    high, wide = (page.tilelength, page.tilewidth) if page.is_tiled else (min(page.rowsperstrip, height), width)
+    across, back = -(-width // wide), samples * _FLOAT_PREDICTORS[page.predictor]
+    pixels = np.zeros((-(-height // high) * high, across * wide, samples), np.float32)
+    for data, index in page.parent.filehandle.read_segments(page.dataoffsets, page.databytecounts):
+        top, left = index // across * high, index % across * wide
+        plain = data if page.compression == _NONE else imagecodecs.zlib_decode(data, out=3 * high * wide * samples)
+        steps = np.frombuffer(plain, np.uint8).reshape(-1, 3 * wide * samples // back, back)
+        if len(steps) < min(high, height - top):
+            raise TurbocamError("the file is cut: a strip or tile is too short")
+        by_significance = steps.cumsum(axis=1, dtype=np.uint8).reshape(len(steps), 3, -1)
+        values = imagecodecs.float24_decode(by_significance.transpose(0, 2, 1).tobytes(), byteorder=">")
+        pixels[top : top + len(steps), left : left + wide] = values.reshape(-1, wide, samples)
+    return pixels[:height, :width]
 
 
 def pixels_of(page: Any, file: File) -> NDArray[Any]:
     """(height, width) or (height, width, samples)."""
     with decoding("TIFF"):
         checks.frame_size(page.imagewidth, page.imagelength)
-        if page.compression in _JPEG_XL:
-            raise TurbocamError(
-                "JPEG XL compression is not supported; save the file as DNG 1.4, as Adobe DNG Converter can"
-            )
+        if page.compression == _VC5:
+            raise TurbocamError("GoPro's GPR compression (VC-5) is not supported; convert it with Adobe DNG Converter")
         if page.samplesperpixel > 4 or page.imagedepth != 1 or math.prod(page.chunks) > 4 * checks.MAX_PIXELS:
             raise TurbocamError(f"a TIFF of the shape {page.shape} is not a picture")
         _require_all_pixels(page, file)
-        pixels = page.asarray(squeeze=False)  # (separate samples, depth, height, width, adjacent samples)
-        pixels = pixels[0, 0] if len(pixels) == 1 else np.moveaxis(pixels[:, 0, :, :, 0], 0, -1)
+        if page.bitspersample == 24 and page.predictor in _FLOAT_PREDICTORS:
+            pixels = _floats_of_24_bits(page)
+        else:
+            pixels = page.asarray(squeeze=False)  # (separate samples, depth, height, width, adjacent samples)
+            pixels = pixels[0, 0] if len(pixels) == 1 else np.moveaxis(pixels[:, 0, :, :, 0], 0, -1)
         return pixels[..., 0] if pixels.shape[2] == 1 else pixels
 
 

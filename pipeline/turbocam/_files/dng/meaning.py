@@ -1,64 +1,52 @@
-"""What a DNG's tags say about colour, noise, shading and framing, as arguments of RawFrame."""
+"""What a DNG's tags say about the mosaic, noise, shading and framing, as arguments of RawFrame."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._camera import auto, colour
 from ..._frame.noise_model import NoiseModel
-from ..._frame.raw_frame import BAYER, RawFrame, site_colours
+from ..._frame.raw_frame import BAYER, site_colours
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File
 from ..containers.tags import Tag, Tags
 from .opcodes import GainMap
 
 
-def bayer_pattern(tags: Tags) -> str | None:
-    """None for any other mosaic."""
+def _cfa(tags: Tags, side: int) -> NDArray[np.str_] | None:
+    """The letters of a repeating square of this side."""
     if Tag.CFAPattern not in tags:
         raise TurbocamError("CFAPattern is missing")
-    square = tags.integers(Tag.CFARepeatPatternDim, 2, default=(2, 2)) == [2, 2]
-    if not square or tags.integers(Tag.CFALayout, 1, default=1) != [1]:
+    square = tags.integers(Tag.CFARepeatPatternDim, 2, default=(2, 2)) == [side, side]
+    plain = tags.integers(Tag.CFALayout, 1, default=1) == [1] and tags.integers(
+        Tag.CFAPlaneColor, default=(0, 1, 2)
+    ) == [0, 1, 2]
+    if not (square and plain):
         return None
-    pattern = "".join({0: "R", 1: "G", 2: "B"}.get(code, "?") for code in tags.integers(Tag.CFAPattern, 4))
-    return pattern if pattern in BAYER and tags.integers(Tag.CFAPlaneColor, default=(0, 1, 2)) == [0, 1, 2] else None
+    return np.reshape(
+        [{0: "R", 1: "G", 2: "B"}.get(code, "?") for code in tags.integers(Tag.CFAPattern, side**2)], (side, side)
+    )
 
 
-def _calibrations(tags: Tags) -> list[colour.Calibration]:
-    def matrix(name: str) -> NDArray[np.float64] | None:
-        return tags.numbers(Tag[name], 9).reshape(3, 3) if Tag[name] in tags else None
-
-    balance = np.diag(tags.numbers(Tag.AnalogBalance, 3, default=(1, 1, 1)))
-    calibrated = tags.text(Tag.CameraCalibrationSignature) == tags.text(Tag.ProfileCalibrationSignature)
-    found = []
-    for n in (1, 2):
-        to_camera, unit = matrix(f"ColorMatrix{n}"), matrix(f"CameraCalibration{n}")
-        if to_camera is not None:
-            (light,) = tags.integers(Tag[f"CalibrationIlluminant{n}"], 1, default=0)
-            unit = balance @ unit if unit is not None and calibrated else balance
-            found.append(
-                colour.Calibration(to_camera, colour.ILLUMINANTS.get(light), matrix(f"ForwardMatrix{n}"), unit)
-            )
-    return found
+def bayer_pattern(tags: Tags) -> str | None:
+    """None for any other mosaic."""
+    cell = _cfa(tags, 2)
+    return pattern if cell is not None and (pattern := "".join(cell.flat)) in BAYER else None
 
 
-def balance_and_matrix(tags: Tags, bare: RawFrame, file: File) -> dict[str, Any]:
-    """`bare` has the samples and levels, for when the white balance must be guessed."""
-    if bare.pattern == "MONO":
-        return {"white_balance": (1, 1, 1)}
-    calibrations = _calibrations(tags)
-    neutral = tags.numbers(Tag.AsShotNeutral, 3, default=(0, 0, 0))
-    x, y = tags.numbers(Tag.AsShotWhiteXY, 2, default=(0, 0))
-    if neutral.min() <= 0 and y > 0 and calibrations:
-        neutral = colour.neutral_of(calibrations, np.array([x, y, 1 - x - y]) / y)
-    if neutral.min() <= 0:
-        file.warn("no white balance in the file: assuming that the scene is grey on average")
-        neutral = 1 / np.array(auto.grey_world(bare))
-    matrix = colour.camera_to_srgb(calibrations, neutral) if calibrations else None
-    if matrix is None:
-        file.warn("no colour matrix in the file: taking the camera's colours for sRGB")
-    return {"white_balance": neutral[1] / neutral, "matrix": matrix}
+def quad_bayer(tags: Tags) -> tuple[str, int, int] | None:
+    """If each colour covers 2x2 pixels: their Bayer pattern, from the row and column where the first starts."""
+    if (cell := _cfa(tags, 4)) is not None:
+        for top, left in np.ndindex(2, 2):
+            shifted = np.roll(cell, (-top, -left), (0, 1))
+            pattern = "".join(shifted[::2, ::2].flat)
+            if pattern in BAYER and (shifted == shifted[::2, ::2].repeat(2, 0).repeat(2, 1)).all():
+                return pattern, top, left
+    return None
+
+
+def exposure(tags: Tags) -> float:
+    return float(sum(tags.numbers(tag, 1, default=0)[0] for tag in (Tag.BaselineExposure, Tag.BaselineExposureOffset)))
 
 
 def noise(tags: Tags, file: File) -> NoiseModel | None:

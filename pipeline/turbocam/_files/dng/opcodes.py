@@ -1,7 +1,7 @@
-"""DNG opcode lists. GainMap and MapPolynomial are understood; the others are known by name."""
+"""DNG opcode lists. Those below are understood; the others are known by name."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.errors import TurbocamError
 
-GAIN_MAP, MAP_POLYNOMIAL = 9, 8
+VIGNETTE, BAD_CONSTANT, BAD_LIST, MAP_POLYNOMIAL, GAIN_MAP = 3, 4, 5, 8, 9
 _NAMES = [
     "WarpRectilinear",
     "WarpFisheye",
@@ -50,6 +50,9 @@ class Area:
 
     def holds(self, row: int, column: int) -> bool:
         return (row - self.top) % self.row_pitch == 0 and (column - self.left) % self.column_pitch == 0
+
+
+_EVERYWHERE = Area(0, 0, 2**31, 2**31, 0, 3, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,9 @@ class Opcode:
         return self.body[start : start + size]
 
     def _area(self) -> Area:
-        return Area(*_AREA.unpack(self._part(0, _AREA.size)))
+        area = Area(*_AREA.unpack(self._part(0, _AREA.size)))
+        empty = area.bottom <= area.top or area.right <= area.left  # which stands for the whole frame
+        return replace(_EVERYWHERE, plane=area.plane, planes=area.planes) if empty else area
 
     def gain_map(self) -> GainMap:
         rows, columns, *place, planes = _GRID.unpack(self._part(_AREA.size, _GRID.size))
@@ -106,6 +111,29 @@ class Opcode:
         if not (all(abs(value) < 1e3 for value in (*spacing, *place[2:])) and min(spacing) > 0):
             raise TurbocamError("a GainMap's spacing or origin is not usable")
         return GainMap(self._area(), spacing, (place[2], place[3]), stored.reshape(rows, columns, planes).astype(float))
+
+    def vignette(self, shape: tuple[int, ...]) -> GainMap:
+        """A polynomial in the square of the distance from a centre, where the farthest corner is at 1."""
+        *terms, centre_x, centre_y = numbers = struct.unpack(">7d", self._part(0, 56))
+        if not all(abs(number) < 1e6 for number in numbers):
+            raise TurbocamError("a FixVignetteRadial's numbers are not usable")
+        steps = np.linspace(0, 1, 65)
+        squares = ((steps[:, None] - centre_y) * shape[0]) ** 2 + ((steps - centre_x) * shape[1]) ** 2
+        gains = np.polynomial.polynomial.polyval(squares / squares.max(), [1, *terms]).clip(1e-3, 1e3)
+        return GainMap(_EVERYWHERE, (steps[1], steps[1]), (0, 0), gains[..., None])
+
+    def bad_pixels(self, stored: NDArray[Any]) -> NDArray[np.bool_]:
+        first, points = struct.unpack(">2I", self._part(0, 8))
+        if self.code == BAD_CONSTANT:
+            return np.asarray(stored == first)
+        (boxes,) = struct.unpack(">I", self._part(8, 4))
+        listed = np.frombuffer(self._part(12, 8 * points + 16 * boxes), ">u4")
+        rows, columns = listed[: 2 * points].reshape(-1, 2).T
+        bad, inside = np.zeros(stored.shape, bool), (rows < stored.shape[0]) & (columns < stored.shape[1])
+        bad[rows[inside], columns[inside]] = True
+        for top, left, bottom, right in listed[2 * points :].reshape(-1, 4).tolist():
+            bad[top:bottom, left:right] = True
+        return bad
 
     def polynomial(self) -> tuple[Area, NDArray[np.float64]]:
         """Coefficients from the constant up."""

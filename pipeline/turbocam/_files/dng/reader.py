@@ -10,22 +10,19 @@ from ..._frame.raw_frame import RawFrame
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File
 from .. import libraw
-from ..containers import tiff
-from ..containers.tags import Tag, Tags
-from . import meaning, opcodes
+from ..containers import exif, tiff
+from ..containers.tags import CFA, LINEAR_RAW, Tag, Tags
+from . import meaning, opcodes, profile, samples
 
 
 def _raw_page(pages: list[Any]) -> Any:
     for page in pages:
-        if page.photometric in (tiff.CFA, tiff.LINEAR_RAW) and page.subfiletype == 0:
+        if page.photometric in (CFA, LINEAR_RAW) and page.subfiletype == 0:
             return page
     raise TurbocamError("the DNG holds no raw pixels, only a preview")
 
 
 def _active_area(stored: NDArray[Any], tags: Tags) -> NDArray[Any]:
-    for tag in (Tag.RowInterleaveFactor, Tag.ColumnInterleaveFactor):
-        if tags.integers(tag, 1, default=1) != [1]:
-            raise TurbocamError(f"{tag.name} is not supported; save the file anew with Adobe DNG Converter")
     top, left, bottom, right = tags.integers(Tag.ActiveArea, 4, default=(0, 0, *stored.shape[:2]))
     if not (0 <= top < bottom <= stored.shape[0] and 0 <= left < right <= stored.shape[1]):
         raise TurbocamError(f"ActiveArea {(top, left, bottom, right)} does not lie inside the frame")
@@ -36,26 +33,26 @@ def _active_area(stored: NDArray[Any], tags: Tags) -> NDArray[Any]:
     return active
 
 
-def _with_levels(samples: NDArray[Any], pattern: str, tags: Tags, bits: int) -> RawFrame:
+def _with_levels(active: NDArray[Any], pattern: str, tags: Tags, bits: int) -> RawFrame:
     """Levels that RawFrame cannot hold, such as a black for each row, are evened out in the samples."""
-    height, width, planes = np.atleast_3d(samples).shape
+    height, width, planes = np.atleast_3d(active).shape
     rows, columns = tags.integers(Tag.BlackLevelRepeatDim, 2, default=(1, 1))
     if not (1 <= rows <= 16 and 1 <= columns <= 16):
         raise TurbocamError(f"BlackLevelRepeatDim is {rows}x{columns}")
     black = np.resize(tags.numbers(Tag.BlackLevel, rows * columns * planes, 1, default=0), (rows, columns, planes))
-    white = tags.numbers(Tag.WhiteLevel, planes, 1, default=1 if samples.dtype.kind == "f" else 2**bits - 1)
+    white = tags.numbers(Tag.WhiteLevel, planes, 1, default=1 if active.dtype.kind == "f" else 2**bits - 1)
     by_row = tags.numbers(Tag.BlackLevelDeltaV, height, default=0)[:, None, None]
     by_column = tags.numbers(Tag.BlackLevelDeltaH, width, default=0)[:, None]
 
     cell = (1, 1, 3) if pattern == "RGB" else (2, 2, 1)
     fits = rows <= cell[0] and columns <= cell[1] and black.min() >= 0 and np.ptp(white) == 0
     if fits and not (by_row.any() or by_column.any()):
-        return RawFrame(samples, pattern, black=np.broadcast_to(black, cell).ravel(), white=white[0])
+        return RawFrame(active, pattern, black=np.broadcast_to(black, cell).ravel(), white=white[0])
 
     most = black.max(axis=(0, 1)) + by_row.max() + by_column.max()
     if np.any(white <= most):
         raise TurbocamError(f"black ({most.max():g}) must be below white ({white.min():g})")
-    even = np.atleast_3d(samples).astype(np.float32)
+    even = np.atleast_3d(active).astype(np.float32)
     for i, j in np.ndindex(rows, columns):
         even[i::rows, j::columns] -= black[i, j]
     even -= by_row
@@ -63,7 +60,7 @@ def _with_levels(samples: NDArray[Any], pattern: str, tags: Tags, bits: int) -> 
     even *= (white - most).max() / (white - most)
     level = max(most.max(), 0)
     even += level
-    return RawFrame(even.reshape(samples.shape), pattern, black=level, white=level + (white - most).max())
+    return RawFrame(even.reshape(active.shape), pattern, black=level, white=level + (white - most).max())
 
 
 def _mapped(frame: RawFrame, polynomials: list[tuple[opcodes.Area, NDArray[np.float64]]]) -> RawFrame:
@@ -81,19 +78,31 @@ def _mapped(frame: RawFrame, polynomials: list[tuple[opcodes.Area, NDArray[np.fl
     return RawFrame(values.reshape(frame.mosaic.shape), frame.pattern)
 
 
+def _mended(stored: NDArray[Any], tags: Tags, period: int, file: File) -> NDArray[Any]:
+    """OpcodeList1, which works on the samples as they are stored."""
+    for opcode in opcodes.parse("OpcodeList1", tags.blob(Tag.OpcodeList1)):
+        if opcode.code not in (opcodes.BAD_CONSTANT, opcodes.BAD_LIST) or stored.ndim == 3:
+            file.warn(f"{opcode.name} in OpcodeList1 is not applied")
+        elif (bad := opcode.bad_pixels(stored)).mean() > 0.1:
+            file.warn(f"{opcode.name} is not applied: it marks more than a tenth of the frame")
+        else:
+            stored = samples.mended(stored, bad, period)
+    return stored
+
+
 def _with_opcodes(frame: RawFrame, tags: Tags, file: File) -> RawFrame:
-    maps, polynomials = [], []
-    for tag in (Tag.OpcodeList1, Tag.OpcodeList2, Tag.OpcodeList3):
+    maps, polynomials, shape = [], [], frame.mosaic.shape
+    for tag in (Tag.OpcodeList2, Tag.OpcodeList3):
         for opcode in opcodes.parse(tag.name, tags.blob(tag)):
-            if opcode.code == opcodes.GAIN_MAP and tag != Tag.OpcodeList1:
-                gain_map = opcode.gain_map()
+            if opcode.code in (opcodes.GAIN_MAP, opcodes.VIGNETTE):
+                gain_map = opcode.gain_map() if opcode.code == opcodes.GAIN_MAP else opcode.vignette(shape)
                 whole = frame.pattern != "RGB" or gain_map.area.row_pitch == gain_map.area.column_pitch == 1
-                if whole and gain_map.area.spans(frame.mosaic.shape):
+                if whole and gain_map.area.spans(shape):
                     maps.append((gain_map, tag == Tag.OpcodeList3))
                     continue
             if opcode.code == opcodes.MAP_POLYNOMIAL and tag == Tag.OpcodeList2 and not maps:
                 area, coefficients = opcode.polynomial()
-                if area.spans(frame.mosaic.shape):
+                if area.spans(shape):
                     polynomials.append((area, coefficients))
                     continue
             file.warn(f"{opcode.name} in {tag.name} is not applied")
@@ -102,37 +111,43 @@ def _with_opcodes(frame: RawFrame, tags: Tags, file: File) -> RawFrame:
     return replace(frame, shading=meaning.shading(maps, frame.pattern))
 
 
-def described(bare: RawFrame, tags: Tags, file: File) -> RawFrame:
-    """A frame of samples and levels, with all else that the tags say."""
+def described(bare: RawFrame, tags: Tags, file: File, quad: tuple[int, int] | None = None) -> RawFrame:
+    """A frame of samples and levels, with all else that the tags say. `quad` is where Quad Bayer's blocks start."""
     frame = _with_opcodes(bare, tags, file)
     if Tag.ProfileGainTableMap in tags:
         file.note("ProfileGainTableMap, the maker's local tone map, is not applied")
-    return replace(
-        frame,
-        **meaning.balance_and_matrix(tags, frame, file),
-        **meaning.framing(tags, frame.mosaic.shape, file),
-        noise=meaning.noise(tags, file),
-        exposure=tags.numbers(Tag.BaselineExposure, 1, default=0)[0],
-        metadata=tags.metadata(),
-    )
+    framing, noise = meaning.framing(tags, frame.mosaic.shape, file), meaning.noise(tags, file)
+    frame = replace(frame, **framing, noise=noise, exposure=meaning.exposure(tags), metadata=exif.metadata_of(tags))
+    if quad:
+        file.note("a Quad Bayer mosaic: each 2x2 pixels of one colour are binned, which halves the width and height")
+        half = replace(frame, mosaic=samples.binned(frame.mosaic, *quad), black=np.mean(frame.black), crop=None)
+        frame = samples.at_half_size(half, frame.crop, noise)
+    return replace(frame, **profile.colour_fields(tags, frame, file))
+
+
+def _through_libraw(tags: Tags, file: File) -> RawFrame:
+    for tag in (Tag.OpcodeList1, Tag.OpcodeList2, Tag.OpcodeList3):
+        for opcode in opcodes.parse(tag.name, tags.blob(tag)):
+            file.warn(f"{opcode.name} in {tag.name} is not applied")
+    frame = libraw.read(file)
+    framing = meaning.framing(tags, frame.mosaic.shape, file)
+    return replace(frame, **framing, metadata=exif.metadata_of(tags), exposure=meaning.exposure(tags))
 
 
 def read(pages: list[Any], file: File) -> RawFrame:
     page = _raw_page(pages)
     tags = tiff.tags_of(pages[0], page)
-    stored = tiff.pixels_of(page, file)
-    if page.photometric == tiff.CFA:
-        pattern = meaning.bayer_pattern(tags)
+    stored = samples.deinterleaved(tiff.pixels_of(page, file), tags)
+    quad = meaning.quad_bayer(tags) if page.photometric == CFA else None
+    if page.photometric == CFA:
+        pattern = quad[0] if quad else meaning.bayer_pattern(tags)
     else:
         pattern = {1: "MONO", 3: "RGB"}.get(page.samplesperpixel)
     if pattern is None:
-        for tag in (Tag.OpcodeList1, Tag.OpcodeList2, Tag.OpcodeList3):
-            for opcode in opcodes.parse(tag.name, tags.blob(tag)):
-                file.warn(f"{opcode.name} in {tag.name} is not applied")
-        frame = libraw.read(file)
-        return replace(frame, metadata=tags.metadata(), exposure=tags.numbers(Tag.BaselineExposure, 1, default=0)[0])
+        return _through_libraw(tags, file)
 
+    stored = _mended(stored, tags, 4 if quad else 1 if pattern == "MONO" else 2, file)
     bare = _with_levels(_active_area(stored, tags), pattern, tags, int(np.max(page.bitspersample)))
     if max(bare.black) > 0 and not stored.any():
         raise TurbocamError("the file holds no picture: every sample is 0")
-    return described(bare, tags, file)
+    return described(bare, tags, file, quad and quad[1:])

@@ -1,89 +1,68 @@
-"""Reading finished pictures, with the EXIF data and colour profile that go back into the result."""
+"""Reading finished pictures, with all that goes back into the result."""
 
-import struct
+import io
+import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
-from ..._runtime.input_file import JPEG_MAGIC, PNG_MAGIC, TIFF_MAGIC, File, Source, decoding, opened
-from ..containers import arrays
+from ..._runtime.input_file import JPEG_MAGIC, PNG_MAGIC, TIFF_MAGIC, File, Source, opened
+from ..containers import arrays, directory
 from ..containers.tags import Tag
-from .writer import EXIF_DIRECTORIES, PIXEL_TAGS, Extras, srgb_profile
+from . import jpeg, others, png, tiff
+from .extras import Extras
+
+Reader = Callable[[File], tuple[NDArray[Any], Extras]]
+
+SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".npy", ".heic", ".heif", ".hif", ".avif", ".webp", ".bmp")
+_READERS: dict[bytes, Reader] = {
+    re.escape(JPEG_MAGIC): jpeg.read,
+    re.escape(PNG_MAGIC): png.read,
+    b"|".join(map(re.escape, TIFF_MAGIC)): tiff.read,
+    re.escape(arrays.NPY_MAGIC): lambda file: (arrays.read_npy(file), Extras()),
+    b"....ftyp(....){0,6}avi[fs]": others.read_avif,
+    b"....ftyp(....){0,6}(hei[cxms]|hev[cx]|m[is]f1)": others.read_heic,
+    b"RIFF....WEBP|BM........(\0\0|..)\0\0": others.read_by_pillow,
+}
 
 
-def _jpeg(file: File) -> tuple[NDArray[Any], Extras]:
-    from PIL import JpegImagePlugin
-
-    with decoding("JPEG"):
-        image = JpegImagePlugin.JpegImageFile(file.rewound())  # Image.open refuses far below our limit
-        checks.frame_size(*image.size)
-        if image.mode not in ("L", "RGB"):
-            raise TurbocamError(f"a JPEG in {image.mode} is not supported; convert it to RGB")
-        exif = image.info.get("exif", b"").removeprefix(b"Exif\0\0")
-        return np.asarray(image), Extras(exif, image.info.get("icc_profile") or b"")
-
-
-def _png(file: File) -> tuple[NDArray[Any], Extras]:
-    from PIL import PngImagePlugin
-
-    pixels, data = arrays.read_png(file), file.read()
-    with decoding("PNG"):
-        info = PngImagePlugin.PngImageFile(file.rewound()).info
-        exif, position = b"", len(PNG_MAGIC)
-        while position + 8 <= len(data) and not exif:  # it may follow the pixels, where Pillow does not look
-            length, kind = struct.unpack_from(">I4s", data, position)
-            exif = data[position + 8 : position + 8 + length] if kind == b"eXIf" else b""
-            position += length + 12
-        icc = info.get("icc_profile") or (srgb_profile() if "srgb" in info and pixels.shape[2:] >= (3,) else b"")
-        return pixels, Extras(exif.removeprefix(b"Exif\0\0"), icc)
-
-
-def _tiff(file: File) -> tuple[NDArray[Any], Extras]:
-    from PIL import Image
-
-    from ..containers import tiff
-
-    first, *others = tiff.pages_of(file)
-    if Tag.DNGVersion.value in first.tags or first.photometric in (tiff.CFA, tiff.LINEAR_RAW):
-        raise TurbocamError("a raw frame, not a finished picture: develop it")
-    if first.photometric not in (1, 2) and not (first.photometric == 6 and first.compression == 7):
-        raise TurbocamError("the TIFF is neither grey nor RGB; convert it")
-    if first.bitspersample not in (8, 16, 32, 64):
-        raise TurbocamError(f"a TIFF of {first.bitspersample} bits is not supported; convert it to 8 or 16")
-    if any(page.subfiletype != 1 for page in others):
-        file.warn("only the first of its pages is read")
-    pixels = tiff.pixels_of(first, file)
-    with decoding("TIFF"):
-        stored, kept = Image.Exif(), Image.Exif()
-        stored.bigtiff = first.parent.is_bigtiff
-        stored.endian = first.parent.byteorder
-        stored.load_from_fp(file.rewound(), first.offset)
-        for code in stored.keys() - PIXEL_TAGS:
-            value = dict(stored.get_ifd(code)) if code in EXIF_DIRECTORIES else stored[code]
-            kept[code] = value.encode("latin-1", "replace") if isinstance(value, str) else value
-        kept.get(Tag.ExifIFD.value, {}).pop(40965, None)  # a pointer into the old file
-        return pixels, Extras(kept.tobytes().removeprefix(b"Exif\0\0"), first.iccprofile or b"")
-
-
-def read_picture(source: Source) -> tuple[NDArray[Any], Extras]:
-    """The pixels as they are stored: any orientation stays in the EXIF data."""
-    with opened(source) as file:
-        head = file.read(8)
-        if head.startswith(arrays.NPY_MAGIC):
-            return arrays.read_npy(file), Extras()
-        for magic, reader in ((JPEG_MAGIC, _jpeg), (PNG_MAGIC, _png), (TIFF_MAGIC, _tiff)):
-            if head.startswith(magic):
-                return reader(file)
-        raise TurbocamError("not a JPEG, PNG, TIFF or .npy file")
+def _reader(file: File) -> Reader | None:
+    head = file.read(64)
+    return next((read for start, read in _READERS.items() if re.match(start, head, re.DOTALL)), None)
 
 
 def is_picture(source: Source) -> bool:
-    """Whether it is a finished picture rather than a raw file. Bare arrays count as pictures."""
+    """Whether it is a finished picture rather than a raw file, most of which are TIFFs by another name."""
     with opened(source) as file:
-        head = file.read(8)
-        if not head.startswith(TIFF_MAGIC):
-            return head.startswith((JPEG_MAGIC, PNG_MAGIC, arrays.NPY_MAGIC))
-        return file.suffix in (".tif", ".tiff")
+        return file.suffix in SUFFIXES if (read := _reader(file)) is tiff.read else read is not None
+
+
+def load(source: Source) -> tuple[NDArray[Any], Extras]:
+    """The pixels as they are stored: any orientation stays in the EXIF data."""
+    with opened(source) as file:
+        if (read := _reader(file)) is None:
+            raise TurbocamError("not a JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP or .npy file")
+        return read(file)
+
+
+def read_picture(source: Source, *, upright: bool = True) -> NDArray[Any]:
+    """Read a finished picture: JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP or .npy.
+
+    Args:
+        source: a path, bytes, or a file open in binary mode.
+        upright: turn it as its EXIF data say. False gives the pixels as they are stored.
+
+    Returns:
+        (height, width), or with 2 to 4 channels last, at the file's own depth and in its own colour space.
+    """
+    pixels, extras = load(source)
+    (orientation,) = directory.numbers(directory.read(io.BytesIO(extras.exif)), Tag.Orientation)[:1].tolist() or [1]
+    if not upright or orientation == 1:
+        return pixels
+    turned = pixels.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else pixels
+    return np.ascontiguousarray(
+        turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
+    )

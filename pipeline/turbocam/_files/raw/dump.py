@@ -1,48 +1,15 @@
-"""Headerless sensor dumps, plain or packed as MIPI CSI-2 has it."""
+"""Headerless sensor dumps, plain or packed."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _native
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File
-
-
-@dataclass(frozen=True)
-class Packing:
-    bits: int
-    group: int = 1  # samples that share their low-bit bytes
-    dtype: str = "u1"
-
-    def row_bytes(self, width: int) -> int:
-        return -(-width // self.group) * self.group * self.bits // 8
-
-    def unpack(self, rows: NDArray[np.uint8], width: int) -> NDArray[Any]:
-        if self.group == 1:
-            return rows.view(self.dtype)
-        samples = np.empty((len(rows), rows.shape[1] * 8 // self.bits), np.uint16)
-        _native.call_kernel(f"unpack_raw{self.bits}", [(rows, []), (samples, [])])
-        return samples[:, :width]
-
-
-PACKINGS = {
-    "raw8": Packing(8),
-    "raw10": Packing(10, 4),
-    "raw12": Packing(12, 2),
-    "raw14": Packing(14, 4),
-    "raw16": Packing(16, dtype="<u2"),
-    "raw16be": Packing(16, dtype=">u2"),
-}
-_ALIASES = {"uint8": "raw8", "u8": "raw8", "uint16": "raw16", "u16": "raw16", "raw16le": "raw16", "u16be": "raw16be"}
-
-
-def packing_named(name: Any) -> str:
-    return checks.choice("packing", _ALIASES.get(str(name).lower(), name), PACKINGS)
+from .packings import PACKINGS, Packing, packing_named
 
 
 def _exact_packings(size: int, width: int, height: int) -> list[str]:
@@ -77,24 +44,77 @@ def _stride(size: int, width: int, height: int, name: str) -> int:
     return stride
 
 
-def read(file: File, size: Any, packing: Any, stride: Any, offset: Any) -> tuple[NDArray[Any], int | None]:
-    """The samples, and their white level if the packing implies one."""
+def _rows(file: File, start: int, count: int, stride: int) -> NDArray[np.uint8]:
+    data = np.zeros((count, stride), np.uint8)
+    file.stream.seek(start)
+    file.stream.readinto(data.data.cast("B"))  # type: ignore[attr-defined]
+    return data
+
+
+def _smoothest(rows: NDArray[np.uint8], width: int, row_bytes: int, bits: int) -> list[str]:
+    """Of the packings with these many bits, those under which neighbours of one colour are as alike as can be.
+
+    A wrong one puts low bits in high places.
+    """
+    roughness = {}
+    for name, packing in PACKINGS.items():
+        if packing.bits == bits:
+            samples = packing.unpack(rows[:, :row_bytes], width).astype(np.int32)
+            roughness[name] = abs(samples[:, 2:] - samples[:, :-2]).sum() + abs(samples[2:] - samples[:-2]).sum()
+    return [name for name, value in roughness.items() if value <= 1.5 * min(roughness.values())]
+
+
+def _middle(data: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    return data[max(len(data) // 2 - 32, 0) :][:64]
+
+
+def _bits_by_size(available: int, width: int, height: int, several: bool) -> Packing:
+    """The first of the packings that fit."""
+    if several:
+        raise TurbocamError("with an index or a stride, give the packing too")
+    if not (exact := _exact_packings(available, width, height)):
+        raise _misfit(available, width, height, None)
+    return PACKINGS[exact[0]]
+
+
+def _told_by_data(layout: Packing, fitting: list[str], file: File) -> Packing:
+    if len(fitting) > 1 and layout.bits < 16:  # of 16 bits, little-endian is the rule
+        raise TurbocamError(f"the size and the data fit {' and '.join(fitting)} alike: give the packing")
+    file.note(f"packing {fitting[0]}, from the file's size and its data")
+    return PACKINGS[fitting[0]]
+
+
+def count_frames(file: File, size: Any, packing: Any, stride: Any, offset: Any) -> int:
+    """Whole frames, where the packing is given and they fill the file; else 1."""
+    width, height = checks.integers("size", size, ("width", "height"), low=1)
+    if packing is None:
+        return 1
+    frame = height * checks.integer("stride", stride or packing_named(packing).row_bytes(width), 1)
+    count, rest = divmod(file.size - checks.integer("offset", offset or 0), frame)
+    return 1 if rest else max(count, 1)
+
+
+def read(file: File, size: Any, packing: Any, stride: Any, offset: Any, index: Any) -> tuple[NDArray[Any], Packing]:
     width, height = checks.integers("size", size, ("width", "height"), low=1)
     checks.frame_size(width, height)
     start = checks.integer("offset", offset or 0, 0, file.size - 1)
-    available = file.size - start
+    available, frames = file.size - start, count_frames(file, size, packing, stride, offset)
     if packing is None:
-        if stride is not None:
-            raise TurbocamError("with a stride, give the packing too")
-        if not (exact := _exact_packings(available, width, height)):
-            raise _misfit(available, width, height, None)
-        packing = exact[0]
-        file.note(f"packing {packing}, from the file's size")
-    name = packing_named(packing)
-    layout = PACKINGS[name]
+        layout = _bits_by_size(available, width, height, stride is not None or index is not None)
+    else:
+        layout = packing_named(packing)
+    if index is not None:
+        available //= frames
+        start += available * checks.integer("index", index, 0, frames - 1)
+    elif frames > 1 and (stride is None or frames * height > -(-height // 32) * 32):
+        others = "".join(f"{width}x{height} as {other}, or " for other in _exact_packings(available, width, height)[:1])
+        raise TurbocamError(
+            f"the file holds {frames} frames of {width}x{height} as {layout.name} (or {others}one of "
+            f"{width}x{frames * height}): choose one with --index, from 0"
+        )
     row = layout.row_bytes(width)
     if stride is None:
-        stride = _stride(available, width, height, name)
+        stride = _stride(available, width, height, layout.name)
         if stride != row:
             file.note(f"a stride of {stride} bytes, from the file's size")
     stride = checks.integer("stride", stride, row)
@@ -104,7 +124,10 @@ def read(file: File, size: Any, packing: Any, stride: Any, offset: Any) -> tuple
             f"{available} bytes do not fit {height} rows with a stride of {stride}: {stride * height} do"
         )
 
-    data = np.zeros((height, stride), np.uint8)
-    file.stream.seek(start)
-    file.stream.readinto(data.data.cast("B"))  # type: ignore[attr-defined]
-    return layout.unpack(data[:, :row], width), None if layout.bits == 16 else 2**layout.bits - 1
+    data = _rows(file, start, height, stride)
+    fitting = _smoothest(_middle(data), width, row, layout.bits)
+    if packing is None:
+        layout = _told_by_data(layout, fitting, file)
+    elif layout.name not in fitting and layout.bits < 16 and data.size > 4096:
+        file.warn(f"the data look like {fitting[0]}, not {layout.name}: check the packing")
+    return layout.unpack(data[:, :row], width), layout

@@ -22,8 +22,8 @@ def read_array(file: File) -> NDArray[Any]:
         if len(shapes) != 1:
             raise TurbocamError(f"expected one array of samples, found {len(shapes)}")
         ((name, shape),) = shapes.items()
-        if np.prod(shape, dtype=float) > 4 * checks.MAX_PIXELS:
-            raise TurbocamError(f"an array of the shape {shape} is above the limit")
+        if np.prod(shape, dtype=float) > checks.MAX_PIXELS * (3 if len(shape) == 3 and 3 in shape else 1):
+            raise TurbocamError(f"an array of the shape {shape} is above the limit of {checks.MAX_PIXELS // 10**6} MP")
         return name
 
     with decoding("MATLAB file"):

@@ -6,12 +6,17 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..._frame.metadata import Metadata
+from ..._frame.raw_frame import RawFrame
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import Source, decode_text, opened
+from .packings import packing_named
 
 VERSION = 1
-DUMP_LAYOUT = ("size", "packing", "stride", "offset")
+DUMP_LAYOUT = ("size", "packing", "stride", "offset", "index")
 KEYS = (
     *DUMP_LAYOUT,
     "pattern",
@@ -33,6 +38,25 @@ def parse_size(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
+def _check(profile: dict[str, Any]) -> None:
+    """Each value on its own, so that a fault is reported as the profile's and not as a frame's."""
+    for key, parts, low in (("size", ("width", "height"), 1), ("crop", ("left", "top", "width", "height"), 0)):
+        checks.integers(key, profile.get(key, [1] * len(parts)), parts, low)
+    for key in ("stride", "offset", "index"):
+        checks.integer(key, profile.get(key, 0))
+    packing_named(profile.get("packing", "raw8"))
+    fields = {key: value for key, value in profile.items() if key not in (*DUMP_LAYOUT, "crop")}
+    linear = (
+        str(
+            fields.setdefault(
+                "pattern", "RGB" if isinstance(black := fields.get("black"), list) and len(black) == 3 else "RGGB"
+            )
+        ).upper()
+        == "RGB"
+    )
+    RawFrame(np.zeros((2, 2, 3) if linear else (2, 2)), metadata=Metadata(iso=100), **{"white": 1e9} | fields)
+
+
 def load(source: Source) -> dict[str, Any]:
     with opened(source) as file:
         if file.size > 1 << 24:
@@ -41,7 +65,7 @@ def load(source: Source) -> dict[str, Any]:
             profile = tomllib.loads("\n".join(decode_text(file.read()).splitlines()))
         except (ValueError, RecursionError) as error:
             raise TurbocamError(f"not valid TOML: {error}") from None
-        if (version := profile.pop("version", VERSION)) != VERSION:
+        if str(version := profile.pop("version", VERSION)).strip() not in (f"{VERSION}", f"{VERSION}.0"):
             raise TurbocamError(f"this turbocam reads profiles of version {VERSION}, not {checks.brief(version)}")
         for key in sorted(profile.keys() - set(KEYS)):
             near = difflib.get_close_matches(key.lower(), KEYS, 1)
@@ -55,4 +79,5 @@ def load(source: Source) -> dict[str, Any]:
             profile["noise"] = (noise["shot"], noise["read"])
         elif isinstance(noise, str):
             profile["noise"] = Path(file.name).parent / noise
+        _check(profile)
         return profile

@@ -5,12 +5,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from ..._frame.raw_frame import RawFrame
+from ..._frame.raw_frame import RawFrame, above_white, overridden
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import PNG_MAGIC, TIFF_MAGIC, File, Source, opened
 from ..containers import arrays
-from . import dump
+from . import dump, fits
 from . import profile as profiles
 
 
@@ -35,8 +35,8 @@ def _bare(samples: NDArray[Any], white: float | None, given: dict[str, Any], fil
         file.note("no black level given: assuming 0")
     white = given.get("white", white)
     frame = RawFrame(samples, given.get("pattern", ""), white=_guess_white(samples, file) if white is None else white)
-    if (samples[::7, ::7] > 1.5 * frame.white).mean() > 0.1:
-        file.warn(f"many samples are far above the white level of {frame.white:g}: check it, and the byte order")
+    if doubt := above_white(frame):
+        file.warn(doubt)
     return frame
 
 
@@ -77,13 +77,17 @@ def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame
         return _read_matlab(file, given)
     if head.startswith(arrays.NPY_MAGIC):
         return _bare(arrays.read_npy(file), None, given, file)
+    if head.startswith(fits.MAGIC):
+        samples, stated = fits.read(file)
+        return replace(_bare(samples, None, stated | given, file), metadata=stated["metadata"])
     if head.startswith(PNG_MAGIC):
         return _bare(arrays.read_png(file), None, given, file)
     if arrays.PGM_HEADER.match(head) or file.suffix == ".pgm":
         samples, most = arrays.read_pgm(file)
         return _bare(samples, None if most == 65535 else most, given, file)
     if layout["size"] is not None:
-        return _bare(*dump.read(file, **layout), given, file)
+        samples, packing = dump.read(file, **layout)
+        return _bare(samples, packing.white, ({"pattern": packing.pattern} if packing.pattern else {}) | given, file)
     if any(value is not None for value in layout.values()):
         raise TurbocamError("a sensor dump needs its size")
     from .. import libraw
@@ -99,6 +103,7 @@ def read_raw(
     packing: str | None = None,
     stride: int | None = None,
     offset: int | None = None,
+    index: int | None = None,
     pattern: str | None = None,
     black: ArrayLike | None = None,
     white: float | None = None,
@@ -110,7 +115,7 @@ def read_raw(
     crop: tuple[int, int, int, int] | None = None,
     orientation: int | None = None,
 ) -> RawFrame:
-    """Read a DNG, a camera's raw file, a sensor dump, or a mosaic in .npy, PNG, PGM, TIFF or .MAT.
+    """Read a DNG, a camera's raw file, a sensor dump, or a mosaic in .npy, PNG, PGM, TIFF, FITS or .MAT.
 
     Arguments win over the profile, and the profile over what the file says. What had to be assumed
     is in the frame's `notes`; what may spoil the picture is also a TurbocamWarning.
@@ -119,10 +124,12 @@ def read_raw(
         source: a path, bytes, or a file open in binary mode.
         profile: a TOML file that holds any of the arguments below.
         size: (width, height) of a headerless dump.
-        packing: of a dump: "raw8", "raw16", "raw16be", or MIPI's "raw10", "raw12" and "raw14".
-            Default: the one that the file's size fits exactly.
+        packing: of a dump: "raw8", "raw16", "raw16be", or MIPI's "raw10", "raw12" and "raw14"; GenICam's
+            "raw10p", "raw12p" and "raw12packed"; or a driver's name, such as "SRGGB10P" or "BayerRG12p",
+            which gives the pattern too. Default: the one that the file's size and its data fit.
         stride: bytes from one row of a dump to the next. Default: from the file's size.
         offset: bytes to skip before a dump's first row.
+        index: which frame of a dump that holds several, from 0.
 
     The other arguments are those of RawFrame.
     """
@@ -130,4 +137,4 @@ def read_raw(
     given = ({} if profile is None else profiles.load(profile)) | arguments
     layout = {name: given.pop(name, None) for name in profiles.DUMP_LAYOUT}
     with opened(source) as file:
-        return replace(_read(file, given, layout), **given, notes=tuple(file.notes))
+        return overridden(_read(file, given, layout), **given, notes=tuple(file.notes))

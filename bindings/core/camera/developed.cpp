@@ -1,0 +1,78 @@
+#include "camera/developed.h"
+
+#include "kernels.h"
+
+namespace turbocam {
+
+DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& capture,
+                             const Sensor& sensor, Tables& tables)
+    : out_(out), crop_(sensor.crop), corner_(static_cast<char*>(out.data)) {
+  const bool linear = out.type == TURBOCAM_F32;
+  require(out.channels == 3 || (linear && out.channels == 1),
+          "the output has 3 channels, or 1 of floats");
+
+  const int turn = capture.orientation;
+  const bool transposed = turn >= 5;
+  require(out.width == (transposed ? crop_.height : crop_.width) &&
+              out.height == (transposed ? crop_.width : crop_.height),
+          "the output must have the size of the upright crop");
+  int64_t right = out.channels * bytes_of(out.type), down = out.row_stride;
+  if (turn == 2 || turn == 3 || turn == 6 || turn == 7) {
+    corner_ += (out.width - 1) * right;
+    right = -right;
+  }
+  if (turn == 3 || turn == 4 || turn == 7 || turn == 8) {
+    corner_ += (out.height - 1) * down;
+    down = -down;
+  }
+  step_x_ = transposed ? down : right;
+  step_y_ = transposed ? right : down;
+
+  const float factor = capture.exposure * (linear ? 1 : ToneTable::kEntries - 1);
+  const Curve& curve = sensor.curve;
+  for (int row = 0; row < 3; ++row) {
+    matrix_(3, row) = linear ? 0 : 0.5f;
+    for (int i = 0; i < 3; ++i) {
+      const float weight = capture.matrix[3 * row + i] * factor;
+      matrix_(i, row) = weight / (curve.scale * curve.scale);
+      matrix_(3, row) -= weight * curve.offset;
+    }
+  }
+  white_ = fixed(std::ceil(curve.scale * std::sqrt(curve.white + curve.offset)), 0);
+  hues_ = tables.hues.get(capture, curve, factor);
+  if (linear) return;
+  lut_ = lut_of(capture);
+  tone_ = tables.tones.get(capture, lut_.data() ? TURBOCAM_U16 : out.type);
+}
+
+Buffer<void, 3> DevelopedSink::upright(const Rect& r) const {
+  const int bytes = bytes_of(out_.type);
+  const halide_dimension_t shape[] = {{0, out_.channels, 1},
+                                      {r.x, r.width, static_cast<int>(step_x_ / bytes)},
+                                      {r.y, r.height, static_cast<int>(step_y_ / bytes)}};
+  char* first = corner_ + (r.x - crop_.x) * step_x_ + (r.y - crop_.y) * step_y_;
+  return Buffer<void, 3>(halide_type(out_.type), first, 3, shape);
+}
+
+void DevelopedSink::write(Planes yuv) const {
+  const Rect r = rect_of(yuv).clipped(crop_);
+  if (r.width == 0 || r.height == 0) return;
+  Pixels<float> correction(4, rect_of(yuv));
+  const bool corrected = hues_.data();
+  if (corrected) check(kernel::hue_table(yuv, white_, hues_, HueTable::kSize, correction));
+
+  if (out_.type == TURBOCAM_F32) {
+    const auto finish = out_.channels == 3 ? kernel::finish_linear : kernel::finish_mosaic;
+    return check(finish(yuv, white_, matrix_, corrected, correction, upright(r)));
+  }
+  const auto finish = tone_.type().bits == 8 ? kernel::finish_u8 : kernel::finish_u16;
+  if (!lut_.data())
+    return check(finish(yuv, white_, matrix_, corrected, correction, tone_, upright(r)));
+  Pixels<uint16_t> deep(3, r);
+  check(finish(yuv, white_, matrix_, corrected, correction, tone_, deep));
+  const int size = static_cast<int>(std::cbrt(lut_.height()) + 0.5);
+  check(
+      (out_.type == TURBOCAM_U8 ? kernel::lut_u8 : kernel::lut_u16)(deep, lut_, size, upright(r)));
+}
+
+}  // namespace turbocam

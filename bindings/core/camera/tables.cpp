@@ -1,0 +1,95 @@
+#include "camera/tables.h"
+
+#include "camera/hue_map.h"
+
+namespace turbocam {
+namespace {
+
+double srgb(double light) {
+  return light <= 0.0031308 ? 12.92 * light : 1.055 * std::pow(light, 1 / 2.4) - 0.055;
+}
+
+template <typename T>
+Buffer<T, 1> tabulate(const std::vector<float>& points) {
+  constexpr int kSpan = sizeof(T) == 1 ? 4 : 1;  // of the 65536 levels of light, in one entry
+  Buffer<T, 1> table(ToneTable::kEntries / kSpan);
+  size_t next = 2;
+  for (int i = 0; i < table.width(); ++i) {
+    const double light = (i * kSpan + (kSpan - 1) / 2.0) / (ToneTable::kEntries - 1);
+    double tone;
+    if (points.empty()) {
+      tone = srgb(light);
+    } else {
+      while (next + 2 < points.size() && points[next] < light) next += 2;
+      const float* p = &points[next - 2];
+      tone = p[1] + (p[3] - p[1]) * std::clamp((light - p[0]) / (p[2] - p[0]), 0.0, 1.0);
+    }
+    table(i) = static_cast<T>(tone * std::numeric_limits<T>::max() + 0.5);
+  }
+  return table;
+}
+
+}  // namespace
+
+Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type type) {
+  std::vector<float> points;
+  if (capture.tone) {
+    require(capture.tone_points >= 2 && capture.tone_points <= ToneTable::kEntries,
+            "a tone curve has 2 to 65536 points");
+    points.assign(capture.tone, capture.tone + 2 * capture.tone_points);
+  }
+  if (table_.data() && table_.type() == halide_type(type) && points == points_) return table_;
+
+  for (size_t i = 0; i < points.size(); ++i) {
+    require(points[i] >= 0 && points[i] <= 1, "the tone curve must lie within 0 to 1");
+    require(i < 2 || i % 2 || points[i] > points[i - 2], "the tone curve's inputs must ascend");
+  }
+  if (type == TURBOCAM_U8) {
+    table_ = tabulate<uint8_t>(points);
+  } else {
+    table_ = tabulate<uint16_t>(points);
+  }
+  points_ = std::move(points);
+  return table_;
+}
+
+Buffer<float, 2> HueTable::get(const turbocam_capture& capture, const Curve& curve, float factor) {
+  if (!capture.hue_map) return {};
+  const HueMap map(capture);
+  std::vector<float> key(capture.hue_map, capture.hue_map + map.floats());
+  key.insert(key.end(), capture.hue_map_size, capture.hue_map_size + 3);
+  key.insert(key.end(), capture.matrix, capture.matrix + 9);
+  key.insert(key.end(), {curve.offset, curve.scale, factor});
+  if (key == key_) return table_;
+
+  Buffer<float, 2> table(4, kSize * kSize * kSize);
+  parallel_for(kSize, [&](int blue) {
+    const auto light = [&](int step) {
+      const float root = static_cast<float>(step * kFull) / (kSize - 1) / curve.scale;
+      return root * root - curve.offset;
+    };
+    for (int i = 0; i < kSize * kSize; ++i) {
+      const Rgb plain = times(capture.matrix, {light(i % kSize), light(i / kSize), light(blue)});
+      const Rgb mapped = map(plain);
+      float* entry = &table(0, blue * kSize * kSize + i);
+      for (int c = 0; c < 3; ++c) entry[c] = (mapped[c] - plain[c]) * factor;
+      entry[3] = 1;
+    }
+  });
+  key_ = std::move(key);
+  return table_ = table;
+}
+
+Buffer<float, 2> lut_of(const turbocam_capture& capture) {
+  if (!capture.lut) return {};
+  require(capture.lut_size >= 2 && capture.lut_size <= 256,
+          "a look-up table has 2 to 256 points a side");
+  Buffer<float, 2> table(4, capture.lut_size * capture.lut_size * capture.lut_size);
+  table.for_each_element([&](int c, int i) {
+    table(c, i) = c < 3 ? capture.lut[3 * i + c] : 0;
+    require(std::isfinite(table(c, i)), "the look-up table must be finite");
+  });
+  return table;
+}
+
+}  // namespace turbocam

@@ -1,0 +1,120 @@
+"""JPEG files. Segments that are not understood go back into a JPEG as they came, and so does what follows it."""
+
+import io
+import struct
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._runtime import checks
+from ..._runtime.errors import TurbocamError
+from ..._runtime.input_file import File, decoding
+from .extras import Extras, Own, as_resources, iptc_within
+from .jpeg_layout import END, MOST, START, Layout, has_all_scans, layout_of, moved_index, segment
+
+_APP0, _APP1, _APP2, _APP11, _APP13, _APP14, _COMMENT = (
+    bytes([255, code]) for code in (224, 225, 226, 235, 237, 238, 254)
+)
+_EXIF, _XMP, _ICC, _MPF = b"Exif\0\0", b"http://ns.adobe.com/xap/1.0/\0", b"ICC_PROFILE\0", b"MPF\0"
+_JFIF, _PHOTOSHOP = b"JFIF\0", b"Photoshop 3.0\0"
+_TRAILER = b""  # the code of what follows the end marker
+_NAMES = {_APP1: "extended XMP", _APP13: "Photoshop's resources", _COMMENT: "the JPEG comment"}
+_FILLER = b"".join(b"\x55\xaa" * 64 + bytes([255, 0xD0 + n]) for n in range(8))
+
+
+def _decoded(data: bytes) -> tuple[NDArray[Any], dict[Any, Any]]:
+    from PIL import JpegImagePlugin
+
+    image = JpegImagePlugin.JpegImageFile(io.BytesIO(data))  # Image.open refuses far below our limit
+    checks.frame_size(*image.size)
+    if image.mode not in ("L", "RGB"):
+        raise TurbocamError(f"a JPEG in {image.mode} is not supported; convert it to RGB")
+    return np.asarray(image), image.info
+
+
+def _without_end(data: bytes, layout: Layout, file: File) -> tuple[NDArray[Any], dict[Any, Any]]:
+    """If no pixel is missing, then what is put in the place of the end marker makes no difference."""
+    data = data.removesuffix(b"\xff")
+    pixels, info = _decoded(data + END)
+    if not has_all_scans(layout) or not np.array_equal(pixels, _decoded(data + _FILLER + END)[0]):
+        raise TurbocamError("damaged or cut JPEG (part of the picture is missing)")
+    file.warn("the JPEG lacks its end marker, but none of its pixels")
+    return pixels, info
+
+
+def read(file: File) -> tuple[NDArray[Any], Extras]:
+    with decoding("JPEG"):
+        layout = layout_of(data := file.read())
+        pixels, info = _decoded(data) if layout.end else _without_end(data, layout, file)
+        extras, end = Extras(icc=info.get("icc_profile") or b""), layout.end or len(data)
+        for marker, start, body in layout.segments:
+            if marker == _APP0 and body.startswith(_JFIF):
+                unit, *density = struct.unpack_from(">B2H", body, 7)
+                extras.dpi = (
+                    (density[0] * 2.54 ** (unit - 1), density[1] * 2.54 ** (unit - 1)) if unit in (1, 2) else None
+                )
+            elif marker == _APP1 and body.startswith(_EXIF) and not extras.exif:
+                extras.exif = body.removeprefix(_EXIF)
+            elif marker == _APP1 and body.startswith(_XMP) and not extras.xmp:
+                extras.xmp = body.removeprefix(_XMP)
+            elif marker == _APP2 and body.startswith(_MPF):  # kept as if the first picture ended where the index starts
+                extras.own.append(
+                    Own("jpeg", "the index of attached pictures", marker, moved_index(body, start - end, 0))
+                )
+            elif marker == _APP11 and body.startswith(b"JP"):
+                file.warn("content credentials are dropped, since they vouch for the old pixels")
+            elif (
+                (_APP0 < marker <= b"\xff\xef" or marker == _COMMENT) and marker != _APP14 and not body.startswith(_ICC)
+            ):
+                iptc = iptc_within(body.removeprefix(_PHOTOSHOP)) if marker == _APP13 else b""
+                extras.iptc = extras.iptc or iptc
+                if body != _PHOTOSHOP + as_resources(iptc):
+                    extras.own.append(
+                        Own("jpeg", _NAMES.get(marker, f"the APP{marker[1] - 224} segment"), marker, body)
+                    )
+        if data[end:].strip(b"\0\xff"):
+            extras.own.append(Own("jpeg", "the attached gain map, depth map or video", _TRAILER, data[end:]))
+        return pixels, extras
+
+
+def _segments(extras: Extras) -> list[tuple[bytes, bytes]]:
+    dpi = [min(max(round(value), 1), 65535) for value in extras.dpi or (1, 1)]
+    own, profile, room = extras.of("jpeg"), extras.profile(), MOST - len(_ICC) - 2
+    parts = [profile[i : i + room] for i in range(0, len(profile), room)]
+    wanted = [
+        (_APP0, _JFIF, struct.pack(">3B2H2B", 1, 1, extras.dpi is not None, *dpi, 0, 0)),
+        (_APP1, _EXIF, extras.exif),
+        (_APP1, _XMP, extras.xmp),
+        *((_APP2, _ICC + bytes([n, len(parts)]), part) for n, part in enumerate(parts, 1)),
+        (
+            _APP13,
+            _PHOTOSHOP,
+            b"" if not extras.iptc or any(part.code == _APP13 for part in own) else as_resources(extras.iptc),
+        ),
+        *((part.code, b"", part.data) for part in own if part.code != _TRAILER),
+    ]
+    return [(marker, mark + data) for marker, mark, data in wanted if data]
+
+
+def _encoded(pixels: NDArray[Any], quality: int) -> bytes:
+    """From the tables to the end marker."""
+    import imagecodecs
+
+    data = bytes(
+        imagecodecs.jpeg8_encode(pixels, level=quality, subsampling="444" if pixels.ndim == 3 else None, optimize=False)
+    )
+    return data[data.index(b"\xff\xdb") :]
+
+
+def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
+    if max(pixels.shape) > 65500:
+        raise TurbocamError("the picture is too large for JPEG; write PNG or TIFF")
+    segments, body = _segments(extras), _encoded(pixels, quality)
+    end = len(START) + sum(4 + len(data) for _, data in segments) + len(body)
+    position = stream.write(START)
+    for marker, data in segments:
+        indexing = marker == _APP2 and data.startswith(_MPF)
+        position += stream.write(segment(marker, moved_index(data, end - (position + 4), end) if indexing else data))
+    stream.write(body)
+    stream.writelines(part.data for part in extras.of("jpeg") if part.code == _TRAILER)

@@ -1,0 +1,58 @@
+"""The segments of a JPEG file, and the index of the further pictures that may follow it (CIPA's MPF)."""
+
+import re
+import struct
+from dataclasses import dataclass, field
+
+from ..._runtime.errors import TurbocamError
+
+START, END, SCAN = b"\xff\xd8", b"\xff\xd9", b"\xff\xda"
+MOST = 65533  # bytes in a segment
+_NEXT_MARKER = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")
+
+
+@dataclass
+class Layout:
+    segments: list[tuple[bytes, int, bytes]] = field(default_factory=list)  # marker, where its data start, data
+    end: int | None = None  # just past the end marker, if there is one
+
+
+def layout_of(data: bytes) -> Layout:
+    found, position = Layout(), len(START)
+    while match := _NEXT_MARKER.search(data, position):
+        if match[0] == END:
+            found.end = match.end()
+            break
+        position = match.end() + max(int.from_bytes(data[match.end() : match.end() + 2]), 2)
+        found.segments.append((match[0], match.end() + 2, data[match.end() + 2 : position]))
+    return found
+
+
+def segment(marker: bytes, data: bytes) -> bytes:
+    if len(data) > MOST:
+        raise TurbocamError("the metadata is too large for JPEG; write PNG or TIFF")
+    return marker + (len(data) + 2).to_bytes(2) + data
+
+
+def has_all_scans(layout: Layout) -> bool:
+    """Whether every coefficient of every component has had its last bit."""
+    frame = next((data for marker, _, data in layout.segments if marker[1] in (0xC0, 0xC1, 0xC2)), bytes(6))
+    done = set()
+    for data in (data for marker, _, data in layout.segments if marker == SCAN and len(data) > 4):
+        if data[-1] % 16 == 0:
+            done |= {(component, k) for component in data[1:-3:2] for k in range(data[-3], data[-2] + 1)}
+    return len(done) == 64 * frame[5] > 0
+
+
+def moved_index(index: bytes, shift: int, first_size: int) -> bytes:
+    """An MPF segment for a first picture of another size, after which the others lie `shift` bytes further."""
+    moved, order = bytearray(index), "<" if index[4:6] == b"II" else ">"
+    first = 4 + struct.unpack_from(order + "I", index, 8)[0]
+    for entry in range(struct.unpack_from(order + "H", index, first)[0]):
+        code, _, length, start = struct.unpack_from(order + "HHII", index, first + 2 + 12 * entry)
+        for place in range(4 + start + 4, 4 + start + length, 16) if code == 0xB002 else ():
+            size, offset = struct.unpack_from(order + "II", index, place)
+            struct.pack_into(
+                order + "II", moved, place, *((size, (offset + shift) % 2**32) if offset else (first_size, 0))
+            )
+    return bytes(moved)

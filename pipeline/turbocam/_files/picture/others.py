@@ -1,0 +1,67 @@
+"""Formats that are read but not written: HEIC, AVIF, WebP and BMP."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._runtime import checks
+from ..._runtime.input_file import File, decoding
+from .extras import Extras, Own
+
+_LIKE_SRGB = {"color_primaries": (1, 2), "transfer_characteristics": (1, 2, 6, 13)}  # 2 is "not said"
+
+
+def _extras(info: dict[Any, Any], frames: int, file: File) -> Extras:
+    if frames > 1:
+        file.warn(f"only one of its {frames} pictures or animation frames is read")
+    exif, icc, xmp = (bytes(info.get(key) or b"") for key in ("exif", "icc_profile", "xmp"))
+    return Extras(exif.removeprefix(b"Exif\0\0"), icc, xmp=xmp, dpi=dpi if all(dpi := info.get("dpi", (0,))) else None)
+
+
+def _with_colour_codes(extras: Extras, codes: dict[str, int] | None) -> Extras:
+    """Wide gamut and HDR are said by number, for which PNG has a chunk."""
+    if codes and not extras.icc and any(codes[key] not in usual for key, usual in _LIKE_SRGB.items()):
+        numbers = bytes([codes["color_primaries"], codes["transfer_characteristics"], 0, 1])
+        extras.own.append(Own("png", "the mark of its wide gamut or HDR", b"cICP", numbers))
+    return extras
+
+
+def read_heic(file: File) -> tuple[NDArray[Any], Extras]:
+    """libheif turns the picture upright, and the EXIF data are made to say so."""
+    import pi_heif
+
+    with decoding("HEIC"):
+        heif = pi_heif.open_heif(file.rewound(), convert_hdr_to_8bit=False)
+        checks.frame_size(*heif.size)
+        pi_heif.set_orientation(heif.info)
+        if heif.info.get("depth_images") or heif.info.get("aux"):
+            file.warn("its gain map, depth map or mattes are dropped")
+        return np.array(heif), _with_colour_codes(_extras(heif.info, len(heif), file), heif.info.get("nclx_profile"))
+
+
+def read_avif(file: File) -> tuple[NDArray[Any], Extras]:
+    import imagecodecs
+    from PIL import AvifImagePlugin
+
+    with decoding("AVIF"):
+        image, data = AvifImagePlugin.AvifImageFile(file.rewound()), file.read()
+        checks.frame_size(*image.size)
+        pixels = imagecodecs.avif_decode(data, index=0)  # Pillow would cut it to 8 bits
+        if pixels.dtype == np.uint16:
+            bits = 12 if data[data.index(b"av1C") + 6] & 0x20 else 10
+            pixels = pixels << (16 - bits) | pixels >> (2 * bits - 16)
+        at = data.find(b"colrnclx", 0, 1 << 16)
+        codes = dict(zip(_LIKE_SRGB, data[at + 9 : at + 12 : 2], strict=True)) if at > 0 else None
+        return pixels, _with_colour_codes(_extras(image.info, image.n_frames, file), codes)
+
+
+def read_by_pillow(file: File) -> tuple[NDArray[Any], Extras]:
+    from PIL import BmpImagePlugin, WebPImagePlugin
+
+    webp = file.read(4) == b"RIFF"
+    with decoding("WebP" if webp else "BMP"):
+        image = (WebPImagePlugin.WebPImageFile if webp else BmpImagePlugin.BmpImageFile)(file.rewound())
+        checks.frame_size(*image.size)
+        image.load()
+        return checks.samples("the picture", image), _extras(image.info, getattr(image, "n_frames", 1), file)
