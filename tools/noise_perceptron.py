@@ -68,11 +68,14 @@ class Perceptron(nn.Module):
         held = above.clamp(max=MOST_ABOVE)
         return features[..., OWN * 2] + (held + 0.1 * (above - held) if self.training else held)
 
+    @torch.no_grad()
     def load_source(self, text: str) -> None:
         numbers = torch.tensor([float(number) for number in re.findall(r"(-?[\d.]+)f,", text)])
         numbers[-OUTPUTS:] += 2
         nn.utils.vector_to_parameters(numbers, self.parameters())
-        self.mean, self.whiten = torch.zeros(FEATURES), torch.eye(FEATURES)
+        weight, bias, *_ = self.parameters()
+        bias.add_(weight @ self.mean)
+        weight.copy_(torch.linalg.solve(self.whiten, weight.T).T)
 
     @torch.no_grad()
     def source(self) -> str:
@@ -126,16 +129,19 @@ def simulate(folder: Path, output: Path, count: int, seed: int) -> None:
 @click.argument("files", nargs=-1, required=True, type=Path)
 @click.option("--steps", default=24000)
 @click.option("--output", default=WEIGHTS, type=Path)
-def train(files: tuple[Path, ...], steps: int, output: Path) -> None:
+@click.option("--resume", is_flag=True, help="Start from the current weights, as after retuning Turbo.")
+def train(files: tuple[Path, ...], steps: int, output: Path, resume: bool) -> None:
     torch.manual_seed(0)
     data = {}
     for name in ("features", "found", "base", "costs"):
         joined = torch.from_numpy(np.concatenate([np.load(file)[name] for file in files]))
         data[name] = (joined.permute(0, 3, 4, 2, 1) if name == "costs" else joined.permute(0, 2, 3, 1)).contiguous()
     model = Perceptron(data["features"][:2000].float())
+    if resume:
+        model.load_source(WEIGHTS.read_text())
     optimiser = torch.optim.AdamW(model.parameters(), betas=(0.9, 0.99), weight_decay=0.03, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, 4e-3, total_steps=steps, pct_start=0.05, cycle_momentum=False
+        optimiser, 2e-3 if resume else 4e-3, total_steps=steps, pct_start=0.05, cycle_momentum=False
     )
     recent = []
     for step in range(steps):

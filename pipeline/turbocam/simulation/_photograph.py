@@ -13,7 +13,7 @@ from ._camera import Camera, colour_of_sites
 from ._delivery import delivered, random_codec
 from ._demosaics import random_demosaic
 from ._steps import Floats, Pair, Step, as_bytes, blur, grain, resized
-from ._subjects import scene, sharp_picture
+from ._subjects import scene, sharp_picture, surface
 
 Photo = NDArray[np.uint8]
 
@@ -38,8 +38,8 @@ def _in_camera(noisy: Floats, truth: Floats, rng: np.random.Generator) -> Pair:
     """
     clean = cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb)
     error = cv2.cvtColor(noisy, cv2.COLOR_RGB2YCrCb) - clean
-    error -= blur(error, 10)  # the tone curve's bias, which that mean shares
-    luma, chroma = np.ascontiguousarray(error[..., 0]), blur(error, rng.uniform(0.5, 5))
+    error -= blur(error, 14)  # the tone curve's bias, which that mean shares
+    luma, chroma = np.ascontiguousarray(error[..., 0]), blur(error, rng.uniform(0.5, 5)) * rng.uniform(1, 1.8)
     edges = blur(abs(cv2.Laplacian(blur(truth[..., 1], 1), -1)), 1.5) * 10 ** rng.uniform(1, 2.3)
     kept = np.minimum(rng.uniform(0.1, 0.9) ** 2 + edges, rng.uniform(1, 2))
     error = chroma + (error - chroma) * rng.uniform(0, 0.6) ** 2
@@ -108,7 +108,8 @@ def _through_camera(light: Floats, shot: float, rng: np.random.Generator) -> Pai
 def _subject(photo: Photo, side: int, rng: np.random.Generator, sharp: float, most_zoom: float = 2.8) -> Floats:
     if rng.random() < sharp:
         return from_srgb(blur(sharp_picture(photo, side, rng), rng.uniform(0.2, 0.7))).astype(np.float32)
-    return scene(photo, side, rng, zoom=max(1, 2 ** rng.uniform(-0.3, most_zoom)))
+    light = scene(photo, side, rng, zoom=max(1, 2 ** rng.uniform(-0.3, most_zoom)))
+    return light * surface(side, rng) if rng.random() < 0.25 else light
 
 
 def _lit(light: Floats, darkest: float, rng: np.random.Generator) -> Floats:
@@ -150,6 +151,8 @@ def _processed(photo: Photo, side: int, rng: np.random.Generator) -> Pair:
     light = _lit(_subject(photo, taken, rng, 0.06), -1, rng)
     pair = _in_camera(*_through_camera(light, 10 ** rng.uniform(-3.6, -2), rng), rng)
     noisy, truth = (resized(picture, side) for picture in pair)
+    if rng.random() < 0.7:  # a mean of many shots, between which the tripod shook
+        truth = blur(truth, rng.uniform(0.35, 0.8))
     if rng.random() < 0.12:
         return noisy, truth
     # Mostly the truth is compressed too: the task is to remove noise, not to guess at what JPEG took.
@@ -163,7 +166,7 @@ def _large_camera(photo: Photo, side: int, rng: np.random.Generator) -> Pair:
     return random_codec(rng, 90)(noisy) if rng.random() < 0.6 else noisy, truth
 
 
-_KINDS = {_clean: 0.15, _added: 0.16, _plain: 0.28, _processed: 0.29, _large_camera: 0.12}
+_KINDS = {_clean: 0.13, _added: 0.13, _plain: 0.24, _processed: 0.37, _large_camera: 0.13}
 
 
 def photograph(photo: Photo, side: int, rng: np.random.Generator) -> tuple[Photo, Floats]:

@@ -40,3 +40,13 @@ def sharp_picture(photo: NDArray[np.uint8], side: int, rng: np.random.Generator)
     if rng.random() < 0.12:  # the faint grain of film or of a surface, which belongs to the picture
         picture = picture + blur(grain((side, side), rng), rng.uniform(0.5, 1))[..., None] * rng.uniform(0.003, 0.012)
     return picture.clip(0, 1)
+
+
+def surface(side: int, rng: np.random.Generator) -> Floats:
+    """A factor on light: the fine, colourless texture of cloth, leather or stone, over part of the picture."""
+    rough = grain((side, side), rng)
+    rough = cv2.GaussianBlur(rough, (0, 0), across := rng.uniform(0.7, 1.6), sigmaY=across * 2 ** rng.uniform(0, 1.5))
+    rough -= blur(rough, rng.uniform(1.5, 4))
+    where = (resized(grain((3, 3), rng), side) * rng.uniform(1, 6) + 0.5).clip(0, 1)
+    texture = np.rot90(rough * where, int(rng.integers(2))) * np.float32(10 ** rng.uniform(-1.5, -0.6) / rough.std())
+    return np.asarray(np.exp(texture))[..., None]
