@@ -47,7 +47,8 @@ def arguments_of(name):
         picture = pixels({"grey": 1, "rgb": 3, "rgba": 4}[family], kind)
         fit = np.float32([0, 255, 0]), []
         return [picture, fit, tile(3)] if "_in_" in name else [tile(3), picture, fit, pixels(len(picture[0]), kind)]
-    if family == "finish":
+    if family in ("finish", "look"):
+        local = [table((2, 8, 16), "f4"), table(7, "f4")] if family == "look" else []
         tone = [table(65536, TYPES[kind])] if kind in TYPES else []
         return [
             tile(3),
@@ -55,6 +56,7 @@ def arguments_of(name):
             table((3, 4), "f4", 1e-3),
             0,
             pixels(4, "f32", False),
+            *local,
             *tone,
             pixels(1 if kind == "mosaic" else 3, kind if tone else "f32", False),
         ]
@@ -100,6 +102,20 @@ def arguments_of(name):
         "defects": [tile(4, shrink=2, border=1), table(4, "i2", 99), tile(4, shrink=2)],
         "demosaic": [tile(4, shrink=2, border=4), tile(3)],
         "demosaic_half": [tile(4, shrink=2, border=4), half],
+        "highlights_bayer": [tile(4, shrink=2), tile(4, shrink=2), tile(4, shrink=2)],
+        "highlights_rgb": [tile(3), tile(3), tile(3)],
+        "warp": [tile(3, border=4), (np.eye(1, 6, dtype="f4").repeat(3, 0), []), 99.5, 50.5, 2500, tile(3)],
+        "surroundings": [tile(3, shrink=16), 8, 1e5, 1e4, 0.1, tile(2, shrink=16, dtype=np.float32)],
+        "sharpen": [tile(0), tile(0, border=1), tile(0), tile(0, shrink=2), 4096, 2, 9, 9999, tile(0)],
+        "gain_table": [
+            tile(3),
+            8000,
+            table((3, 4), "f4", 1e-7),
+            table(5, "f4"),
+            table((6, 8, 257), "f4"),
+            *place,
+            (pixels(4, "f32", False)[0][..., 3], []),
+        ],
         "monochrome": [tile(4, shrink=2), tile(3)],
         "bands": [tile(0), 8, table((16, HEIGHT // 32, WIDTH // 32), "f4")],
         "dense": [table((48, 32), "f4"), table((48, 48), "f4"), table(48, "f4"), 0, table((48, 32), "f4")],

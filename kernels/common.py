@@ -64,6 +64,17 @@ def in_sigmas(difference: hl.Expr, precision: hl.Expr) -> hl.Expr:
     return q15(hl.i16(at_most(hl.abs(difference), 4095)) << 3, precision)
 
 
+def cubic_weights(t: hl.Expr) -> list[hl.Expr]:
+    """Catmull-Rom's, of the four samples around a point that lies `t` past the second."""
+    rest = 1 - t
+    return [
+        -0.5 * t * rest * rest,
+        1 + t * t * (1.5 * t - 2.5),
+        1 + rest * rest * (1.5 * rest - 2.5),
+        -0.5 * rest * t * t,
+    ]
+
+
 def stage(name: str, value: hl.Expr, *extra: hl.Var) -> hl.Func:
     """A Func of x, y and any further variables."""
     f = hl.Func(name)

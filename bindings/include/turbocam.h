@@ -73,11 +73,10 @@ typedef struct turbocam_capture {
   /* SENSOR_NOISE_PROFILE of R, G and B: variance = shot * signal + read, with signal in 0..1. */
   float shot[3], read[3];
 
-  int32_t crop[4];     /* left, top, width, height; a width of 0 takes the whole frame */
-  int32_t orientation; /* 1 to 8, as in EXIF: how to turn the crop upright */
-  int32_t
-      clip_highlights;  /* clip all colours where the first one saturates, so white stays white */
-  int32_t mend_defects; /* replace hot, dead and stuck pixels, as judged by the noise */
+  int32_t crop[4];         /* left, top, width, height; a width of 0 takes the whole frame */
+  int32_t orientation;     /* 1 to 8, as in EXIF: how to turn the crop upright */
+  int32_t clip_highlights; /* keep white white where the sensor saturates */
+  int32_t mend_defects;    /* replace hot, dead and stuck pixels, as judged by the noise */
 
   /* The noise may be correlated, as after a demosaic or smoothing on the chip. It is then measured
    * at each scale, and that is used if it is clearly more than `shot` and `read` say. */
@@ -92,6 +91,22 @@ typedef struct turbocam_capture {
    * 0..1. */
   const float* lut;
   int32_t lut_size; /* on each side */
+
+  /* A DNG's WarpRectilinear, or NULL: for each of R, G and B four radial and two tangential terms,
+   * then the centre's x and y as shares of the frame. 20 numbers. */
+  const float* warp;
+
+  /* The look of a phone. Each part is off by default; turbocam_use_auto_look turns them all on. */
+  float auto_exposure; /* the most stops that a dim frame may gain beyond `exposure` */
+  int32_t local_tone;  /* lift shadows and hold highlights */
+  int32_t roll_off; /* bend highlights and pure colours into range; without `tone`, add contrast */
+  float sharpness;  /* 0 to 4; 1 is the usual */
+
+  /* A DNG's ProfileGainTableMap, which then takes the place of `local_tone`'s own, or NULL:
+   * [row][column][entry] of gains, on a grid that spans the frame. */
+  const float* gain_table;
+  int32_t gain_table_size[3];  /* rows, columns, entries; two or more of each */
+  float gain_table_weights[5]; /* of R, G, B, their least and their largest */
 } turbocam_capture;
 
 typedef enum turbocam_method {
@@ -107,8 +122,9 @@ typedef struct turbocam_denoiser {
   float strength; /* a factor on the noise level; 0 is off */
   int32_t boost;  /* both Turbo forms: give back the detail that the structure mask finds */
 
-  /* For video, 0 to 1: the share of the context's last noise estimate that is kept for this frame.
-   * 0.9 stops flicker. A frame of another size, or with very different noise, starts afresh. */
+  /* For video, 0 to 1: the share of the context's last estimates (noise, exposure, local tone) that
+   * is kept. 0.9 stops flicker. A frame of another size, or with very different noise, starts
+   * afresh. */
   float steadiness;
 
   struct {
@@ -138,6 +154,7 @@ typedef struct turbocam_context turbocam_context;
 
 turbocam_capture turbocam_default_capture(void);
 turbocam_denoiser turbocam_default_denoiser(void);
+void turbocam_use_auto_look(turbocam_capture* capture);
 
 turbocam_context* turbocam_create(void); /* NULL when out of memory */
 void turbocam_destroy(turbocam_context* context);
@@ -152,6 +169,11 @@ void turbocam_set_threads(int32_t count);
  * `correlated_noise`. A frame under 32x32 pixels is taken to have no noise. */
 turbocam_status turbocam_estimate_noise(turbocam_context* context, const turbocam_image* raw,
                                         turbocam_capture* capture);
+
+/* For a camera that reports no white balance: find `gains` from the frame itself. */
+turbocam_status turbocam_estimate_white_balance(turbocam_context* context,
+                                                const turbocam_image* raw,
+                                                turbocam_capture* capture);
 
 /* Develop `raw` into `out`, which has the size of the upright crop and does not overlap `raw`.
  *

@@ -20,10 +20,10 @@ void take(T& field, const py::dict& settings, const char* name) {
 }
 
 // The array itself, never a converted copy that would be gone by the time it is read.
-py::array floats(const py::handle& value, int dimensions, int last) {
+py::array floats(const py::handle& value, int dimensions, int last = 0) {
   require(py::isinstance<py::array_t<float, py::array::c_style>>(value), "expected dense floats");
   auto array = py::reinterpret_borrow<py::array>(value);
-  require(array.ndim() == dimensions && array.shape(dimensions - 1) == last,
+  require(array.ndim() == dimensions && (!last || array.shape(dimensions - 1) == last),
           "a table is misshapen");
   return array;
 }
@@ -93,6 +93,18 @@ turbocam_capture capture_of(const py::handle& from) {
     const py::array lut = floats(from.attr("lut"), 4, 3);
     capture.lut = static_cast<const float*>(lut.data());
     capture.lut_size = std::min({extent(lut, 0), extent(lut, 1), extent(lut, 2)});
+  }
+  capture.auto_exposure = from.attr("auto_exposure").cast<float>();
+  capture.local_tone = from.attr("local_tone").cast<bool>();
+  capture.roll_off = from.attr("roll_off").cast<bool>();
+  capture.sharpness = from.attr("sharpness").cast<float>();
+  if (!from.attr("warp").is_none())
+    capture.warp = static_cast<const float*>(floats(from.attr("warp"), 1, 20).data());
+  if (!from.attr("gain_table").is_none()) {
+    const py::array table = floats(from.attr("gain_table"), 3);
+    capture.gain_table = static_cast<const float*>(table.data());
+    for (int i = 0; i < 3; ++i) capture.gain_table_size[i] = extent(table, i);
+    fill(capture.gain_table_weights, from.attr("gain_table_weights"));
   }
   return capture;
 }

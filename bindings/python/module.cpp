@@ -20,14 +20,16 @@ void develop(Context& context, const py::array& raw, const py::object& capture,
   context.run([&](auto* c) { return turbocam_develop(c, &from, &numbers, &settings, &to); });
 }
 
-// `out` is shot, then read.
-void estimate_noise(Context& context, const py::array& raw, const py::object& capture,
-                    const py::array& out) {
+// `out` gets the capture's shot, read and gains.
+template <auto kEstimate>
+void estimate(Context& context, const py::array& raw, const py::object& capture,
+              const py::array& out) {
   const turbocam_image from = image_of(raw), to = image_of(out, true);
-  turbocam::require(to.type == TURBOCAM_F32 && to.width == 6, "expected six floats");
-  turbocam_capture numbers = capture_of(capture);
-  context.run([&](auto* c) { return turbocam_estimate_noise(c, &from, &numbers); });
-  std::copy_n(numbers.read, 3, std::copy_n(numbers.shot, 3, static_cast<float*>(to.data)));
+  turbocam::require(to.type == TURBOCAM_F32 && to.width == 10, "expected ten floats");
+  turbocam_capture found = capture_of(capture);
+  context.run([&](auto* c) { return kEstimate(c, &from, &found); });
+  std::copy_n(found.gains, 4,
+              std::copy_n(found.read, 3, std::copy_n(found.shot, 3, static_cast<float*>(to.data))));
 }
 
 void denoise(Context& context, const py::array& picture, const py::dict& denoiser,
@@ -51,7 +53,8 @@ PYBIND11_MODULE(_native, module) {
   py::class_<Context>(module, "Context")
       .def(py::init())
       .def("develop", develop)
-      .def("estimate_noise", estimate_noise)
+      .def("estimate_noise", estimate<turbocam_estimate_noise>)
+      .def("estimate_white_balance", estimate<turbocam_estimate_white_balance>)
       .def("denoise", denoise)
       .def("denoise_yuv", denoise_yuv);
   module.def("set_threads", turbocam_set_threads);

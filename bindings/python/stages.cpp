@@ -107,7 +107,7 @@ std::pair<int, int> inspect(const py::array& raw, const py::object& capture, con
 // The noise level, and the working curve's offset and scale.
 std::tuple<float, float, float> describe(const py::array& raw, const py::object& capture) {
   const Sensor sensor(image_of(raw), capture_of(capture), true);
-  return {noise_level(sensor), sensor.curve.offset, sensor.curve.scale};
+  return {noise_level(sensor, 1 / sensor.curve.unit), sensor.curve.offset, sensor.curve.scale};
 }
 
 // The context's later calls leave their output alone, and fill these with the network's input.

@@ -77,6 +77,16 @@ turbocam_capture capture_of(Job& job) {
     c.lut = reinterpret_cast<const float*>(job.input("lut").data());
     job.take("lut", c.lut_size);
   }
+  job.take("auto_exposure", c.auto_exposure);
+  job.take("local_tone", c.local_tone);
+  job.take("roll_off", c.roll_off);
+  job.take("sharpness", c.sharpness);
+  if (job.has("warp")) c.warp = reinterpret_cast<const float*>(job.input("warp").data());
+  if (job.has("gain_table")) {
+    c.gain_table = reinterpret_cast<const float*>(job.input("gain_table").data());
+    job.take("gain_table", c.gain_table_size);
+    job.take("gain_table_weights", c.gain_table_weights);
+  }
   return c;
 }
 
@@ -115,10 +125,14 @@ Work pipeline_work(Job& job) {
     call = [=, capture = capture_of(job)] {
       return turbocam_develop(context.get(), &in, &capture, &denoiser, &out);
     };
-  } else if (job.word("job") == "estimate_noise") {
+  } else if (job.word("job").find("estimate_") == 0) {
+    const auto estimate = job.word("job") == "estimate_noise" ? turbocam_estimate_noise
+                                                              : turbocam_estimate_white_balance;
     call = [=, capture = capture_of(job)]() mutable {
-      const turbocam_status status = turbocam_estimate_noise(context.get(), &in, &capture);
-      std::copy_n(capture.read, 3, std::copy_n(capture.shot, 3, static_cast<float*>(out.data)));
+      const turbocam_status status = estimate(context.get(), &in, &capture);
+      std::copy_n(capture.gains, 4,
+                  std::copy_n(capture.read, 3,
+                              std::copy_n(capture.shot, 3, static_cast<float*>(out.data))));
       return status;
     };
   } else if (job.word("job") == "denoise_yuv") {

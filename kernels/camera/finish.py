@@ -8,6 +8,8 @@ correction  float (4, x, y), covering `yuv`: light to add to R, G and B, and the
 output   (c, x, y). Any strides for x and y, by which the core turns the picture upright.
 """
 
+from typing import Any
+
 import halide as hl
 
 from common import F32, I16, ROUND_UP, U8, U16, at_least, c, lanes, stage, x, y
@@ -19,8 +21,8 @@ def to_roots(yuv: hl.ImageParam, white: hl.Expr) -> list[hl.Expr]:
     return [at_least(hl.min(sample, white), 0) for sample in (luma - v + u, luma + v, luma - v - u)]
 
 
-def to_light(g: "Finish | FinishLinear") -> list[hl.Expr]:
-    """Undo the square root, and apply the matrix and any correction."""
+def to_light(g: Any) -> list[hl.Expr]:
+    """Undo the square root, and apply the matrix and any correction. `g` has the inputs of `Finish`."""
     red, green, blue = (hl.f32(hl.widening_mul(root, root)) for root in to_roots(g.yuv, g.white))
     plain = [g.matrix[0, i] * red + g.matrix[1, i] * green + g.matrix[2, i] * blue + g.matrix[3, i] for i in range(3)]
     g.correction.dim(0).set_bounds(0, 4).dim(1).set_stride(4)
@@ -37,6 +39,15 @@ def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr
     colour.specialize(corrected != 0)
 
 
+def encode(g: Any, light: list[hl.Expr]) -> None:
+    """Define and schedule `g.output`, as light of 0..65535 through the table `g.tone`."""
+    spare = 2 if g.tone.type() == U8 else 0  # 8 bits need fewer entries, which then fit the L1 cache
+    index = stage("index", hl.saturating_cast(U16, hl.i32(hl.mux(c, light))) >> spare, c)
+    g.output[c, x, y] = g.tone[hl.i32(index[x, y, c])]
+    g.tone.dim(0).set_min(0)
+    schedule(index, g.output, 3, g.corrected)
+
+
 @hl.generator(name="finish")
 class Finish:
     """To 8 or 16 bits. The matrix comes scaled so that it gives 0..65535."""
@@ -50,11 +61,7 @@ class Finish:
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        spare = 2 if self.tone.type() == U8 else 0  # 8 bits need fewer entries, which then fit the L1 cache
-        index = stage("index", hl.saturating_cast(U16, hl.i32(hl.mux(c, to_light(self)))) >> spare, c)
-        self.output[c, x, y] = self.tone[hl.i32(index[x, y, c])]
-        self.tone.dim(0).set_min(0)
-        schedule(index, self.output, 3, self.corrected)
+        encode(self, to_light(self))
 
 
 @hl.generator(name="finish_linear")

@@ -5,7 +5,7 @@ import halide as hl
 from common import c, lanes, stage, x, y
 
 
-def _locate(position: hl.Expr, size: hl.Expr, points: hl.Expr) -> tuple[hl.Expr, hl.Expr]:
+def locate(position: hl.Expr, size: hl.Expr, points: hl.Expr) -> tuple[hl.Expr, hl.Expr]:
     """The grid cell of a pixel's centre and the fraction across it. Mirrors as the core does."""
     last = hl.f32(size - 1)
     inside = hl.clamp(hl.min(hl.max(position, -position), 2.0 * last - position), 0.0, last)
@@ -23,8 +23,8 @@ class Shading:
     def __init__(
         self, grid: hl.ImageParam, frame_x: hl.Expr, frame_y: hl.Expr, width: hl.Expr, height: hl.Expr
     ) -> None:
-        column, right = _locate(hl.f32(frame_x), width, grid.dim(0).extent())
-        row, down = _locate(hl.f32(frame_y), height, grid.dim(1).extent())
+        column, right = locate(hl.f32(frame_x), width, grid.dim(0).extent())
+        row, down = locate(hl.f32(frame_y), height, grid.dim(1).extent())
         left = grid[column, y, c]
         self.rows = stage("grid_rows", left + (grid[column + 1, y, c] - left) * right, c)
         top = self.rows[x, row, c]

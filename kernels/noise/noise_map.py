@@ -13,6 +13,7 @@ import halide as hl
 
 from camera.shading import Shading
 from common import F32, I16, I32, MIN_SIGMA, ONE, c, lanes, stage, within, x, y
+from grids import Bilinear
 
 
 def stored(sigma: hl.Expr, reciprocal: bool) -> hl.Expr:
@@ -72,17 +73,10 @@ class NoiseGrid:
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        def between(position: hl.Var, axis: int) -> tuple[hl.Expr, hl.Expr, hl.Expr]:
-            last = self.variances.dim(axis).extent() - 1
-            at = hl.clamp((hl.f32(position) + 0.5) * self.pitch - 0.5, 0.0, hl.f32(last))
-            first = hl.clamp(hl.i32(at), 0, last)
-            return first, hl.min(first + 1, last), at - hl.f32(first)
-
-        (left, right, across), (top, bottom, down) = between(x, 0), between(y, 1)
-        start = self.variances[left, y, c]
-        rows = stage("rows", start + (self.variances[right, y, c] - start) * across, c)
-        variance = rows[x, top, c] + (rows[x, bottom, c] - rows[x, top, c]) * down
-        self.output[x, y, c] = stored(hl.sqrt(hl.max(variance, 0.0)) * (8 * self.factors[c]), self.reciprocal)
+        variance = Bilinear(self.variances, self.pitch)
+        self.output[x, y, c] = stored(
+            hl.sqrt(hl.max(variance.value[x, y, c], 0.0)) * (8 * self.factors[c]), self.reciprocal
+        )
 
         self.output.vectorize(x, lanes())
-        rows.compute_root().vectorize(x, lanes(F32))
+        variance.schedule()

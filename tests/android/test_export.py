@@ -73,8 +73,10 @@ def test_the_c_examples_build_on_an_export_and_give_our_picture(need, tmp_path, 
         noise=([1e-3, 3e-3, 6e-3], [2e-5, 5e-5, 9e-5]),
     )
     expected = turbocam.develop(same, tone="srgb")
-    infrared = turbocam.RawFrame(frame.mosaic[100:108], "MONO", black=same.black, white=1023, noise=(3e-3, 5e-5))
-    with_infrared = np.vstack([expected[:264], turbocam.develop(infrared, tone="srgb", exposure=1)])
+    infrared = turbocam.RawFrame(
+        frame.mosaic[100:108], "MONO", black=same.black, white=1023, noise=(3e-3, 5e-5), exposure=1
+    )
+    with_infrared = np.vstack([turbocam.develop(same)[:264], turbocam.develop(infrared)])
     for app, picture in (("manual", with_infrared), ("released", expected)):
         done = subprocess.run([tmp_path / "build" / app], input=frame.mosaic.tobytes(), capture_output=True, check=True)
         assert b"black must be below white" in done.stderr

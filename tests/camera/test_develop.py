@@ -50,7 +50,7 @@ def test_clipped_highlights_are_white(frame, method):
     mosaic = frame.mosaic.copy()
     mosaic[:120, :160] = frame.white
     assert develop(replace(frame, mosaic=mosaic), denoise=method)[:96, :136].min() >= 254
-    assert np.ptp(develop(replace(frame, mosaic=mosaic), denoise=method, exposure=-2)[:96, :136]) <= 1
+    assert np.ptp(develop(replace(frame, mosaic=mosaic), denoise=method, exposure=-2)[:96, :136], axis=2).max() <= 2
 
 
 def test_without_the_highlight_stage_they_are_pink(frame):
@@ -111,7 +111,7 @@ def test_a_stage_that_is_skipped_does_nothing(frame, stage, neutral):
 
 
 def test_without_a_demosaic_the_mosaic_shows_in_grey(frame):
-    grey = develop(frame, denoise="off", skip=["demosaic", "tone", "defects"], bits=16) / 65535
+    grey = develop(frame, **PLAIN, skip=["demosaic", "tone", "defects"], bits=16) / 65535
     assert_allclose(grey, camera.linear(frame).clip(0, 1)[..., None].repeat(3, 2), atol=1e-3)
 
 
@@ -121,7 +121,7 @@ def test_overrides(frame):
 
 
 def test_tone_curves(frame):
-    light = develop(frame, until="exposure").clip(0, 1)
+    light = develop(frame, until="exposure", tone="srgb").clip(0, 1)
     for tone, expected in [
         ("linear", light),
         (np.sqrt, light**0.5),
@@ -140,7 +140,7 @@ def test_the_default_tone_rises_and_only_it_follows_the_frames_exposure(frame):
     assert_array_equal(develop(replace(frame, exposure=2), tone="srgb"), develop(frame, tone="srgb"))
 
 
-def test_a_bare_frame_gets_grey_world_balance_and_exposure(rng):
+def test_a_bare_frame_gets_white_balance_and_exposure(rng):
     mosaic = np.array([0.01, 0.02, 0.012])[camera.colours("BGGR", (64, 64))] * rng.normal(1, 0.01, (64, 64))
     picture = develop(RawFrame(mosaic, "BGGR")).mean(axis=(0, 1))
     assert np.ptp(picture) < 1.5

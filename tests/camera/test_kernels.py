@@ -127,3 +127,36 @@ def test_colour_tables(kernel, rng):
         )
         kernel(f"lut_{kind}", picture, table.reshape(-1, 4), 4, out)
         assert_allclose(out / top, expected[..., :3], atol=0.51 / top + 1e-4)
+
+
+def test_highlights(kernel):
+    """Columns: nothing clipped, green alone, green and blue, all."""
+    rgb = np.tile(
+        np.array([[3000, 4800, 4900, 6000], [3200, 4100, 4100, 4100], [3400, 4400, 5000, 5000]])[:, None], (1, 2, 4)
+    )
+    limits = np.broadcast_to(np.array([5900, 4000, 4900])[:, None, None], rgb.shape)
+    expected = np.tile(
+        np.array([[3000, 4800, 4900, 6000], [3200, 4600, 4950, 6000], [3400, 4400, 5000, 6000]])[:, None], (1, 2, 4)
+    )
+    for name, form in (("bayer", lambda planes: planes[[0, 1, 1, 2]]), ("rgb", camera.to_yuv)):
+        kernel(
+            f"highlights_{name}",
+            *(np.ascontiguousarray(form(a), "i2") for a in (rgb, limits)),
+            out := np.empty(form(rgb).shape, "i2"),
+        )
+        assert_allclose(out, form(expected), atol=1)
+
+
+def test_warp(kernel):
+    """Catmull-Rom is exact on a quadratic."""
+
+    def picture(x, y):
+        return 2000 + 40 * x + 2 * y * y
+
+    (y, x), scales = np.indices((48, 64)), np.array([0.9, 1, 1.1])
+    terms, out = np.float32(np.column_stack([scales, np.zeros((3, 5))])), np.empty((3, 16, 32), np.int16)
+    kernel(
+        "warp", camera.to_yuv(np.array([picture(x, y)] * 3)).astype(np.int16), terms, 30.0, 20.0, 40.0, (out, 16, 16)
+    )
+    expected = np.array([picture(30 + (x - 30) * s, 20 + (y - 20) * s)[16:32, 16:48] for s in scales])
+    assert_allclose(out, camera.to_yuv(expected), atol=1.5)

@@ -157,7 +157,7 @@ def test_info_says_what_was_read_and_what_was_assumed(cli, raw, frame):
     )
     np.save("bare.npy", frame.mosaic)
     printed = cli("info", "bare.npy", "--pattern", "grbg").out
-    for said in ("no black level", "no white level", "grey-world", "noise is estimated"):
+    for said in ("no black level", "no white level", "white balance from", "noise is estimated"):
         assert said in printed
 
 

@@ -301,7 +301,7 @@ def test_real_files_have_the_colours_that_libraw_gives_them(data, name):
         return patches / patches.sum(axis=2, keepdims=True), patches[..., 1] > np.median(patches[..., 1])
 
     with warnings.catch_warnings(action="ignore"):
-        frame = replace(read_raw(data / "raw" / name), crop=None, hue_map=None)
+        frame = replace(read_raw(data / "raw" / name), crop=None, hue_map=None, warp=None)
     with rawpy.imread(str(data / "raw" / name)) as raw:
         theirs, bright = colours(raw.postprocess(use_camera_wb=True, no_auto_bright=True, gamma=(1, 1), output_bps=16))
 

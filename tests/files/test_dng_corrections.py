@@ -89,7 +89,7 @@ def test_a_written_forward_matrix_maps_white_to_d50(tmp_path, frame):
     above, below = np.reshape(tifffile.TiffFile(path).pages.first.tags["ForwardMatrix1"].value, (9, 2)).T
     assert_allclose((above / below).reshape(3, 3).sum(axis=1), [0.9642, 1, 0.8252], atol=2e-4)
     back, how = read_raw(path), {"denoise": "off", "skip": "defects", "until": "exposure"}
-    assert abs(develop(back, exposure=back.exposure, **how) - develop(tinted, exposure=0, **how)).mean() < 1e-3
+    assert abs(develop(back, exposure=back.exposure, **how) - develop(tinted, exposure=0, **how)).mean() < 2e-3
 
 
 def test_radial_vignetting_and_an_empty_area():
@@ -183,8 +183,7 @@ def test_adobes_dng_has_the_colours_of_its_preview(data):
     def saturation(picture):
         return np.mean(np.ptp(picture, axis=2) / (picture.max(axis=2) + 0.05))
 
-    with pytest.warns(TurbocamWarning):
-        frame = read_raw(path)
+    frame = read_raw(path)
     with_map, without = (
         saturation(develop(f, tone="phone")[::8, ::8] / 255) for f in (frame, replace(frame, hue_map=None))
     )

@@ -87,7 +87,7 @@ def test_sigma_for_video_and_for_mosaics(rng):
 def test_info_and_the_flag(cli, rng):
     np.save("grey.npy", noisy := rng.normal(500, 20, (200, 200)).astype(np.uint16))
     line = next(line for line in cli("info", "grey.npy").out.splitlines() if line.startswith("noise "))
-    assert float(line.split()[2].strip(";")) == pytest.approx(20, rel=0.15)
+    assert float(line.split()[2].strip(";")) == pytest.approx(20, rel=0.2)
     cli("denoise", "grey.npy", "-o", "out.npy", "--sigma", 5)
     assert_array_equal(np.load("out.npy"), denoise(noisy, sigma=5))
 

@@ -13,7 +13,7 @@ HERE = Path(__file__).parent
 each_release = pytest.mark.parametrize("release", sorted(HERE.glob("[0-9]*")), ids=lambda folder: folder.name)
 
 # (parameter or flag, released default): the default now. The old value can still be asked for.
-NEW_DEFAULTS = {}
+NEW_DEFAULTS = {("tone", "'phone'"): "'auto'", ("--tone", "phone"): "auto"}
 
 
 def breaks(old, new):

@@ -63,7 +63,7 @@ void ala(const Source& source, const turbocam_denoiser& settings, std::optional<
   }
   const float threshold = settings.strength * (given < 0 ? *last : given * kFull / 255);
 
-  for_each_tile(source.size(), kApron, [&](const Rect& core) {
+  sink.fill(source.size(), kApron, [&](const Rect& core) {
     Tile yuv = source.read(core.grown(kApron));
     const Rect summed = core.grown(kApron - 8);
     const Scratch memory = borrow(sizeof(uint32_t) * summed.width * summed.height * 2);
@@ -75,7 +75,7 @@ void ala(const Source& source, const turbocam_denoiser& settings, std::optional<
 
     Tile sharp(core, 3);
     check(kernel::ala_sharpen(yuv, fixed(sharpen, 13), sharp));
-    sink.write(sharp);
+    return sharp;
   });
 }
 

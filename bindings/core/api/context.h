@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "camera/tables.h"
+#include "look/exposure.h"
 #include "net/net.h"
 #include "noise/blind_noise.h"
 #include "picture/range.h"
@@ -15,6 +16,8 @@ struct turbocam_context {
   turbocam::NoiseTable noise;
   turbocam::Range last_range;
   std::optional<turbocam::BlindNoise> last_noise;
+  std::optional<turbocam::Lighting> last_lighting;
+  turbocam::Size last_frame{};
   std::optional<float> last_threshold;  // of ALA
 
   // For fitting and training: a tuning in place of the default, noise in place of the estimate, and

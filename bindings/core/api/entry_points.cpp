@@ -2,6 +2,7 @@
 #include <new>
 
 #include "api/calls.h"
+#include "camera/white_balance.h"
 #include "noise/raw_estimate.h"
 #include "video/yuv420.h"
 
@@ -39,8 +40,12 @@ void validate(const turbocam_image* in, const turbocam_image* out) {
   require(a.end <= b.first || b.end <= a.first, "the output overlaps the input");
 }
 
-turbocam_capture without_aliases(turbocam_capture capture) {
+turbocam_capture checked(const turbocam_image* raw, const turbocam_capture* given) {
+  validate(raw);
+  require(given, "the capture is missing");
+  turbocam_capture capture = *given;
   if (capture.pattern == TURBOCAM_NIR) capture.pattern = TURBOCAM_MONO;
+  turbocam::validate(*raw, capture);
   return capture;
 }
 
@@ -86,6 +91,13 @@ turbocam_denoiser turbocam_default_denoiser(void) {
   return denoiser;
 }
 
+void turbocam_use_auto_look(turbocam_capture* capture) {
+  if (!capture) return;
+  capture->auto_exposure = 4;
+  capture->local_tone = capture->roll_off = 1;
+  capture->sharpness = 1;
+}
+
 turbocam_context* turbocam_create(void) { return new (std::nothrow) turbocam_context; }
 
 void turbocam_destroy(turbocam_context* context) { delete context; }
@@ -99,14 +111,21 @@ void turbocam_set_threads(int32_t count) { set_threads(count); }
 turbocam_status turbocam_estimate_noise(turbocam_context* context, const turbocam_image* raw,
                                         turbocam_capture* capture) {
   return guarded(context, [&] {
-    validate(raw);
-    require(capture, "the capture is missing");
-    turbocam_capture found = without_aliases(*capture);
-    turbocam::validate(*raw, found);
+    turbocam_capture found = checked(raw, capture);
     estimate_noise(*raw, found);
     std::copy_n(found.shot, 3, capture->shot);
     std::copy_n(found.read, 3, capture->read);
     capture->correlated_noise = 1;
+  });
+}
+
+turbocam_status turbocam_estimate_white_balance(turbocam_context* context,
+                                                const turbocam_image* raw,
+                                                turbocam_capture* capture) {
+  return guarded(context, [&] {
+    const turbocam_capture given = checked(raw, capture);
+    const auto [red, green, blue] = estimate_white_balance(*raw, given);
+    std::copy_n(std::array<float, 4>{red, green, green, blue}.data(), 4, capture->gains);
   });
 }
 
@@ -115,8 +134,8 @@ turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image
                                  const turbocam_image* out) {
   return guarded(context, [&] {
     validate(raw, out);
-    require(capture && denoiser, "the capture or the denoiser is missing");
-    develop(*context, *raw, without_aliases(*capture), *denoiser, *out);
+    require(denoiser, "the denoiser is missing");
+    develop(*context, *raw, checked(raw, capture), *denoiser, *out);
   });
 }
 

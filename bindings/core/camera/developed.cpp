@@ -5,8 +5,8 @@
 namespace turbocam {
 
 DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& capture,
-                             const Sensor& sensor, Tables& tables)
-    : out_(out), crop_(sensor.crop), corner_(static_cast<char*>(out.data)) {
+                             const Sensor& sensor, const Look& look, float exposure, Tables& tables)
+    : look_(look), out_(out), crop_(sensor.crop), corner_(static_cast<char*>(out.data)) {
   const bool linear = out.type == TURBOCAM_F32;
   require(out.channels == 3 || (linear && out.channels == 1),
           "the output has 3 channels, or 1 of floats");
@@ -28,16 +28,11 @@ DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& 
   step_x_ = transposed ? down : right;
   step_y_ = transposed ? right : down;
 
-  const float factor = capture.exposure * (linear ? 1 : ToneTable::kEntries - 1);
+  const float factor = exposure * (linear ? 1 : ToneTable::kEntries - 1);
   const Curve& curve = sensor.curve;
-  for (int row = 0; row < 3; ++row) {
-    matrix_(3, row) = linear ? 0 : 0.5f;
-    for (int i = 0; i < 3; ++i) {
-      const float weight = capture.matrix[3 * row + i] * factor;
-      matrix_(i, row) = weight / (curve.scale * curve.scale);
-      matrix_(3, row) -= weight * curve.offset;
-    }
-  }
+  matrix_ = on_squares(capture.matrix, curve, factor);
+  for (int row = 0; row < 3 && !linear; ++row) matrix_(3, row) += 0.5f;  // to round
+  if (capture.warp) warp_.emplace(capture.warp, sensor);
   white_ = fixed(std::ceil(curve.scale * std::sqrt(curve.white + curve.offset)), 0);
   hues_ = tables.hues.get(capture, curve, factor);
   if (linear) return;
@@ -54,22 +49,41 @@ Buffer<void, 3> DevelopedSink::upright(const Rect& r) const {
   return Buffer<void, 3>(halide_type(out_.type), first, 3, shape);
 }
 
+void DevelopedSink::fill(Size size, int apron, const TileMaker& make) const {
+  if (!warp_) return Sink::fill(size, apron, make);
+  for_each_tile(size, 24, [&](const Rect& core) {
+    write(warp_->apply(core, make));
+  });  // large, as they overlap
+}
+
 void DevelopedSink::write(Planes yuv) const {
   const Rect r = rect_of(yuv).clipped(crop_);
   if (r.width == 0 || r.height == 0) return;
+  const bool corrected = hues_.data() || look_.has_gain_table();
   Pixels<float> correction(4, rect_of(yuv));
-  const bool corrected = hues_.data();
-  if (corrected) check(kernel::hue_table(yuv, white_, hues_, HueTable::kSize, correction));
-
-  if (out_.type == TURBOCAM_F32) {
-    const auto finish = out_.channels == 3 ? kernel::finish_linear : kernel::finish_mosaic;
-    return check(finish(yuv, white_, matrix_, corrected, correction, upright(r)));
+  if (hues_.data()) {
+    check(kernel::hue_table(yuv, white_, hues_, HueTable::kSize, correction));
+  } else if (corrected) {
+    std::fill(correction.begin(), correction.end(), 0.f);
   }
-  const auto finish = tone_.type().bits == 8 ? kernel::finish_u8 : kernel::finish_u16;
-  if (!lut_.data())
-    return check(finish(yuv, white_, matrix_, corrected, correction, tone_, upright(r)));
+  if (look_.has_gain_table()) look_.look_up_gains(yuv, white_, correction);
+
+  const auto run = [&](auto kernel, auto&&... rest) {
+    check(kernel(yuv, white_, matrix_, corrected, correction, rest...));
+  };
+  if (out_.channels == 1) return run(kernel::finish_mosaic, upright(r));
+  if (out_.type == TURBOCAM_F32) {
+    return look_.renders() ? run(kernel::look_linear, look_.bases, look_.settings, upright(r))
+                           : run(kernel::finish_linear, upright(r));
+  }
+  const auto encode = [&](Buffer<void, 3> out) {
+    const bool bytes = out.type().bits == 8;
+    if (!look_.renders()) return run(bytes ? kernel::finish_u8 : kernel::finish_u16, tone_, out);
+    run(bytes ? kernel::look_u8 : kernel::look_u16, look_.bases, look_.settings, tone_, out);
+  };
+  if (!lut_.data()) return encode(upright(r));
   Pixels<uint16_t> deep(3, r);
-  check(finish(yuv, white_, matrix_, corrected, correction, tone_, deep));
+  encode(deep);
   const int size = static_cast<int>(std::cbrt(lut_.height()) + 0.5);
   check(
       (out_.type == TURBOCAM_U8 ? kernel::lut_u8 : kernel::lut_u16)(deep, lut_, size, upright(r)));

@@ -11,23 +11,30 @@ constexpr float kFaint = 1 / 32.f;
 constexpr int kProbes = 48;  // on each side
 constexpr int kRowsPerTask = 64;
 
-float largest_sample(const turbocam_image& raw) {
-  static constexpr decltype(&kernel::largest_u8) kKernels[] = {
-      kernel::largest_u8, kernel::largest_u16, kernel::largest_f32};
+float largest_in(const turbocam_image& raw) {
   std::vector<float> found((raw.height + kRowsPerTask - 1) / kRowsPerTask);
   parallel_for(static_cast<int>(found.size()), [&](int i) {
     const int top = i * kRowsPerTask;
-    const halide_dimension_t shape[] = {{0, raw.width * raw.channels, 1},
-                                        {0, std::min(kRowsPerTask, raw.height - top),
-                                         static_cast<int>(raw.row_stride / bytes_of(raw.type))}};
-    Buffer<void, 2> rows(halide_type(raw.type), static_cast<char*>(raw.data) + top * raw.row_stride,
-                         2, shape);
-    check(kKernels[raw.type](rows, Buffer<float, 0>::make_scalar(&found[i])));
+    found[i] =
+        largest_sample(Window(raw, {0, top, raw.width, std::min(kRowsPerTask, raw.height - top)}));
   });
   return *std::max_element(found.begin(), found.end());
 }
 
 }  // namespace
+
+float largest_sample(const Buffer<void, 3>& pixels) {
+  const int bytes = pixels.type().bytes();
+  const auto kernel = bytes == 1   ? kernel::largest_u8
+                      : bytes == 2 ? kernel::largest_u16
+                                   : kernel::largest_f32;
+  const halide_dimension_t shape[] = {{0, pixels.width() * pixels.channels(), 1},
+                                      {0, pixels.height(), pixels.stride(1)}};
+  float largest;
+  check(kernel(Buffer<void, 2>(pixels.type(), pixels.data(), 2, shape),
+               Buffer<float, 0>::make_scalar(&largest)));
+  return largest;
+}
 
 float unit_above(float light) {
   if (!(light > 0 && light < kFaint)) return 1;
@@ -48,7 +55,7 @@ float reach_of(const turbocam_image& raw, const turbocam_capture& capture, float
         return 1;
     }
   }
-  return unit_above((largest_sample(raw) - black) * scale);
+  return unit_above((largest_in(raw) - black) * scale);
 }
 
 }  // namespace turbocam

@@ -14,7 +14,8 @@ class RawSource : public Source {
   void read_half(Planes half, const LumaReader& reader) const override;
 
  private:
-  void linearise(const Rect& pixels, Planes out) const;
+  Tile linearised(halide_buffer_t* counts, turbocam_type type, const Rect& rect) const;
+  Tile samples(const Rect& rect) const;  // four sites by cell, or for an RGB frame YUV by pixel
   Tile sites(const Rect& cells) const;
 
   turbocam_image raw_;

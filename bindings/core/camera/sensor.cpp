@@ -7,6 +7,8 @@
 namespace turbocam {
 namespace {
 
+constexpr float kHeadroom = 2.5f;
+
 // Where the numbers of one working plane are found in a capture.
 struct Plane {
   int black, gain, colour;
@@ -42,6 +44,8 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(width == 0 || (left >= 0 && top >= 0 && width > 0 && height > 0 &&
                          width <= raw.width - left && height <= raw.height - top),
           "the crop must lie inside the frame");
+  require(c.auto_exposure >= 0 && c.auto_exposure <= 16, "auto_exposure must be within 0 to 16");
+  require(c.sharpness >= 0 && c.sharpness <= 4, "sharpness must be within 0 to 4");
   if (!c.shading) return;
   require(c.shading_columns > 0 && c.shading_rows > 0 && c.shading_columns <= 4096 &&
               c.shading_rows <= 4096,
@@ -53,7 +57,6 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
 
 Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool averaging)
     : pattern(capture.pattern) {
-  validate(raw, capture);
   const std::vector<Plane> planes = planes_of(pattern);
   const int count = static_cast<int>(planes.size());
 
@@ -74,11 +77,17 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool 
   levels = Buffer<float, 2>(4, count);
   const float range = capture.white - *std::max_element(capture.black, capture.black + count);
 
+  // Lifted shadows show the steps between counts as bands, unless they are smoothed as noise.
+  const float rounding =
+      capture.local_tone && raw.type != TURBOCAM_F32 ? 1 / (3 * range * range) : 0;
+
   float least_gain = 1, most_gain = 0, most_shot = 0, most_read = 0;
   for (int i = 0; i < count; ++i) {
     const Plane& p = planes[i];
     const float balance = capture.gains[p.gain] / least_balance;
-    const float own_shot = capture.shot[p.colour], own_read = capture.read[p.colour];
+    const float own_shot = capture.shot[p.colour],
+                own_read = std::max(capture.read[p.colour], rounding);
+    saturation = std::max(saturation, balance);
     gains.sliced(2, i).for_each_element([&](int x, int y) {
       const int point = std::min(y, rows - 1) * columns + std::min(x, columns - 1);
       const float lens = capture.shading ? capture.shading[4 * point + p.gain] : 1;
@@ -108,10 +117,14 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool 
   const float reach = reach_of(raw, capture, most_gain);
   curve.unit = std::min(reach, unit_above(0.99f / std::max(capture.exposure, 1.f)));
   curve.offset = 0.003f * curve.unit + 2.5f * std::sqrt(most_read) + most_shot;
-  curve.white = capture.clip_highlights ? least_gain : std::numeric_limits<float>::max();
-  const float top_light = reach < 1                 ? std::min(reach, curve.white)
-                          : capture.clip_highlights ? least_gain
-                                                    : most_gain;
+  // Light above the first colour's saturation is kept only if something will bring it into view.
+  const float headroom = capture.roll_off || capture.local_tone ? kHeadroom : 1;
+  const float wanted_light = std::max(headroom, 1 / std::max(capture.exposure, 1e-3f));
+  const float clipped_at = wanted_light > 1 ? std::min(wanted_light, most_gain) : least_gain;
+  rebuilds = capture.clip_highlights && clipped_at > least_gain;
+  nearly_white = capture.white - 0.04f * range;
+  curve.white = capture.clip_highlights ? clipped_at : std::numeric_limits<float>::max();
+  const float top_light = std::min(reach < 1 ? reach : most_gain, curve.white);
   curve.ceiling = top_light + 2.5f * std::sqrt(most_shot * top_light + most_read);
   curve.scale = kFull / std::sqrt(curve.ceiling + curve.offset);
 

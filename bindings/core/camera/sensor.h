@@ -26,7 +26,7 @@ struct Curve {
 void validate(const turbocam_image& raw, const turbocam_capture& capture);
 
 struct Sensor {
-  // `averaging`: a denoiser follows, so the curve's bias is to be offset.
+  // Of a valid capture. `averaging`: a denoiser follows, so the curve's bias is to be offset.
   Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool averaging);
 
   Size size() const { return {crop.x + crop.width, crop.y + crop.height}; }
@@ -39,6 +39,9 @@ struct Sensor {
   Buffer<float, 3> gains;    // lens shading times white balance, for each site or colour
   Buffer<float, 3> shading;  // the colours' mean lens shading
   float mean_shading;
+  bool rebuilds;         // clipped colours; see kernels/camera/highlights.py
+  float nearly_white;    // the count from which a sample may be clipped
+  float saturation = 1;  // the light at which the last colour clips, before lens shading
   Buffer<int16_t, 1> defect_margins;  // see kernels/camera/defects.py; empty if defects stay
 
   // At a lens-shading gain of 1: variance of white-balanced light = shot * light + read.

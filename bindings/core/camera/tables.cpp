@@ -5,12 +5,14 @@
 namespace turbocam {
 namespace {
 
+constexpr double kContrast = 0.35;  // of the default look's S
+
 double srgb(double light) {
   return light <= 0.0031308 ? 12.92 * light : 1.055 * std::pow(light, 1 / 2.4) - 0.055;
 }
 
 template <typename T>
-Buffer<T, 1> tabulate(const std::vector<float>& points) {
+Buffer<T, 1> tabulate(const std::vector<float>& points, bool contrast) {
   constexpr int kSpan = sizeof(T) == 1 ? 4 : 1;  // of the 65536 levels of light, in one entry
   Buffer<T, 1> table(ToneTable::kEntries / kSpan);
   size_t next = 2;
@@ -19,6 +21,7 @@ Buffer<T, 1> tabulate(const std::vector<float>& points) {
     double tone;
     if (points.empty()) {
       tone = srgb(light);
+      tone += contrast ? kContrast * tone * (1 - tone) * (2 * tone - 1) : 0;
     } else {
       while (next + 2 < points.size() && points[next] < light) next += 2;
       const float* p = &points[next - 2];
@@ -31,25 +34,42 @@ Buffer<T, 1> tabulate(const std::vector<float>& points) {
 
 }  // namespace
 
+Buffer<float, 2> on_squares(const float (&matrix)[9], const Curve& curve, float factor) {
+  Buffer<float, 2> affine(4, 3);
+  for (int row = 0; row < 3; ++row) {
+    affine(3, row) = 0;
+    for (int i = 0; i < 3; ++i) {
+      const float weight = matrix[3 * row + i] * factor;
+      affine(i, row) = weight / (curve.scale * curve.scale);
+      affine(3, row) -= weight * curve.offset;
+    }
+  }
+  return affine;
+}
+
 Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type type) {
+  const bool contrast = capture.roll_off;
   std::vector<float> points;
   if (capture.tone) {
     require(capture.tone_points >= 2 && capture.tone_points <= ToneTable::kEntries,
             "a tone curve has 2 to 65536 points");
     points.assign(capture.tone, capture.tone + 2 * capture.tone_points);
   }
-  if (table_.data() && table_.type() == halide_type(type) && points == points_) return table_;
+  if (table_.data() && table_.type() == halide_type(type) && points == points_ &&
+      contrast == contrast_)
+    return table_;
 
   for (size_t i = 0; i < points.size(); ++i) {
     require(points[i] >= 0 && points[i] <= 1, "the tone curve must lie within 0 to 1");
     require(i < 2 || i % 2 || points[i] > points[i - 2], "the tone curve's inputs must ascend");
   }
   if (type == TURBOCAM_U8) {
-    table_ = tabulate<uint8_t>(points);
+    table_ = tabulate<uint8_t>(points, contrast);
   } else {
-    table_ = tabulate<uint16_t>(points);
+    table_ = tabulate<uint16_t>(points, contrast);
   }
   points_ = std::move(points);
+  contrast_ = contrast;
   return table_;
 }
 

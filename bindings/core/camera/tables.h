@@ -7,6 +7,9 @@
 
 namespace turbocam {
 
+// The `matrix` of kernels/camera/finish.py, from one on light.
+Buffer<float, 2> on_squares(const float (&matrix)[9], const Curve& curve, float factor);
+
 class ToneTable {
  public:
   static constexpr int kEntries = 65536;
@@ -14,6 +17,7 @@ class ToneTable {
 
  private:
   std::vector<float> points_;
+  bool contrast_ = false;
   Buffer<void, 1> table_;
 };
 

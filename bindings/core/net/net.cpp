@@ -54,7 +54,9 @@ const float* net_parameters(const void* file, int64_t size, NetKind kind) {
 
 NetInput::NetInput(const Source& source, const Turbo& turbo, const NoiseByLevel& noise,
                    const Rect& core)
-    : noisy(source.read(core.grown(kApron))), smooth(turbo.finish(noisy)) {
+    : noisy(source.read(core.grown(kApron))),
+      precision(turbo.precision(noisy)),
+      smooth(turbo.finish(noisy, precision)) {
   Tile half = halve(smooth);
   const Rect cells = rect_of(half).grown(-1);
   NoiseField coarse = noise[1];
@@ -70,12 +72,13 @@ NetInput::NetInput(const Source& source, const Turbo& turbo, const NoiseByLevel&
 void net(const Source& source, const Turbo& turbo, const NoiseByLevel& noise,
          const float* parameters, float strength, const Sink& sink) {
   const float trust = std::clamp(2 - strength, 0.f, 1.f), share = std::min(strength, 1.f);
-  for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {
+  sink.fill(source.size(), NetInput::kApron, [&](const Rect& core) {
     NetInput in(source, turbo, noise, core);
     Tile clean(core, 3);
     check(kernel::net_apply(in.noisy, in.smooth, answer(in.features, parameters),
                             in.features.sliced(2, kFeatures), trust, share, clean));
-    sink.write(clean);
+    sink.sharpen({pick(clean, 0), in.smooth, in.noisy, in.precision});
+    return clean;
   });
 }
 

@@ -18,7 +18,7 @@ struct NetInput {
 
   NetInput(const Source& source, const Turbo& turbo, const NoiseByLevel& noise, const Rect& core);
 
-  Tile noisy, smooth;
+  Tile noisy, precision, smooth;
   Scratch memory;
   Buffer<float, 3> features;  // see kernels/net/ends.py
 };

@@ -102,11 +102,12 @@ NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
   return field;
 }
 
-float noise_level(const Sensor& s) {
-  const float grey = 0.18f * s.curve.unit, gain = s.mean_shading;
+float noise_level(const Sensor& s, float gain) {
+  constexpr float kGrey = 0.18f;
+  gain *= s.mean_shading;
   const float shot = (s.shot[0] + 2 * s.shot[1] + s.shot[2]) / 4;
   const float read = (s.read[0] + 2 * s.read[1] + s.read[2]) / 4;
-  return std::sqrt(gain * (shot * grey + gain * read) / (4 * grey * s.curve.unit));
+  return std::sqrt(gain * (shot * kGrey + gain * read) / (4 * kGrey));
 }
 
 }  // namespace turbocam

@@ -38,7 +38,7 @@ class NoiseTable {
   Buffer<uint32_t, 2> table_;
 };
 
-// The standard deviation of a mid-grey sample, as a share of the range.
-float noise_level(const Sensor& sensor);
+// The standard deviation of a mid-grey sample, as a share of the range, in a picture of this gain.
+float noise_level(const Sensor& sensor, float gain);
 
 }  // namespace turbocam

@@ -10,6 +10,10 @@ void Source::read_half(Planes half, const LumaReader& reader) const {
   check(kernel::downsample(full, half));
 }
 
+void Sink::fill(Size size, int apron, const TileMaker& make) const {
+  for_each_tile(size, apron, [&](const Rect& core) { write(crop(make(core), core)); });
+}
+
 Tile halve(Planes planes) {
   Tile half(rect_of(planes).halved(), planes.channels());
   check(kernel::downsample(planes, half));
@@ -17,7 +21,7 @@ Tile halve(Planes planes) {
 }
 
 void copy(const Source& source, const Sink& sink) {
-  for_each_tile(source.size(), 0, [&](const Rect& rect) { sink.write(source.read(rect)); });
+  sink.fill(source.size(), 0, [&](const Rect& rect) { return source.read(rect); });
 }
 
 }  // namespace turbocam

@@ -21,18 +21,35 @@ class Source {
   // Fills `half` with the picture at half size. `reader`, if any, sees the full size go by.
   virtual void read_half(Planes half, const LumaReader& reader) const;
 
-  // Luma alone, if the picture has no chroma beyond that of `read_half`.
-  virtual std::optional<Tile> read_luma(const Rect&) const { return std::nullopt; }
+  // Whether the picture has no chroma beyond that of `read_half`, so that luma alone is worth
+  // reading.
+  virtual bool subsampled() const { return false; }
+  virtual Tile read_luma(const Rect& rect) const { return read(rect); }
+};
+
+// Gives denoised YUV that covers a rectangle, whose sides and corner are multiples of 16.
+using TileMaker = std::function<Tile(const Rect&)>;
+
+// What a method has at hand when it has denoised a tile's luma. All but `clean` cover an apron too.
+struct Luma {
+  Planes clean, smooth, noisy;
+  Planes precision;  // at half size
 };
 
 class Sink {
  public:
   virtual ~Sink() = default;
 
+  // Writes a whole picture, in tiles that leave the maker room for its apron.
+  virtual void fill(Size size, int apron, const TileMaker& make) const;
+
+  // A method's last step on luma, in place.
+  virtual void sharpen(const Luma&) const {}
+
   // Takes a tile of for_each_tile, and drops what lies outside the picture.
   virtual void write(Planes yuv) const = 0;
 
-  // For the partner of a Source with `read_luma`: luma, and YUV at half size.
+  // For the partner of a subsampled Source: luma, and YUV at half size.
   virtual void write_subsampled(Planes, Planes) const { require(false, "the output is not 4:2:0"); }
 };
 

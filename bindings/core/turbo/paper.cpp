@@ -33,8 +33,9 @@ void turbo_paper(const Source& source, const NoiseField& noise, const turbocam_d
   for (float& factor : weighted.factors) factor *= paper.noise_weight;
 
   // The noise guide is filtered too, so its sides must be multiples of 16: hence tiles of 32.
-  for_each_tile(source.size().halved(), kApron / 2, [&](const Rect& half_core) {
-    const Rect core = half_core.doubled(), rect = core.grown(kApron);
+  sink.fill(source.size(), kApron, [&](const Rect& wanted) {
+    const Rect core{wanted.x, wanted.y, round_up(wanted.width, 32), round_up(wanted.height, 32)};
+    const Rect rect = core.grown(kApron);
     Tile noisy = source.read(rect);
     Tile guide = noise_guide(noisy);
     Tile allowance = weighted.sigma(guide, rect.halved());
@@ -47,7 +48,7 @@ void turbo_paper(const Source& source, const NoiseField& noise, const turbocam_d
       booster.boost(noisy, smooth, weights, paper.iterations,
                     noise.precision(guide, rect.halved(), 1), result);
     }
-    sink.write(result);
+    return smooth;
   });
 }
 

@@ -40,7 +40,7 @@ TurboLevel::TurboLevel(const Tuning& tuning, int level, bool boost)
   }
 }
 
-void TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clean_half,
+Tile TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clean_half,
                      Planes precision, const Planes& out) const {
   const Rect rect = rect_of(noisy.raw_buffer());
   const int planes = out.channels();
@@ -55,11 +55,12 @@ void TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clea
   domain_transform(merged, weights, kIterations, smooth);
 
   for (int c = boost_; c < planes; ++c) pick(out, c).copy_from(pick(smooth, c));
-  if (!boost_) return;
+  if (!boost_) return smooth;
   check(kernel::edges_clean(plane(smooth.bordered(1), 0), plane(precision, 0),
                             fixed(tuning_.residual_feedback, 15), fixed(tuning_.residual_slope, 12),
                             pick(weights, 0, 2)));
   booster_.boost(pick(merged, 0), pick(smooth, 0), pick(weights, 0, 2), 1, precision, pick(out, 0));
+  return smooth;
 }
 
 Turbo::Turbo(const Pyramid& pyramid, const NoiseByLevel& noise, const Tuning& tuning, bool boost)
@@ -73,31 +74,39 @@ Turbo::Turbo(const Pyramid& pyramid, const NoiseByLevel& noise, const Tuning& tu
   }
 }
 
-Tile Turbo::finish(const Planes& noisy) const {
+Tile Turbo::precision(const Planes& noisy) const {
+  const Rect cells = rect_of(noisy.raw_buffer()).halved();
+  return noise_.precision(Window(half_.clean, half_.size, cells), cells, noisy.channels());
+}
+
+Tile Turbo::finish(const Planes& noisy, const Planes& precision, const Sink* sink) const {
   const Rect rect = rect_of(noisy.raw_buffer());
   Tile unbordered = halve(noisy);
   const Planes half = unbordered.bordered(1);
   Window window(half_.clean, half_.size, rect.halved().grown(1));
   const Planes& clean_half = window.as<int16_t>();
 
-  const Tile precision = noise_.precision(window, rect.halved(), noisy.channels());
   Tile clean(rect.grown(-kApron), noisy.channels());
   if (noisy.channels() == 3) {
     check(kernel::restore_chroma(pick(noisy, 1, 2), pick(half, 1, 2), pick(clean_half, 1, 2),
                                  pick(precision, 1, 2), finest_.softness(1), detail_threshold_,
                                  detail_slope_, pick(clean, 1, 2)));
   }
-  finest_.run(noisy, half, clean_half, precision, pick(clean, 0));
+  const Tile smooth = finest_.run(noisy, half, clean_half, precision, pick(clean, 0));
+  if (sink) sink->sharpen({pick(clean, 0), smooth, noisy, precision});
   return clean;
 }
 
 void Turbo::run(const Source& source, const Sink& sink) const {
+  if (!source.subsampled()) {
+    return sink.fill(source.size(), kApron, [&](const Rect& core) {
+      const Tile noisy = source.read(core.grown(kApron));
+      return finish(noisy, precision(noisy), &sink);
+    });
+  }
   for_each_tile(source.size(), kApron, [&](const Rect& core) {
-    if (const std::optional<Tile> luma = source.read_luma(core.grown(kApron))) {
-      sink.write_subsampled(finish(*luma), crop(half_.clean, core.halved()));
-    } else {
-      sink.write(finish(source.read(core.grown(kApron))));
-    }
+    const Tile luma = source.read_luma(core.grown(kApron));
+    sink.write_subsampled(finish(luma, precision(luma)), crop(half_.clean, core.halved()));
   });
 }
 

@@ -15,7 +15,8 @@ class TurboLevel {
 
   // The planes of `out`. `noisy` covers it with an apron; the other inputs are at half size, and
   // all but `precision` reach one pixel further.
-  void run(const Planes& noisy, const Planes& half, const Planes& clean_half, Planes precision,
+  // Returns the smooth picture, before boosting.
+  Tile run(const Planes& noisy, const Planes& half, const Planes& clean_half, Planes precision,
            const Planes& out) const;
 
  private:
@@ -34,8 +35,10 @@ class Turbo {
   // Denoises the coarse levels of the pyramid.
   Turbo(const Pyramid& pyramid, const NoiseByLevel& noise, const Tuning& tuning, bool boost);
 
-  // The full-size level of one tile of YUV or of luma, without its apron.
-  Tile finish(const Planes& noisy) const;
+  // The full-size level of one tile of YUV or of luma, without its apron; sharpened for `sink`, if
+  // any.
+  Tile precision(const Planes& noisy) const;
+  Tile finish(const Planes& noisy, const Planes& precision, const Sink* sink = nullptr) const;
 
   void run(const Source& source, const Sink& sink) const;
 

@@ -59,13 +59,13 @@ Tile Yuv420::read(const Rect& rect) const {
 }
 
 void Yuv420::read_half(Planes half, const LumaReader& reader) const {
-  std::optional<Tile> luma = read_luma(rect_of(half).doubled());
-  if (reader) reader(*luma);
-  check(kernel::downsample(*luma, pick(half, 0)));
+  Tile luma = read_luma(rect_of(half).doubled());
+  if (reader) reader(luma);
+  check(kernel::downsample(luma, pick(half, 0)));
   read_chroma(half);
 }
 
-std::optional<Tile> Yuv420::read_luma(const Rect& rect) const {
+Tile Yuv420::read_luma(const Rect& rect) const {
   Tile luma(rect, 1);
   load(images_[0], 0, luma);
   return luma;

@@ -17,7 +17,8 @@ class Yuv420 : public Source, public Sink {
   Size size() const override { return {images_[0].width, images_[0].height}; }
   Tile read(const Rect& rect) const override;
   void read_half(Planes half, const LumaReader& reader) const override;
-  std::optional<Tile> read_luma(const Rect& rect) const override;
+  bool subsampled() const override { return true; }
+  Tile read_luma(const Rect& rect) const override;
 
   void write(Planes yuv) const override;
   void write_subsampled(Planes luma, Planes half) const override;

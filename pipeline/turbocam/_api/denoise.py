@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from .._camera import auto
+from .._camera.capture import white_balance_of
 from .._frame.raw_frame import RawFrame
 from .._runtime import checks
 from .._runtime.arrays import for_kernels, output
@@ -57,11 +57,11 @@ def white_noise(frame: RawFrame, sigma: float) -> tuple[float, float]:
 
 def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> RawFrame:
     """The pipeline up to the denoiser, then each site's own colour, back in the sensor's counts."""
-    gains = np.array(frame.white_balance or auto.grey_world(frame))
+    gains = np.array(white_balance_of(frame))
     undo_gains = np.diag(gains.min() / gains) if frame.pattern != "MONO" else None
     whole = replace(frame, white_balance=gains, matrix=undo_gains, hue_map=None, crop=None, orientation=1)
     denoiser = denoiser_of(method, strength)
-    skip = ["shading", "highlights"] + ["defects"] * (not denoiser["method"])
+    skip = ["shading", "highlights", "lens"] + ["defects"] * (not denoiser["method"])
     job = Development(whole, denoiser, skip=skip, until="matrix", tone="srgb")
     job.shape = frame.mosaic.shape
     counts = job.run(_native.Context())

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from .._camera import auto
-from .._camera.capture import Capture, capture_of
+from .._camera.capture import Capture
 from .._camera.tone import Tone
 from .._files import cube
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame, above_white, overridden
+from .._look.settings import capture_with_look, name_of
 from .._noise.estimate import estimate_noise
 from .._runtime import checks
 from .._runtime.arrays import for_kernels, output
@@ -31,8 +31,11 @@ STAGES = (
     "defects",
     "demosaic",
     "denoise",
+    "lens",
     "matrix",
     "exposure",
+    "local_tone",
+    "sharpen",
     "tone",
 )
 
@@ -43,15 +46,6 @@ def as_frame(source: RawFrame | Source) -> RawFrame:
     return source if isinstance(source, RawFrame) else read_raw(source)
 
 
-def _stops(frame: RawFrame, exposure: float | None, tone: Tone) -> float:
-    """The frame's own exposure belongs to the default look; any other tone leaves it alone."""
-    if exposure is not None:
-        return checks.number("exposure", exposure, -16, 16)
-    if not (isinstance(tone, str) and tone.strip().lower() == "phone"):
-        return 0.0
-    return auto.auto_exposure(frame) if frame.exposure is None else frame.exposure
-
-
 class Development:
     """The arguments of `develop`, checked and turned into those of turbocam_develop."""
 
@@ -60,7 +54,7 @@ class Development:
         frame: RawFrame,
         denoiser: dict[str, Any],
         *,
-        tone: Tone = "phone",
+        tone: Tone = "auto",
         bits: int = 8,
         exposure: float | None = None,
         upright: bool = True,
@@ -70,6 +64,7 @@ class Development:
         matrix: ArrayLike | None = None,
         noise: Any = None,
         lut: Source | ArrayLike | None = None,
+        sharpness: float = 1.0,
         estimated: bool = False,
     ) -> None:
         """`estimated`: the frame's noise is from `estimate_noise`, and so may be too low if it is correlated."""
@@ -87,12 +82,12 @@ class Development:
             raise TurbocamError("a look-up table is for the finished picture, and does not go with `until`")
 
         self.denoiser = denoiser_of("off") if "denoise" in off else denoiser
-        if frame.noise is None and (self.denoiser["method"] or "defects" not in off):
+        looks = name_of(tone) == "auto" and not off >= {"exposure", "local_tone", "sharpen"}
+        if frame.noise is None and (self.denoiser["method"] or "defects" not in off or looks):
             frame, estimated = replace(frame, noise=estimate_noise(frame)), True
 
         mosaic = last < STAGES.index("demosaic") and frame.pattern != "RGB"
-        stops = _stops(frame, exposure, tone)
-        capture = capture_of(frame, tone=tone, stops=stops, off=off, upright=upright and not mosaic)
+        capture = capture_with_look(frame, tone, exposure, sharpness, off, upright and not mosaic)
         self.capture: Capture = replace(
             capture,
             correlated_noise=estimated or frame.pattern == "RGB",
@@ -113,7 +108,7 @@ def develop(
     *,
     denoise: str | Method = "turbo",
     strength: float = 1.0,
-    tone: Tone = "phone",
+    tone: Tone = "auto",
     bits: int = 8,
     white_balance: ArrayLike | None = None,
     exposure: float | None = None,
@@ -123,6 +118,7 @@ def develop(
     skip: str | Collection[str] = (),
     until: str = "tone",
     lut: Source | ArrayLike | None = None,
+    sharpness: float = 1.0,
 ) -> NDArray[Any]:
     """Develop a raw frame into an sRGB picture: (height, width, 3), cropped and upright.
 
@@ -130,11 +126,12 @@ def develop(
         frame: a RawFrame, or anything that `read_raw` opens with no further arguments.
         denoise: "turbo", "net", "turbo-paper", "ala", "off", or a method with settings, such as `Turbo(boost=False)`.
         strength: a factor on the noise level that the denoiser assumes; 0 is off.
-        tone: "phone", "srgb" (the plain curve, with no exposure change), "linear", a function of
-            light in 0..1, a table of evenly spaced values, or (in, out) pairs.
+        tone: "auto", a phone's look with its exposure, local tone and sharpening. Or one curve for the
+            whole picture: "phone", "srgb" (plain, with no exposure change), "linear", a function of light in 0..1,
+            a table of evenly spaced values, or (in, out) pairs.
         bits: 8 for uint8, 16 for uint16.
         white_balance: gains of R, G and B, in place of the frame's.
-        exposure: stops, in place of the frame's.
+        exposure: stops, in place of the frame's and of the automatic ones.
         matrix: 3x3 from white-balanced camera RGB to linear sRGB, in place of the frame's and its hue map.
         noise: a NoiseModel, (shot, read) or the path of a saved model, in place of the frame's.
         upright: False keeps the sensor's orientation.
@@ -142,6 +139,7 @@ def develop(
         until: the last of `STAGES` to run. Before "tone" the result is linear float32 with white at
             1; before "demosaic" it is the cropped mosaic, (height, width), as the sensor lies.
         lut: a .cube file that is applied to the finished picture, or its table as (blue, green, red, 3).
+        sharpness: of the "auto" look, 0 to 4. At 0 nothing is sharpened and no grain is kept.
 
     >>> grey = RawFrame(np.full((4, 6), 18, np.uint8), "RGGB", white=100, noise=(1e-4, 0))
     >>> develop(grey, tone="srgb")[0, 0].tolist()
@@ -160,6 +158,7 @@ def develop(
         skip=skip,
         until=until,
         lut=lut,
+        sharpness=sharpness,
     )
     return job.run(_native.Context())
 

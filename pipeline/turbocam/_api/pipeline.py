@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._camera import auto
+from .._camera.capture import white_balance_of
 from .._frame.raw_frame import RawFrame
+from .._look.settings import name_of
 from .._noise.estimate import estimate_noise
 from .._runtime import checks
 from .._video.yuv import Bytes, layout_of
@@ -26,10 +28,10 @@ def _noise(frame: RawFrame) -> Any:
     return np.broadcast_to(model.shot, 3), np.broadcast_to(model.read, 3)
 
 
-# What a raw frame may lack, and how it is found. Exposure depends on white balance.
+# What a raw frame may lack, and how it is found. The exposure is that of tone="phone".
 _MEASURES: dict[str, Callable[[RawFrame], Any]] = {
     "noise": _noise,
-    "white_balance": auto.grey_world,
+    "white_balance": white_balance_of,
     "exposure": auto.auto_exposure,
 }
 
@@ -57,8 +59,8 @@ class Pipeline:
 
     Args:
         method, strength, sigma: as for `denoise`.
-        steadiness: the share of the last frame's estimates (noise; for raw frames without them,
-            white balance and exposure too) that is kept, so that nothing flickers. With 0, each
+        steadiness: the share of the last frame's estimates (noise; for raw frames exposure, local
+            tone and white balance too) that is kept, so that nothing flickers. With 0, each
             frame stands alone and comes out as from the plain functions.
 
     >>> pipeline, out = Pipeline(), np.empty((48, 64, 3), np.uint8)
@@ -87,7 +89,9 @@ class Pipeline:
         for name, follower in self._followers.items():
             if options.get(name) is not None:
                 frame = replace(frame, **{name: options[name]})
-            elif getattr(frame, name) is None:
+            elif getattr(frame, name) is None and (
+                name != "exposure" or name_of(options.get("tone", "auto")) == "phone"
+            ):
                 frame = replace(frame, **{name: follower.next(frame)})
         return frame
 

@@ -1,11 +1,13 @@
-"""White balance and exposure for frames that bring none, from a sparse sample of the frame."""
+"""The exposure of `tone="phone"` for frames that bring none, and how dim a scene was."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._frame.metadata import Metadata
 from .._frame.raw_frame import RawFrame, site_colours
+from .capture import white_balance_of
 
 _SAMPLES = 16384
 
@@ -29,20 +31,19 @@ def _sample(frame: RawFrame) -> NDArray[np.float64]:
     return np.stack([signal[:, colours == colour].mean(axis=1) for colour in range(3)], axis=1)
 
 
-def grey_world(frame: RawFrame) -> tuple[float, ...]:
-    """Gains that make the mean of the unclipped pixels grey."""
-    rgb = _sample(frame)
-    total = rgb[rgb.max(axis=1) < 0.98].sum(axis=0)
-    if total.min() <= 0:
-        return (1.0, 1.0, 1.0)
-    return tuple(np.clip(total[1] / total, 1 / 8, 8).tolist())
-
-
 def auto_exposure(frame: RawFrame) -> float:
     """Stops, 0 to 4, that bring the mean to mid-grey unless more than 2% would then clip."""
-    gains = frame.white_balance or grey_world(frame)
+    gains = white_balance_of(frame)
     green = _sample(frame)[:, 1] * gains[1] / min(gains)
     if not green.size or green.mean() <= 0:
         return 0.0
     gain = min(0.14 / green.mean(), 1 / max(np.quantile(green, 0.98), 1e-6))
     return float(np.clip(np.log2(gain), 0, 4))
+
+
+def most_stops(shot: Metadata) -> float:
+    """How far the default look may brighten a frame. A camera that was set for the dark was in the dark."""
+    if not (shot.iso and shot.exposure_time):
+        return 4.0
+    light_value = math.log2((shot.f_number or 2) ** 2 / shot.exposure_time * 100 / shot.iso)
+    return float(np.interp(light_value, [0, 4], [1.5, 4]))

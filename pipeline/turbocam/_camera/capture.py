@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from .._frame.raw_frame import BAYER, PATTERNS, RawFrame, site_colours
-from . import auto
+from .._runtime.arrays import for_kernels
 from .tone import Tone, tone_points
 
 
@@ -30,6 +31,13 @@ class Capture:
     clip_highlights: bool
     mend_defects: bool
     hue_map: NDArray[np.float32] | None
+    warp: NDArray[np.float32] | None
+    gain_table: NDArray[np.float32] | None
+    gain_table_weights: Sequence[float]
+    auto_exposure: float = 0
+    local_tone: bool = False
+    roll_off: bool = False
+    sharpness: float = 0
     correlated_noise: bool = False
     lut: NDArray[np.float32] | None = None
 
@@ -53,7 +61,7 @@ def capture_of(
     pattern = "MONO" if "demosaic" in off and frame.pattern != "RGB" else frame.pattern
     sites = list(range(4)) if pattern == "MONO" else _rggb_order(pattern)
     colours = np.array(site_colours(frame.pattern))[sites]
-    balance = (1, 1, 1) if "white_balance" in off else frame.white_balance or auto.grey_world(frame)
+    balance = (1, 1, 1) if "white_balance" in off else white_balance_of(frame)
     shaded = frame.shading is not None and "shading" not in off
     coloured = frame.matrix is not None and "matrix" not in off and pattern != "MONO"
     shot, read = (frame.noise.shot, frame.noise.read) if frame.noise else (0.0, 0.0)
@@ -73,4 +81,18 @@ def capture_of(
         clip_highlights="highlights" not in off,
         mend_defects="defects" not in off,
         hue_map=None if "matrix" in off or pattern == "MONO" else frame.hue_map,
+        warp=None
+        if "lens" in off or frame.warp is None
+        else np.concatenate([*frame.warp[0], frame.warp[1]], dtype=np.float32),
+        gain_table=frame.gain_table and frame.gain_table[0],
+        gain_table_weights=frame.gain_table[1] if frame.gain_table else [0] * 5,
     )
+
+
+def white_balance_of(frame: RawFrame) -> tuple[float, ...]:
+    """The frame's own gains, or those that bindings/core/camera/white_balance.h finds."""
+    if frame.white_balance:
+        return tuple(frame.white_balance)
+    found = np.empty((1, 10), np.float32)
+    _native.Context().estimate_white_balance(for_kernels(frame.mosaic), capture_of(frame, off=["white_balance"]), found)
+    return tuple(found[0, [6, 7, 9]].tolist())

@@ -23,15 +23,17 @@ def from_srgb(value: ArrayLike) -> NDArray[Any]:
     return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
 
 
-def phone(light: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Mid-tones up by about two thirds of a stop under a soft shoulder, then a gentle S."""
-    value = to_srgb(1.9 * light / (1 + 0.9 * light))
+def phone(light: NDArray[np.float64], stops: float = 0) -> NDArray[np.float64]:
+    """Mid-tones up by about two thirds of a stop, and by `stops`, under a soft shoulder; then a gentle S."""
+    gain = 1.9 * 2**stops
+    value = to_srgb(gain * light / (1 + (gain - 1) * light))
     return value + 0.35 * value * (1 - value) * (2 * value - 1)
 
 
-NAMED: dict[str, Callable[[NDArray[np.float64]], ArrayLike]] = {
+NAMED: dict[str, Callable[[NDArray[np.float64]], ArrayLike] | None] = {
+    "auto": None,  # turbocam.h has these two built in
+    "srgb": None,
     "phone": phone,
-    "srgb": to_srgb,
     "linear": lambda light: light,
 }
 
@@ -46,11 +48,11 @@ def _sampled(curve: Callable[[NDArray[np.float64]], ArrayLike]) -> NDArray[np.fl
 
 @cache
 def _named(name: str) -> NDArray[np.float32] | None:
-    return None if name == "srgb" else _sampled(NAMED[name]).astype(np.float32)
+    return _sampled(curve).astype(np.float32) if (curve := NAMED[name]) else None
 
 
 def tone_points(tone: Tone) -> NDArray[np.float32] | None:
-    """(in, out) pairs for turbocam.h, which has the sRGB curve built in."""
+    """(in, out) pairs for turbocam.h."""
     if isinstance(tone, str):
         return _named(checks.choice("tone", tone, NAMED))
     points = _sampled(tone) if callable(tone) else checks.numbers("the tone curve", tone, 0, 1)

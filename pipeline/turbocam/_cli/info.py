@@ -10,6 +10,7 @@ import numpy as np
 
 from .._api.denoise import as_picture
 from .._camera import auto
+from .._camera.capture import white_balance_of
 from .._files.picture.reader import is_picture, read_picture
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame
@@ -24,7 +25,7 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
     height, width = frame.mosaic.shape[:2]
     notes, shot = list(frame.notes), frame.metadata
     if frame.white_balance is None and frame.pattern != "MONO":
-        notes.append("white balance by the grey-world rule")
+        notes.append("white balance from the frame's colours")
     if frame.matrix is None and frame.pattern != "MONO":
         notes.append("no colour matrix is applied")
     if frame.exposure is None:
@@ -51,7 +52,7 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
         "dtype": frame.mosaic.dtype.name,
         "black": list(frame.black),
         "white": frame.white,
-        "white_balance": list(frame.white_balance or auto.grey_world(frame)),
+        "white_balance": list(white_balance_of(frame)),
         "matrix": (np.eye(3) if frame.matrix is None else frame.matrix).tolist(),
         "hue_map": None if frame.hue_map is None else frame.hue_map.shape[:3],
         "shading": None

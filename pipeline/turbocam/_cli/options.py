@@ -83,8 +83,10 @@ threads = click.option(
     help="Threads for the kernels.  [default: one per core]",
 )
 
+sharpness = click.option("--sharpness", default=1.0, show_default=True, help="Of the auto look, 0 to 4.")
 look = together(
-    click.option("--tone", type=any_case(*NAMED), default="phone", show_default=True),
+    click.option("--tone", type=any_case(*NAMED), default="auto", show_default=True),
+    sharpness,
     click.option("--bits", type=click.Choice([8, 16]), default=8, show_default=True),
     click.option(
         "--upright/--no-upright", default=True, help="Turn the picture as the file says, or keep the sensor's."

@@ -32,7 +32,12 @@ def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | N
 
 
 def _raw(
-    pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None, sensor: dict[str, Any], tone: str
+    pipeline: Pipeline,
+    name: str,
+    size: tuple[int, int],
+    stride: int | None,
+    sensor: dict[str, Any],
+    look: dict[str, Any],
 ) -> Filter:
     packing, (width, height) = packing_named(name), size
     row = packing.row_bytes(width)
@@ -43,7 +48,7 @@ def _raw(
 
     def work(frame: Buffer, out: Buffer | None) -> Buffer:
         raw = RawFrame(packing.unpack(frame.reshape(height, -1)[:, :row], width), **sensor)
-        return pipeline.develop(raw, out=out, tone=tone, exposure=sensor.get("exposure"))
+        return pipeline.develop(raw, out=out, **look, exposure=sensor.get("exposure"))
 
     return stride * height, work
 
@@ -59,7 +64,8 @@ def _raw(
 @click.option(
     "--steadiness", default=0.9, show_default=True, help="The share of the last frame's estimates that is kept."
 )
-@click.option("--tone", type=options.any_case(*NAMED), default="phone", show_default=True, help="For raw frames.")
+@click.option("--tone", type=options.any_case(*NAMED), default="auto", show_default=True, help="For raw frames.")
+@options.sharpness
 @options.sigma
 @options.sensor
 @options.threads
@@ -86,6 +92,8 @@ def command(name: str | None, strength: float, sigma: float | None, steadiness: 
     if sys.stdout.isatty():
         raise click.UsageError("standard output is a terminal; send it to a file or a pipe")
     if raw:
-        filter_frames(*_raw(pipeline, name, (width, height), stride, sensor, tone))
+        filter_frames(
+            *_raw(pipeline, name, (width, height), stride, sensor, {"tone": tone, "sharpness": flags["sharpness"]})
+        )
     else:
         filter_frames(*_video(pipeline, name, (width, height), stride))

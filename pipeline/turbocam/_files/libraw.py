@@ -56,7 +56,7 @@ def _white_balance(raw: Any, file: File) -> list[float] | None:
     gains = raw.camera_whitebalance[:3]  # the fourth, of the second green, is often 0
     if min(gains) > 0:
         return [gain / gains[1] for gain in gains]
-    file.warn("no white balance in the file: assuming that the scene is grey on average")
+    file.warn("no white balance in the file: finding one from the frame")
     return None
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
+from . import tables
 from .metadata import Metadata
 from .noise_model import as_noise_model
 
@@ -30,18 +31,22 @@ class RawFrame:
         black: the level of each site of the 2x2 cell, or of R, G and B; one number serves for all.
         white: the level at which the sensor clips. Default: 255 for 8 bits, 65535 for other
             integers, 1 for floats.
-        white_balance: gains of R, G and B. None: found by the grey-world rule.
+        white_balance: gains of R, G and B. None: found from the frame.
         matrix: 3x3, from white-balanced camera RGB to linear sRGB. None: the identity.
         shading: lens-shading gains on a grid that spans the mosaic, (rows, columns, sites), with
             sites as for `black`. (rows, columns) and (rows, columns, 3) for R, G, B are accepted.
         noise: a NoiseModel, (shot, read), or the path of a saved model. None: estimated from the frame.
-        exposure: stops that the default tone adds. None: found from the frame's brightness.
+        exposure: stops from which the default look starts. None: from the frame's brightness alone.
         crop: (left, top, width, height) of the picture within the mosaic. None: all of it.
         orientation: 1 to 8 as in EXIF: how the crop is turned upright.
         metadata: camera, lens, exposure, date, place and author.
         notes: what the reader assumed or ignored, a sentence each.
         hue_map: a DNG profile's table, which follows the matrix: (values, hues, saturations, 3) of a hue
             shift in degrees and factors on saturation and value, in linear ProPhoto RGB.
+        warp: a DNG's WarpRectilinear: four radial and two tangential terms, for all colours or for each;
+            and the centre (x, y) as shares of the mosaic.
+        gain_table: a DNG's ProfileGainTableMap: gains (rows, columns, entries) on a grid that spans the
+            mosaic; and the weights of R, G, B, their least and their largest in a table's input.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -62,6 +67,8 @@ class RawFrame:
     metadata: Metadata = Metadata()  # noqa: RUF009 (it is frozen)
     notes: tuple[str, ...] = ()
     hue_map: Any = field(default=None, repr=False)
+    warp: Any = field(default=None, repr=False)
+    gain_table: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -77,8 +84,10 @@ class RawFrame:
         optional = {
             "white_balance": _white_balance,
             "matrix": _matrix,
-            "hue_map": _hue_map,
-            "shading": lambda grid: _shading(grid, self.pattern),
+            "hue_map": tables.hue_map,
+            "warp": tables.warp,
+            "gain_table": tables.gain_table,
+            "shading": lambda grid: tables.shading(grid, site_colours(self.pattern)),
             "noise": lambda noise: as_noise_model(noise, self.metadata.iso),
             "exposure": lambda stops: checks.number("exposure", stops, -16, 16),
             "crop": lambda crop: _crop(crop, self.mosaic.shape),
@@ -134,33 +143,6 @@ def _matrix(given: Any) -> NDArray[np.float64]:
     if np.linalg.matrix_rank(matrix.reshape(3, 3), rtol=1e-6) < 3:
         raise TurbocamError("the colour matrix is singular")
     return matrix.reshape(3, 3)
-
-
-def _hue_map(given: Any) -> NDArray[np.float32]:
-    table = checks.numbers("the hue map", given, -1e3, 1e3)
-    if (
-        table.ndim != 4
-        or table.shape[3] != 3
-        or table.shape[2] < 2
-        or not 0 < min(table.shape) <= max(table.shape) <= 512
-    ):
-        raise TurbocamError(
-            f"a hue map is (values, hues, saturations, 3), with 2 or more saturations; not {table.shape}"
-        )
-    return np.ascontiguousarray(table, np.float32)
-
-
-def _shading(given: Any, pattern: str) -> NDArray[np.float32]:
-    grid = checks.numbers("lens shading", given, 1e-3, 1e3)
-    colours = site_colours(pattern)
-    if grid.ndim not in (2, 3) or not 0 < min(grid.shape[:2]) <= max(grid.shape[:2]) <= 4096:
-        raise TurbocamError(f"lens shading must be a grid of 1 to 4096 rows and columns, not {grid.shape}")
-    grid = np.atleast_3d(grid)
-    if grid.shape[2] not in (1, 3, len(colours)):
-        raise TurbocamError(f"lens shading has one plane, one per colour or one per site, not {grid.shape[2]}")
-    if grid.shape[2] != len(colours):
-        grid = grid[..., np.minimum(colours, grid.shape[2] - 1)]
-    return grid.astype(np.float32)
 
 
 def _crop(given: Any, shape: tuple[int, ...]) -> tuple[int, ...]:

@@ -20,7 +20,7 @@ def estimate_noise(frame: RawFrame) -> NoiseModel:
     """
     if not isinstance(frame, RawFrame):
         raise TurbocamError(f"expected a RawFrame, not {checks.brief(frame)}; for a picture see turbo.picture_noise")
-    found = np.empty((1, 6), np.float32)
+    found = np.empty((1, 10), np.float32)
     _native.Context().estimate_noise(for_kernels(frame.mosaic), capture_of(frame, off=["white_balance"]), found)
-    shot, read = found.reshape(2, 3).tolist()
+    shot, read = found[0, :6].reshape(2, 3).tolist()
     return NoiseModel(shot, read) if np.ptp(shot) or np.ptp(read) else NoiseModel(shot[0], read[0])

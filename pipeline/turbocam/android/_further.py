@@ -21,8 +21,9 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
     turbo = denoiser_of("turbo")
 
     def estimate(engine: Engine) -> NDArray[Any]:
-        found = np.empty((1, 6), np.float32)
-        engine.estimate_noise(for_kernels(frame.mosaic), capture_of(frame), found)
+        found = np.empty((2, 1, 10), np.float32)
+        engine.estimate_noise(for_kernels(frame.mosaic), capture_of(frame), found[0])
+        engine.estimate_white_balance(for_kernels(frame.mosaic), capture_of(frame), found[1])
         return found.view(np.uint8)
 
     def deep(engine: Engine) -> NDArray[Any]:
@@ -34,10 +35,12 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         replace(frame, hue_map=rng.uniform((-9, 0.8, 0.9), (9, 1.3, 1.1), (2, 6, 3, 3))),
         rng.random((3, 3, 3, 3)),
     )
+    lens = [[1.01, -0.05, 0.01, 0, 0.001, 0], [1, -0.05, 0.01, 0, 0, 0], [0.99, -0.04, 0, 0, 0, 0.002]], (0.45, 0.5)
+    mapped = replace(mapped, warp=lens, gain_table=(rng.uniform(1, 3, (3, 4, 8)), (0.2, 0.3, 0.1, 0.1, 0.3)))
     faint = replace(frame, white=64 * frame.white, noise=None)
     return {
-        "estimate_noise": estimate,
-        "develop faint": Development(faint, turbo, exposure=6).run,
-        "denoise deep": deep,
-        "develop tables": Development(mapped, turbo, lut=lut).run,
+        "estimates": estimate,
+        "faint_frame": Development(faint, turbo, exposure=6).run,
+        "deep_picture": deep,
+        "tables": Development(mapped, turbo, lut=lut).run,
     }

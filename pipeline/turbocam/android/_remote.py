@@ -82,6 +82,9 @@ class Remote:
     def estimate_noise(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
         self._call("estimate_noise", raw, vars(capture), out)
 
+    def estimate_white_balance(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
+        self._call("estimate_white_balance", raw, vars(capture), out)
+
     def denoise(self, picture: NDArray[Any], denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("denoise", picture, denoiser, out)
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from tqdm import tqdm
 
 from .._api.methods import Method
-from .._camera import auto
+from .._camera.capture import white_balance_of
 from .._frame.sites import signal_of
 from .._runtime import checks
 from .._runtime.errors import TurbocamError, about
@@ -82,7 +82,7 @@ def _score(
     with about(case.name):
         noisy, truth = case.load()
         if track == "raw-srgb":  # one white balance for both
-            noisy = replace(noisy, white_balance=noisy.white_balance or truth.white_balance or auto.grey_world(truth))
+            noisy = replace(noisy, white_balance=noisy.white_balance or white_balance_of(truth))
             truth = finish(replace(truth, white_balance=noisy.white_balance))
         elif track == "raw":
             truth = signal_of(truth)

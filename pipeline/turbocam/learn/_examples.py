@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from .. import _native
 from .._api.develop import Development
 from .._api.methods import denoiser_of
-from .._camera.tone import to_srgb
+from .._camera.tone import from_srgb, to_srgb
 from .._frame.noise_model import NoiseModel
 from .._frame.raw_frame import RawFrame
-from ..simulation import Camera, Sensor, expose
+from ..simulation import Camera, Sensor, expose, ideal
 from ..simulation._photograph import photograph
 from ..simulation._scene import chart, dead_leaves
-from ..simulation._subjects import scene
+from ..simulation._steps import blur
+from ..simulation._subjects import scene, sharp_picture
 
 SIDE = 256
 Photo = NDArray[np.uint8]
@@ -56,11 +57,14 @@ def _planes(picture: NDArray[Any]) -> NDArray[np.float16]:
     return picture.transpose(2, 0, 1).astype(np.float16)
 
 
-def raw_example(frame: RawFrame, truth: NDArray[Any]) -> Example:
-    """From an RGGB frame with even sides, and the sRGB picture in 0..1 that it should give."""
-    job = Development(frame, denoiser_of("turbo"), tone="srgb", upright=False)
+def raw_example(frame: RawFrame, truth: NDArray[Any], lift: float = 1, headroom: bool = False) -> Example:
+    """From an RGGB frame with even sides, and the sRGB picture in 0..1 that it should give under a gain of `lift`.
+
+    With `headroom` the samples leave room above white, as they do for the default look.
+    """
+    job = Development(frame, denoiser_of("turbo"), tone="srgb", skip="lens", upright=False, exposure=-1.3 * headroom)
     _, offset, scale = _native.describe(job.raw, job.capture)
-    matrix = np.reshape(job.capture.matrix, (3, 3)).astype(np.float32)
+    matrix = (lift * np.reshape(job.capture.matrix, (3, 3))).astype(np.float32)
     to_rgb = (_YUV_TO_CAMERA / scale).astype(np.float32)
     return Example(*_recorded(job.shape, job.run), _planes(truth), to_rgb, offset, matrix)
 
@@ -98,16 +102,37 @@ def _any_sensor(rng: np.random.Generator) -> Sensor:
     )
 
 
+def _subject(photos: Sequence[Photo], rng: np.random.Generator) -> Floats:
+    """Linear light. A third are dense texture or print, as sharp as a lens lets them be."""
+    if rng.random() < 0.35:
+        return from_srgb(blur(sharp_picture(_pick(photos, rng), SIDE, rng), rng.uniform(0.35, 0.8))).astype(np.float32)
+    return scene(_pick(photos, rng), SIDE, rng, zoom=max(1, 2 ** rng.uniform(-3, 1.2)))
+
+
+def _as_if_merged(frame: RawFrame, clean: RawFrame, rng: np.random.Generator) -> RawFrame:
+    """With noise that resampling has smoothed a little, as a burst's is."""
+    truth, taps = (
+        clean.mosaic * (frame.white - frame.black[0]) + frame.black[0],
+        np.array([1, 0, rng.uniform(10, 30), 0, 1]),
+    )
+    noise = cv2.sepFilter2D(frame.mosaic - truth, -1, taps / taps.sum(), taps / taps.sum())
+    return replace(frame, mosaic=truth + noise)
+
+
 def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generator], Sensor] = _any_sensor) -> Maker:
     def make(rng: np.random.Generator) -> Example:
-        light = scene(_pick(photos, rng), SIDE, rng, zoom=max(1, 2 ** rng.uniform(-3, 1.2)))
-        truth = to_srgb(light * (rng.uniform(0.5, 1.1) if rng.random() < 0.8 else rng.uniform(0.05, 0.5)))
+        lift = 1 if rng.random() < 0.9 else 2 ** rng.uniform(1, 4)
+        light = _subject(photos, rng) * (rng.uniform(0.5, 1.1) if rng.random() < 0.88 else rng.uniform(0.05, 0.5))
         # The kernels shift every pattern to RGGB, so the network meets no other.
-        frame = expose(truth, sensors(rng), replace(Camera.random(rng), pattern="RGGB"), seed=int(rng.integers(2**31)))
+        truth, camera = to_srgb(light), replace(Camera.random(rng), pattern="RGGB")
+        taken = truth if lift == 1 else to_srgb(light / lift)
+        frame = expose(taken, sensors(rng), camera, seed=int(rng.integers(2**31)))
+        if rng.random() < 0.06:
+            frame = _as_if_merged(frame, ideal(taken, camera), rng)
         # No noise model is exact, and some cameras overstate theirs by far.
         error = np.exp(rng.normal(0, 0.08) if rng.random() < 0.88 else rng.uniform(-0.4, 1.5))
         told = NoiseModel(np.multiply(frame.noise.shot, error).tolist(), np.multiply(frame.noise.read, error).tolist())
-        return raw_example(replace(frame, noise=told), truth)
+        return raw_example(replace(frame, noise=told), truth, lift, headroom=lift > 1 or rng.random() < 0.25)
 
     return make
 

@@ -35,9 +35,10 @@ class Network(nn.Module):
         up = rows.reshape(len(fine), *fine.shape[2:], _FINE).permute(0, 3, 1, 2)
         return self.leave(relu(self.decode(up + fine)))
 
-    def corrected(self, features: Tensor, smooth: Tensor) -> Tensor:
-        """YUV samples, from all 33 planes of kernels/net/ends.py and Turbo's result."""
-        answer = self(features[:, :32].contiguous(memory_format=torch.channels_last))
+    def corrected(self, features: Tensor, smooth: Tensor, quick: bool = False) -> Tensor:
+        """YUV samples, from all 33 planes of kernels/net/ends.py and Turbo's result. `quick`: in 16-bit floats."""
+        with torch.autocast("cpu", torch.bfloat16, enabled=quick):
+            answer = self(features[:, :32].contiguous(memory_format=torch.channels_last)).float()
         luma = answer[:, :4] + answer[:, 12:] * features[:, :4]
         return smooth + pixel_shuffle(torch.cat([luma, answer[:, 4:12]], dim=1) * features[:, 32:], 2)
 

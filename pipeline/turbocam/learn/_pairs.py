@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._api.develop import develop
-from .._camera import auto
+from .._camera.capture import white_balance_of
 from .._frame.raw_frame import BAYER, RawFrame
 from .._frame.sites import red_corner
 from .._noise.estimate import estimate_noise
@@ -35,13 +35,15 @@ def _windows(noisy: Any, truth: Any, rng: np.random.Generator) -> Iterator[tuple
 def _from_frames(noisy: RawFrame, truth: RawFrame, rng: np.random.Generator) -> list[Example]:
     if noisy.pattern not in BAYER:
         raise TurbocamError("raw pairs must be Bayer mosaics")
-    balance, (row, column) = noisy.white_balance or auto.grey_world(noisy), red_corner(noisy.pattern)
+    balance, (row, column) = white_balance_of(noisy), red_corner(noisy.pattern)
     noisy = replace(noisy, white_balance=balance, noise=noisy.noise or estimate_noise(noisy), orientation=1)
     truth = replace(noisy, mosaic=truth.mosaic, black=truth.black, white=truth.white, noise=(0, 0), crop=None)
     examples = []
     for left, top, wide, high in _windows(noisy.mosaic, truth.mosaic, rng):
         crop = (left + column, top + row, wide, high)
-        target = develop(replace(truth, crop=crop), denoise="off", tone="srgb", bits=16, skip="defects") / 65535
+        target = (
+            develop(replace(truth, crop=crop), denoise="off", tone="srgb", bits=16, skip=["defects", "lens"]) / 65535
+        )
         examples.append(raw_example(replace(noisy, crop=crop), target))
     return examples
 

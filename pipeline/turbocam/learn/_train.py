@@ -30,6 +30,11 @@ _TUNING_STEPS, _TUNING_RATE = 3000, 7e-4
 _STEPS_PER_CHECKPOINT = 250
 
 
+def _rate(steps: int) -> float:
+    """Of fine-tuning: a longer run may stray further from where it starts."""
+    return min(_TUNING_RATE * max(steps / _TUNING_STEPS, 1) ** 0.5, 0.6 * _RECIPE_RATE)
+
+
 def _photos(folder: PathLike | None) -> list[Photo]:
     photos = []
     for path in pictures_in(folder) if folder else []:
@@ -129,7 +134,7 @@ def train(
         count = (
             (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else checks.integer("steps", steps, 1)
         )
-        trainer = Trainer(network, make, count, _TUNING_RATE if tuning else _RECIPE_RATE, seed)
+        trainer = Trainer(network, make, count, _rate(count) if tuning else _RECIPE_RATE, seed)
         _run(trainer, checkpoints[name], run, f"{name} network", progress)
         networks[name] = network.flat()
         if not np.isfinite(networks[name]).all():

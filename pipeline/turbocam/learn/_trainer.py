@@ -13,8 +13,9 @@ from ._examples import Example, Maker
 from ._model import Network
 
 _BATCH, _CELLS = 10, 48  # crops in a step, and their side
-_POOL, _FIRST_POOL = 1500, 150
+_POOL, _FIRST_POOL = 2500, 300
 _WARM_UP = 200
+_HAS_BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
 _FLOOR = 2e-5  # on the squared error: past 47 dB, a crop gains little
 
 
@@ -60,7 +61,7 @@ class Trainer:
     def advance(self) -> float:
         """One step. Returns the batch's gain over Turbo, in dB."""
         rng = np.random.default_rng([self._seed, self.step])
-        fresh = min(_FIRST_POOL, 2 * self.steps) if not self._pool else int(self.step % 3 > 0)
+        fresh = min(_FIRST_POOL, 2 * self.steps) if not self._pool else self.step % 2
         self._pool.extend(self._make(rng) for _ in range(fresh))
         examples = [self._pool[i] for i in rng.integers(len(self._pool), size=_BATCH)]
         features, smooth, truth = _crops(examples, rng)
@@ -68,7 +69,7 @@ class Trainer:
         def error(yuv: Tensor) -> Tensor:  # a crop's rim sees padding
             return (finished(examples, yuv) - truth)[..., 4:-4, 4:-4].square().mean(dim=(1, 2, 3)) + _FLOOR
 
-        loss = error(self.network.corrected(features, smooth)).log().mean()
+        loss = error(self.network.corrected(features, smooth, _HAS_BFLOAT16)).log().mean()
         self._optimiser.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 0.5)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.errors import TurbocamError
 
-VIGNETTE, BAD_CONSTANT, BAD_LIST, MAP_POLYNOMIAL, GAIN_MAP = 3, 4, 5, 8, 9
+WARP, VIGNETTE, BAD_CONSTANT, BAD_LIST, MAP_POLYNOMIAL, GAIN_MAP = 1, 3, 4, 5, 8, 9
 _NAMES = [
     "WarpRectilinear",
     "WarpFisheye",
@@ -28,6 +28,14 @@ _NAMES = [
 ]
 _HEADER, _AREA, _GRID = struct.Struct(">4I"), struct.Struct(">4i4I"), struct.Struct(">2I4dI")
 _MAX_OPCODES = 256
+
+
+def between_points(grid: NDArray[Any], known: NDArray[Any], wanted: NDArray[Any], axis: int) -> NDArray[Any]:
+    """Linear along one axis. Beyond the known positions, the outermost values hold."""
+    at = np.interp(wanted, known, np.arange(len(known)))
+    low = at.astype(int)
+    part = (at - low).astype(grid.dtype).reshape([-1 if i == axis else 1 for i in range(grid.ndim)])
+    return np.asarray(grid.take(low, axis) * (1 - part) + grid.take(low + 1, axis, mode="clip") * part)
 
 
 @dataclass(frozen=True)
@@ -76,10 +84,7 @@ class GainMap:
         """A plane on an edge-to-edge grid. Beyond the map, its outermost values hold."""
         grid = self.gains[..., min(plane, self.gains.shape[2] - 1)]
         for axis, points in enumerate(shape):
-            at = np.interp(np.linspace(0, 1, points), self._positions(axis), np.arange(grid.shape[axis]))
-            low = at.astype(int)
-            part = np.expand_dims(at - low, 1 - axis)
-            grid = grid.take(low, axis) * (1 - part) + grid.take(low + 1, axis, mode="clip") * part
+            grid = between_points(grid, self._positions(axis), np.linspace(0, 1, points), axis)
         return grid
 
 
@@ -111,6 +116,11 @@ class Opcode:
         if not (all(abs(value) < 1e3 for value in (*spacing, *place[2:])) and min(spacing) > 0):
             raise TurbocamError("a GainMap's spacing or origin is not usable")
         return GainMap(self._area(), spacing, (place[2], place[3]), stored.reshape(rows, columns, planes).astype(float))
+
+    def warp(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """As RawFrame takes it."""
+        numbers = np.frombuffer(self._part(4, 48 * int.from_bytes(self._part(0, 4)) + 16), ">f8").astype(float)
+        return numbers[:-2].reshape(-1, 6), numbers[-2:]
 
     def vignette(self, shape: tuple[int, ...]) -> GainMap:
         """A polynomial in the square of the distance from a centre, where the farthest corner is at 1."""
@@ -158,6 +168,11 @@ def parse(name: str, data: bytes) -> list[Opcode]:
             raise TurbocamError(f"opcode {number} of {name} claims more bytes than the list holds")
         opcodes.append(Opcode(code, data[position - size : position]))
     return opcodes
+
+
+def warp_list(terms: NDArray[np.float64], centre: tuple[float, ...], planes: int) -> bytes:
+    body = struct.pack(">I", planes) + np.append(terms[:planes], centre).astype(">f8").tobytes()
+    return struct.pack(">I", 1) + _HEADER.pack(WARP, 0x01030000, 0, len(body)) + body
 
 
 def gain_map_list(shading: NDArray[np.float32], shape: tuple[int, ...]) -> bytes:

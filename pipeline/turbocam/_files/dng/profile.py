@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._camera import auto, colour
+from ..._camera import colour
+from ..._camera.capture import white_balance_of
 from ..._camera.tone import from_srgb, to_srgb
 from ..._frame.raw_frame import RawFrame
 from ..._runtime.errors import TurbocamError
@@ -78,8 +79,8 @@ def colour_fields(tags: Tags, bare: RawFrame, file: File) -> dict[str, Any]:
     if neutral.min() <= 0 and y > 0 and calibrations:
         neutral = colour.neutral_of(calibrations, np.array([x, y, 1 - x - y]) / y)
     if neutral.min() <= 0:
-        file.warn("no white balance in the file: assuming that the scene is grey on average")
-        neutral = 1 / np.array(auto.grey_world(bare))
+        file.warn("no white balance in the file: finding one from the frame")
+        neutral = 1 / np.array(white_balance_of(bare))
     if not calibrations:
         file.warn("no colour matrix in the file: taking the camera's colours for sRGB")
     for tag in (Tag.ProfileLookTableData, Tag.ProfileToneCurve):

@@ -1,18 +1,20 @@
 """Reading DNG files. tifffile decodes the pixels; their meaning is worked out here."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._frame import tables
 from ..._frame.raw_frame import RawFrame
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File
 from .. import libraw
 from ..containers import exif, tiff
 from ..containers.tags import CFA, LINEAR_RAW, Tag, Tags
-from . import meaning, opcodes, profile, samples
+from . import gain_table, meaning, opcodes, profile, samples
 
 
 def _raw_page(pages: list[Any]) -> Any:
@@ -91,9 +93,13 @@ def _mended(stored: NDArray[Any], tags: Tags, period: int, file: File) -> NDArra
 
 
 def _with_opcodes(frame: RawFrame, tags: Tags, file: File) -> RawFrame:
-    maps, polynomials, shape = [], [], frame.mosaic.shape
+    maps, polynomials, shape, warp = [], [], frame.mosaic.shape, None
     for tag in (Tag.OpcodeList2, Tag.OpcodeList3):
         for opcode in opcodes.parse(tag.name, tags.blob(tag)):
+            if opcode.code == opcodes.WARP and tag == Tag.OpcodeList3 and warp is None:
+                with suppress(TurbocamError):
+                    warp = tables.warp(opcode.warp())
+                    continue
             if opcode.code in (opcodes.GAIN_MAP, opcodes.VIGNETTE):
                 gain_map = opcode.gain_map() if opcode.code == opcodes.GAIN_MAP else opcode.vignette(shape)
                 whole = frame.pattern != "RGB" or gain_map.area.row_pitch == gain_map.area.column_pitch == 1
@@ -108,14 +114,17 @@ def _with_opcodes(frame: RawFrame, tags: Tags, file: File) -> RawFrame:
             file.warn(f"{opcode.name} in {tag.name} is not applied")
     if polynomials:
         frame = _mapped(frame, polynomials)
-    return replace(frame, shading=meaning.shading(maps, frame.pattern))
+    return replace(frame, shading=meaning.shading(maps, frame.pattern), warp=warp)
 
 
 def described(bare: RawFrame, tags: Tags, file: File, quad: tuple[int, int] | None = None) -> RawFrame:
     """A frame of samples and levels, with all else that the tags say. `quad` is where Quad Bayer's blocks start."""
     frame = _with_opcodes(bare, tags, file)
-    if Tag.ProfileGainTableMap in tags:
-        file.note("ProfileGainTableMap, the maker's local tone map, is not applied")
+    if tag := next((tag for tag in (Tag.ProfileGainTableMap2, Tag.ProfileGainTableMap) if tag in tags), None):
+        try:
+            frame = replace(frame, gain_table=gain_table.parse(tags.blob(tag), tag == Tag.ProfileGainTableMap2))
+        except TurbocamError as error:
+            file.warn(f"{tag.name} is not applied: {error}")
     framing, noise = meaning.framing(tags, frame.mosaic.shape, file), meaning.noise(tags, file)
     frame = replace(frame, **framing, noise=noise, exposure=meaning.exposure(tags), metadata=exif.metadata_of(tags))
     if quad:

@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._camera import auto, colour
+from ..._camera.capture import white_balance_of
 from ..._frame.raw_frame import BAYER, RawFrame, site_colours
 from ..._runtime.errors import TurbocamError
 from ..._runtime.output_file import PathLike, whole_file
 from ..containers import directory, exif
 from ..containers.directory import Entries, Kind
 from ..containers.tags import CFA, LINEAR_RAW, Tag
-from . import opcodes
+from . import gain_table, opcodes
 
 _D65 = 21
 _PEDESTAL = 4096
@@ -31,7 +32,7 @@ def _as_integers(frame: RawFrame) -> tuple[NDArray[Any], NDArray[np.float64], fl
 
 def _keeping_white(frame: RawFrame) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
     """Gains, a matrix that maps white to white as DNG demands, and stops, which together give the frame's colours."""
-    gains = np.array(frame.white_balance or auto.grey_world(frame))
+    gains = np.array(white_balance_of(frame))
     matrix = np.eye(3) if frame.matrix is None else frame.matrix
     shown_white = np.linalg.solve(matrix, np.ones(3))
     if shown_white.min() <= 0:
@@ -62,7 +63,7 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
     entries = exif.entries_of(shot) | {
         254: (Kind.LONG, 0),  # NewSubfileType: the main picture
         Tag.DNGVersion: (Kind.BYTE, [1, 4, 0, 0]),
-        Tag.DNGBackwardVersion: (Kind.BYTE, [1, 3 if frame.shading is not None else 1, 0, 0]),
+        Tag.DNGBackwardVersion: (Kind.BYTE, [1, 3 if frame.shading is not None or frame.warp else 1, 0, 0]),
         Tag.UniqueCameraModel: (Kind.TEXT, " ".join(filter(None, (shot.make, shot.model))) or "turbocam"),
         Tag.Orientation: (Kind.SHORT, frame.orientation),
         Tag.BlackLevelRepeatDim: (Kind.SHORT, [1, 1] if linear else [2, 2]),
@@ -87,6 +88,14 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
         entries[Tag.NoiseProfile] = Kind.DOUBLE, pairs[1] if frame.pattern == "MONO" else pairs
     if frame.shading is not None:
         entries[Tag.OpcodeList2] = Kind.UNDEFINED, opcodes.gain_map_list(frame.shading, frame.mosaic.shape)
+    if frame.warp:
+        entries[Tag.OpcodeList3] = (
+            Kind.UNDEFINED,
+            opcodes.warp_list(frame.warp[0], frame.warp[1], 1 if frame.pattern == "MONO" else 3),
+        )
+    if frame.gain_table:
+        entries[Tag.DNGVersion] = Kind.BYTE, [1, 6, 0, 0]
+        entries[Tag.ProfileGainTableMap] = Kind.UNDEFINED, gain_table.pack(frame.gain_table)
     return entries
 
 

@@ -55,7 +55,9 @@ def _take_text(extras: Extras, kind: bytes, body: bytes) -> None:
     """ImageMagick and GIMP store EXIF, XMP and IPTC as text: a name, a length, and hexadecimal digits."""
     keyword, text = _text(kind, body)
     name = keyword.removeprefix(_RAW_PROFILE).lower() if keyword.startswith(_RAW_PROFILE) else b""
-    data = bytes.fromhex(b"".join(text.split()[2:]).decode()) if name in (b"exif", b"app1", b"xmp", b"iptc") else b""
+    data = (
+        bytes.fromhex(text.strip().split(b"\n", 2)[-1].decode()) if name in (b"exif", b"app1", b"xmp", b"iptc") else b""
+    )
     if keyword == _XMP or name == b"xmp":
         extras.xmp = data or text
     elif name == b"iptc":

@@ -1,0 +1,45 @@
+"""A DNG's WarpRectilinear: lens distortion and colour fringes, by Catmull-Rom resampling of each colour."""
+
+import halide as hl
+
+from camera.sensor import to_yuv
+from common import F32, I16, c, cubic_weights, lanes, planes, stage, x, y
+
+
+@hl.generator(name="warp")
+class Warp:
+    yuv = hl.InputBuffer(I16, 3)  # what it lacks is taken from its edge
+    terms = hl.InputBuffer(F32, 2)  # (6, colours): four radial, two tangential
+    centre_x = hl.InputScalar(F32)
+    centre_y = hl.InputScalar(F32)
+    radius = hl.InputScalar(F32)  # pixels to the farthest corner
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        luma, u, v = (self.yuv[x, y, i] for i in range(3))
+        rgb = stage("rgb", hl.mux(c, [luma - v + u, luma + v, luma - v - u]), c)
+
+        k = [self.terms[i, c] for i in range(6)]
+        dx, dy = (hl.f32(x) - self.centre_x) * (1 / self.radius), (hl.f32(y) - self.centre_y) * (1 / self.radius)
+        square = dx * dx + dy * dy
+        factor = k[0] + square * (k[1] + square * (k[2] + square * k[3]))
+        moved_x = dx * factor + k[4] * (2 * dx * dy) + k[5] * (square + 2 * dx * dx)
+        moved_y = dy * factor + k[5] * (2 * dx * dy) + k[4] * (square + 2 * dy * dy)
+
+        def taps(at: hl.Expr, axis: int) -> tuple[hl.Expr, list[hl.Expr]]:
+            low, high = self.yuv.dim(axis).min() + 1, self.yuv.dim(axis).max() - 2
+            held = hl.clamp(at, hl.f32(low), hl.f32(high))
+            whole = hl.clamp(hl.i32(hl.floor(held)), low, high)
+            return whole - 1, cubic_weights(held - hl.f32(whole))
+
+        left, across = taps(self.centre_x + moved_x * self.radius, 0)
+        top, down = taps(self.centre_y + moved_y * self.radius, 1)
+        rows = [sum((w * hl.f32(rgb[left + i, top + j, c]) for i, w in enumerate(across)), hl.f32(0)) for j in range(4)]
+        total = sum((w * row for w, row in zip(down, rows, strict=True)), hl.f32(0.5))
+        moved = stage("moved", hl.i16(hl.clamp(hl.i32(total), 0, 8191)), c)
+        self.output[x, y, c] = hl.mux(c, to_yuv(*(moved[x, y, i] for i in range(3))))
+
+        planes(self.output, 3)
+        self.output.reorder(c, x, y).unroll(c).vectorize(x, lanes())
+        rgb.compute_root().bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, lanes())
+        moved.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes(F32))

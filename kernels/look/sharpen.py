@@ -1,0 +1,38 @@
+"""Sharpening that knows the noise, and a little of the grain given back so that fine texture stays."""
+
+import halide as hl
+
+from common import I16, ONE, ROUND_UP, at_least, at_most, in_sigmas, lanes, q15, stage, whole_tile, within, x, y
+
+
+@hl.generator(name="sharpen")
+class Sharpen:
+    """May run in place."""
+
+    luma = hl.InputBuffer(I16, 2)
+    guide = hl.InputBuffer(I16, 2)  # whose edges are sharpened; one pixel beyond the output
+    noisy = hl.InputBuffer(I16, 2)
+    precision = hl.InputBuffer(I16, 2)  # half size
+    amount = hl.InputScalar(I16)  # Q12
+    threshold = hl.InputScalar(I16)  # Q5 sigmas; detail counts in full from half a sigma above it
+    grain = hl.InputScalar(I16)  # the standard deviation that may come back, in samples
+    most_grain = hl.InputScalar(I16)  # Q15, as a share of what the denoiser took
+    output = hl.OutputBuffer(I16, 2)
+
+    def generate(self) -> None:
+        def tent(before: hl.Expr, here: hl.Expr, after: hl.Expr) -> hl.Expr:
+            return (((before + after) >> 1) + here + 1) >> 1
+
+        column = stage("column", tent(*(self.guide[x, y + i] for i in (-1, 0, 1))))
+        detail = within(self.guide[x, y] - tent(*(column[x + i, y] for i in (-1, 0, 1))), -4095, 4095)
+        precision = self.precision[x // 2, y // 2]
+        sure = at_most(within(in_sigmas(detail, precision) - self.threshold, 0, 16) << 10, ONE // 2) << 1
+        most = at_least(self.guide[x, y], 0) >> 4  # an eighth of the light, so that edges get no bright rim
+        sharper = hl.clamp(q15(q15(detail, sure) << 3, self.amount), -most, most)
+
+        share = hl.min(hl.i16_sat(hl.widening_mul(precision, self.grain) >> 2), self.most_grain)
+        self.output[x, y] = self.luma[x, y] + sharper + q15(self.noisy[x, y] - self.luma[x, y], share)
+
+        whole_tile(self.output)
+        self.output.vectorize(x, lanes(), ROUND_UP)
+        column.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes())

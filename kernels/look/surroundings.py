@@ -1,0 +1,58 @@
+"""The brightness of a pixel's surroundings: He, Sun and Tang's guided filter (ECCV 2010), on a coarse level.
+
+Where brightness varies little the base is the local mean, so texture keeps its contrast under the local
+gain. At a strong edge it is the pixel itself, so the gain changes there and draws no halo.
+"""
+
+import halide as hl
+
+from common import F32, GUARD, I16, I32, c, lanes, planes, stage, x, y
+
+
+def brightness(yuv: hl.ImageParam) -> hl.Expr:
+    """The largest of R, G and B. By luma, pure colours would be lifted out of range."""
+    luma, u, v = (yuv[x, y, i] for i in range(3))
+    return hl.f32(luma + hl.max(v, hl.max(u, -u) - v))
+
+
+@hl.generator(name="surroundings")
+class Surroundings:
+    yuv = hl.InputBuffer(I16, 3)  # whole, from (0, 0)
+    radius = hl.InputScalar(I32)
+    black = hl.InputScalar(F32)  # the square of a sample, below which nothing counts as contrast
+    floor = hl.InputScalar(F32)  # and the least that counts above it
+    edge = hl.InputScalar(F32)  # the square of the relative contrast that is half an edge
+    bases = hl.OutputBuffer(F32, 3)
+
+    def generate(self) -> None:
+        reach = hl.RDom([(-self.radius, 2 * self.radius + 1)], "reach")
+        width, height = (self.yuv.dim(i).extent() for i in (0, 1))
+
+        def box_mean(name: str, values: list[hl.Expr]) -> hl.Func:
+            source, down, across = (
+                stage(name, hl.mux(c, values), c),
+                stage(f"{name}_down", hl.f32(0), c),
+                stage(f"{name}_across", hl.f32(0), c),
+            )
+            down[x, y, c] += source[x, hl.clamp(y + reach.x, 0, height - 1), c]
+            row = stage(f"{name}_row", down[hl.clamp(hl.likely(x), 0, width - 1), y, c], c)
+            across[x, y, c] += row[x + reach.x, y, c]
+            source.compute_root().bound(c, 0, 2).reorder(c, x, y).unroll(c)
+            for f in (source, down, row, across.compute_root()):
+                f.vectorize(x, lanes(F32), GUARD)
+            for f in (down, row):
+                f.compute_at(across, y)
+            for f in (down, across):
+                f.update().reorder(x, reach.x, y).vectorize(x, lanes(F32), GUARD)
+            return stage(f"{name}_mean", across[x, y, c] / hl.f32((2 * self.radius + 1) * (2 * self.radius + 1)), c)
+
+        own = brightness(self.yuv)
+        moments = box_mean("moments", [own, own * own])
+        mean = moments[x, y, 0]
+        light = hl.max(mean * mean - self.black, 0.0) + self.floor
+        contrast = hl.max(moments[x, y, 1] - mean * mean, 0.0) * (4 * mean * mean) / (light * light)
+        slope = contrast / (contrast + self.edge)
+        self.bases[x, y, c] = box_mean("fits", [slope, mean - slope * mean])[x, y, c]
+
+        planes(self.bases, 2)
+        self.bases.vectorize(x, lanes(F32), GUARD)

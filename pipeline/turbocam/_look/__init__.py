@@ -1,0 +1,1 @@
+"""The default look: what `tone` and `exposure` ask of turbocam.h."""

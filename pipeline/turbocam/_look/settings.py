@@ -1,0 +1,46 @@
+"""From `tone`, `exposure` and `sharpness` to the fields of a capture."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import partial
+
+from .._camera import auto
+from .._camera.capture import Capture, capture_of
+from .._camera.tone import NAMED, Tone, phone
+from .._frame.raw_frame import RawFrame
+from .._runtime import checks
+
+_MOST_UNDER_SHOULDER = 2.5  # stops; more would leave the shadows too few entries of the tone table
+
+
+def name_of(tone: Tone) -> str | None:
+    return checks.choice("tone", tone, NAMED) if isinstance(tone, str) else None
+
+
+def _stops(frame: RawFrame, exposure: float | None, name: str | None) -> float:
+    """The frame's own exposure belongs to the two looks; any other tone leaves it alone."""
+    if exposure is not None:
+        return checks.number("exposure", exposure, -16, 16)
+    if name == "phone" and frame.exposure is None:
+        return auto.auto_exposure(frame)
+    return (frame.exposure or 0) if name in ("auto", "phone") else 0
+
+
+def capture_with_look(
+    frame: RawFrame, tone: Tone, exposure: float | None, sharpness: float, off: Collection[str], upright: bool
+) -> Capture:
+    name, sharpness = name_of(tone), checks.number("sharpness", sharpness, 0, 4)
+    stops = _stops(frame, exposure, name)
+    if name == "phone" and stops > 0 and not {"exposure", "tone"} & set(off):
+        under = min(stops, _MOST_UNDER_SHOULDER)
+        tone, stops = partial(phone, stops=under), stops - under
+    capture = capture_of(frame, tone=tone, stops=stops, off=off, upright=upright)
+    if name != "auto":
+        return capture
+    return replace(
+        capture,
+        auto_exposure=auto.most_stops(frame.metadata) if exposure is None and "exposure" not in off else 0,
+        local_tone="local_tone" not in off,
+        roll_off="tone" not in off,
+        sharpness=0 if "sharpen" in off else sharpness,
+    )
