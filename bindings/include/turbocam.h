@@ -40,6 +40,16 @@ typedef struct turbocam_yuv {
   int32_t y_row_stride, uv_row_stride, uv_pixel_stride;
 } turbocam_yuv;
 
+/* The same with 16-bit words, planar or interleaved. Row strides are in bytes, the pixel stride in
+ * words. `bits` (9 to 12) hold the value, above `padding` bits of zeros: P010 has 10 and 6, I010 10
+ * and 0. */
+typedef struct turbocam_yuv16 {
+  uint16_t *y, *u, *v;
+  int32_t width, height;
+  int32_t y_row_stride, uv_row_stride, uv_pixel_stride;
+  int32_t bits, padding;
+} turbocam_yuv16;
+
 /* The values of SENSOR_INFO_COLOR_FILTER_ARRANGEMENT. */
 typedef enum turbocam_pattern {
   TURBOCAM_RGGB = 0,
@@ -107,6 +117,11 @@ typedef struct turbocam_capture {
   const float* gain_table;
   int32_t gain_table_size[3];  /* rows, columns, entries; two or more of each */
   float gain_table_weights[5]; /* of R, G, B, their least and their largest */
+
+  /* From turbocam_merge_finish, or NULL: [row][column] of factors on the variance, across the
+   * frame. */
+  const float* noise_map;
+  int32_t noise_map_size[2]; /* rows, columns */
 } turbocam_capture;
 
 typedef enum turbocam_method {
@@ -147,6 +162,9 @@ typedef struct turbocam_denoiser {
   /* For finished pictures and video: white noise of this standard deviation in each channel, in the
    * picture's own units. Below 0, the default: the noise is found from the picture. */
   float sigma;
+
+  /* For video: first average each frame with the context's earlier ones, along their motion. */
+  int32_t temporal;
 } turbocam_denoiser;
 
 /* Tables and working memory, kept between calls and rebuilt only when their inputs change. */
@@ -194,6 +212,29 @@ turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image
 /* The same for a frame of video, which never passes through RGB. The two layouts may differ. */
 turbocam_status turbocam_denoise_yuv(turbocam_context* context, const turbocam_yuv* frame,
                                      const turbocam_denoiser* denoiser, const turbocam_yuv* out);
+
+turbocam_status turbocam_denoise_yuv16(turbocam_context* context, const turbocam_yuv16* frame,
+                                       const turbocam_denoiser* denoiser,
+                                       const turbocam_yuv16* out);
+
+/* Merging a burst: begin with the reference, add the other frames one at a time, and finish. They
+ * share `capture`, which needs its noise. No frame has to outlive its call. */
+turbocam_status turbocam_merge_begin(turbocam_context* context, const turbocam_image* reference,
+                                     const turbocam_capture* capture);
+
+/* `agreement` gets the share of the frame that fits the others. Below the least, it is left out. */
+#define TURBOCAM_LEAST_AGREEMENT 0.2f
+turbocam_status turbocam_merge_add(turbocam_context* context, const turbocam_image* raw,
+                                   float* agreement);
+
+/* Both outputs are of F32. `merged` has the frames' shape and levels. `noise_map` has one channel
+ * and an eighth of their width and height, rounded up; develop `merged` with it in the capture. */
+turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_image* merged,
+                                      const turbocam_image* noise_map);
+
+/* To choose a reference by: larger for a sharper frame of the same scene. */
+turbocam_status turbocam_sharpness(turbocam_context* context, const turbocam_image* raw,
+                                   const turbocam_capture* capture, float* sharpness);
 
 #ifdef __cplusplus
 }

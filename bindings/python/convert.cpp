@@ -106,6 +106,11 @@ turbocam_capture capture_of(const py::handle& from) {
     for (int i = 0; i < 3; ++i) capture.gain_table_size[i] = extent(table, i);
     fill(capture.gain_table_weights, from.attr("gain_table_weights"));
   }
+  if (!from.attr("noise_map").is_none()) {
+    const py::array map = floats(from.attr("noise_map"), 2);
+    capture.noise_map = static_cast<const float*>(map.data());
+    for (int i = 0; i < 2; ++i) capture.noise_map_size[i] = extent(map, i);
+  }
   return capture;
 }
 
@@ -115,6 +120,7 @@ turbocam_denoiser denoiser_of(const py::dict& settings) {
   take(denoiser.strength, settings, "strength");
   take(denoiser.steadiness, settings, "steadiness");
   take(denoiser.sigma, settings, "sigma");
+  take(denoiser.temporal, settings, "temporal");
   take(denoiser.boost, settings, "boost");
   take(denoiser.paper.sigma_s, settings, "sigma_s");
   take(denoiser.paper.sigma_r, settings, "sigma_r");
@@ -129,18 +135,24 @@ turbocam_denoiser denoiser_of(const py::dict& settings) {
   return denoiser;
 }
 
-turbocam_yuv yuv_of(const py::array& bytes, const std::array<int32_t, 7>& layout, bool output) {
-  const auto [width, height, u, v, y_stride, uv_stride, pixel_stride] = layout;
+turbocam_yuv yuv_of(const py::array& bytes, const VideoLayout& layout, bool output) {
+  const auto [width, height, u, v, y_stride, uv_stride, pixel_stride, bits, padding] = layout;
   require(py::isinstance<py::array_t<uint8_t, py::array::c_style>>(bytes), "expected dense bytes");
   require(!output || bytes.writeable(), "the output is read-only");
-  const int64_t luma_end = int64_t{height - 1} * y_stride + width;
+  const int64_t word = bits > 8 ? 2 : 1, luma_end = int64_t{height - 1} * y_stride + width * word;
   const int64_t chroma_end = std::max(u, v) + int64_t{(height - 1) / 2} * uv_stride +
-                             int64_t{(width - 1) / 2} * pixel_stride + 1;
-  require(*std::min_element(layout.begin(), layout.end()) > 0 &&
+                             (int64_t{(width - 1) / 2} * pixel_stride + 1) * word;
+  require(*std::min_element(layout.begin(), layout.end() - 1) > 0 &&
               std::max(luma_end, chroma_end) <= bytes.size(),
           "the frame does not fit its layout");
   auto* first = static_cast<uint8_t*>(const_cast<void*>(bytes.data()));
   return {first, first + u, first + v, width, height, y_stride, uv_stride, pixel_stride};
+}
+
+turbocam_yuv16 deepened(const turbocam_yuv& f, const VideoLayout& layout) {
+  const auto words = [](uint8_t* bytes) { return reinterpret_cast<uint16_t*>(bytes); };
+  return {words(f.y),     words(f.u),      words(f.v),        f.width,   f.height,
+          f.y_row_stride, f.uv_row_stride, f.uv_pixel_stride, layout[7], layout[8]};
 }
 
 Context::Context() : context_(turbocam_create(), turbocam_destroy) {

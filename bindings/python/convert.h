@@ -17,9 +17,10 @@ namespace py = pybind11;
 // `array` is (height, width) or (height, width, channels), with the pixels of a row adjacent.
 turbocam_image image_of(const py::array& array, bool output = false);
 
-// `layout` is width, height, the offsets of U and V, then the strides of turbocam_yuv.
-turbocam_yuv yuv_of(const py::array& bytes, const std::array<int32_t, 7>& layout,
-                    bool output = false);
+// Width, height, the offsets of U and V in bytes, the strides of turbocam_yuv, bits and padding.
+using VideoLayout = std::array<int32_t, 9>;
+turbocam_yuv yuv_of(const py::array& bytes, const VideoLayout& layout, bool output = false);
+turbocam_yuv16 deepened(const turbocam_yuv& frame, const VideoLayout& layout);
 
 // The result points into `capture`, a turbocam._camera.capture.Capture.
 turbocam_capture capture_of(const py::handle& capture);

@@ -39,11 +39,42 @@ void denoise(Context& context, const py::array& picture, const py::dict& denoise
   context.run([&](auto* c) { return turbocam_denoise(c, &from, &settings, &to); });
 }
 
-void denoise_yuv(Context& context, const py::array& frame, const std::array<int32_t, 7>& layout,
+void denoise_yuv(Context& context, const py::array& frame, const VideoLayout& layout,
                  const py::dict& denoiser, const py::array& out) {
   const turbocam_yuv from = yuv_of(frame, layout), to = yuv_of(out, layout, true);
   const turbocam_denoiser settings = denoiser_of(denoiser);
-  context.run([&](auto* c) { return turbocam_denoise_yuv(c, &from, &settings, &to); });
+  const turbocam_yuv16 deep_from = deepened(from, layout), deep_to = deepened(to, layout);
+  context.run([&](auto* c) {
+    return deep_from.bits > 8 ? turbocam_denoise_yuv16(c, &deep_from, &settings, &deep_to)
+                              : turbocam_denoise_yuv(c, &from, &settings, &to);
+  });
+}
+
+void merge_begin(Context& context, const py::array& raw, const py::object& capture) {
+  const turbocam_image reference = image_of(raw);
+  const turbocam_capture numbers = capture_of(capture);
+  context.run([&](auto* c) { return turbocam_merge_begin(c, &reference, &numbers); });
+}
+
+// Whether the frame was used.
+bool merge_add(Context& context, const py::array& raw) {
+  const turbocam_image frame = image_of(raw);
+  float agreement;
+  context.run([&](auto* c) { return turbocam_merge_add(c, &frame, &agreement); });
+  return agreement >= TURBOCAM_LEAST_AGREEMENT;
+}
+
+void merge_finish(Context& context, const py::array& merged, const py::array& noise_map) {
+  const turbocam_image frame = image_of(merged, true), map = image_of(noise_map, true);
+  context.run([&](auto* c) { return turbocam_merge_finish(c, &frame, &map); });
+}
+
+float sharpness(Context& context, const py::array& raw, const py::object& capture) {
+  const turbocam_image frame = image_of(raw);
+  const turbocam_capture numbers = capture_of(capture);
+  float found;
+  context.run([&](auto* c) { return turbocam_sharpness(c, &frame, &numbers, &found); });
+  return found;
 }
 
 }  // namespace
@@ -55,6 +86,10 @@ PYBIND11_MODULE(_native, module) {
       .def("develop", develop)
       .def("estimate_noise", estimate<turbocam_estimate_noise>)
       .def("estimate_white_balance", estimate<turbocam_estimate_white_balance>)
+      .def("merge_begin", merge_begin)
+      .def("merge_add", merge_add)
+      .def("merge_finish", merge_finish)
+      .def("sharpness", sharpness)
       .def("denoise", denoise)
       .def("denoise_yuv", denoise_yuv);
   module.def("set_threads", turbocam_set_threads);

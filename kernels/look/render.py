@@ -15,7 +15,7 @@ from grids import Bilinear
 from look.surroundings import brightness
 
 TINY = 1e-12
-PALE = 1.7  # times over the top, from which a colour fades to white
+PALE = 1.4  # times over the top, from which a colour fades to white
 
 
 def locally_lit(g: Any) -> list[hl.Expr]:

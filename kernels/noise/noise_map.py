@@ -22,6 +22,11 @@ def stored(sigma: hl.Expr, reciprocal: bool) -> hl.Expr:
     return hl.i16_sat(hl.i32(value + 0.5))
 
 
+def on_the_map(g: "NoiseMap | NoiseScale") -> Shading:
+    at_x, at_y = (v * g.step + g.step // 2 + origin for v, origin in ((x, g.origin_x), (y, g.origin_y)))
+    return Shading(g.grid, at_x, at_y, g.width, g.height)
+
+
 @hl.generator(name="noise_map")
 class NoiseMap:
     """Writes precision, or without `reciprocal`, sigma in 1/8 samples."""
@@ -46,9 +51,7 @@ class NoiseMap:
         cell = stage("cell", hl.u16(luma + 64 * u + 1024 * v) & hl.u16(last))
         entry = stage("entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, last), c], c)
 
-        middle = self.step // 2
-        at_x, at_y = x * self.step + middle + self.origin_x, y * self.step + middle + self.origin_y
-        shading = Shading(self.grid, at_x, at_y, self.width, self.height)
+        shading = on_the_map(self)
         gain = shading.gain[x, y, 0]
         shot, read = hl.f32(hl.i32(entry[x, y, c] & 0xFFFF)), hl.f32(hl.i32(entry[x, y, c] >> 16))
         sigma = hl.sqrt(gain * (shot * shot + gain * (read * read))) * self.factors[c]
@@ -80,3 +83,23 @@ class NoiseGrid:
 
         self.output.vectorize(x, lanes())
         variance.schedule()
+
+
+@hl.generator(name="noise_scale")
+class NoiseScale:
+    """A map times a grid of factors that spans the frame, for noise that merging has made uneven."""
+
+    source = hl.InputBuffer(I16, 3)
+    grid = hl.InputBuffer(F32, 3)
+    origin_x = hl.InputScalar(I32)
+    origin_y = hl.InputScalar(I32)
+    width = hl.InputScalar(I32)
+    height = hl.InputScalar(I32)
+    step = hl.InputScalar(I32)
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        factors = on_the_map(self)
+        self.output[x, y, c] = hl.i16_sat(hl.i32(hl.f32(self.source[x, y, c]) * factors.gain[x, y, 0] + 0.5))
+        self.output.vectorize(x, lanes())
+        factors.schedule()

@@ -7,6 +7,7 @@ rgb = turbocam.develop("night.dng")
 from . import turbo
 from ._api.denoise import denoise
 from ._api.develop import STAGES, develop, set_threads
+from ._api.merge import merge
 from ._api.methods import Ala, Net, Turbo, TurboPaper
 from ._api.pipeline import Pipeline
 from ._api.video import denoise_yuv
@@ -38,6 +39,7 @@ __all__ = [
     "denoise_yuv",
     "develop",
     "estimate_noise",
+    "merge",
     "read_picture",
     "read_raw",
     "set_threads",

@@ -53,7 +53,7 @@ def test_look(kernel, rng, rgb, kind):
     most, spread = light.max(axis=0), np.ptp(light, axis=0)
     shown = np.where(most < 0.5, most, 0.5 + (most - 0.5) / (1 + 1.5 * (most - 0.5))).clip(0, 1)
     excess = np.maximum(spread / most - 0.9, 0)
-    saturation = (spread / most - excess + excess / (1 + excess / 0.1)) * np.minimum(1.7 * shown / most, 1)
+    saturation = (spread / most - excess + excess / (1 + excess / 0.1)) * np.minimum(1.4 * shown / most, 1)
     out = np.empty((16, 32, 3), "u1" if kind == "u8" else "u2")
     tone = np.rint(np.linspace(0, np.iinfo(out.dtype).max, 16384 if kind == "u8" else 65536)).astype(out.dtype)
     kernel(f"look_{kind}", *given, settings, tone, out)

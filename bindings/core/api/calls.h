@@ -12,6 +12,6 @@ void denoise_picture(turbocam_context& context, const turbocam_image& picture,
                      const turbocam_denoiser& denoiser, const turbocam_image& out);
 
 void denoise_video(turbocam_context& context, const Source& source,
-                   const turbocam_denoiser& denoiser, const Sink& sink);
+                   const turbocam_denoiser& denoiser, float white, const Sink& sink);
 
 }  // namespace turbocam

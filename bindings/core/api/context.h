@@ -5,6 +5,8 @@
 
 #include "camera/tables.h"
 #include "look/exposure.h"
+#include "motion/burst.h"
+#include "motion/history.h"
 #include "net/net.h"
 #include "noise/blind_noise.h"
 #include "picture/range.h"
@@ -14,6 +16,8 @@ struct turbocam_context {
   turbocam::Arena arena, cells;
   turbocam::Tables tables;
   turbocam::NoiseTable noise;
+  std::optional<turbocam::Burst> burst;
+  turbocam::History history;
   turbocam::Range last_range;
   std::optional<turbocam::BlindNoise> last_noise;
   std::optional<turbocam::Lighting> last_lighting;

@@ -47,8 +47,8 @@ void denoise_picture(turbocam_context& context, const turbocam_image& picture,
 }
 
 void denoise_video(turbocam_context& context, const Source& source,
-                   const turbocam_denoiser& denoiser, const Sink& sink) {
-  denoise(context, source, denoiser, Range{}, kOfVideo, sink);
+                   const turbocam_denoiser& denoiser, float white, const Sink& sink) {
+  denoise(context, source, denoiser, Range{0, white, 0}, kOfVideo, sink);
 }
 
 }  // namespace turbocam

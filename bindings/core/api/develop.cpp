@@ -24,14 +24,20 @@ Lighting followed(turbocam_context& context, Lighting lighting, Size size, float
 }
 
 Noise noise_by_model(turbocam_context& context, const Sensor& sensor, float factor, float gain) {
-  const bool mosaic = sensor.pattern <= TURBOCAM_BGGR;
-  Noise noise{{},
-              {},
-              raw_tuning(factor * noise_level(sensor, gain)),
-              mosaic ? NetKind::kMosaic : NetKind::kPicture};
-  for (int i = 0; i < kPyramidLevels; ++i)
+  const NetKind kind = sensor.pattern <= TURBOCAM_BGGR ? NetKind::kMosaic : NetKind::kPicture;
+  Noise noise{{}, {}, {}, raw_tuning, factor * noise_level(sensor, gain), kind};
+  for (int i = 0; i < kPyramidLevels; ++i) {
     noise.for_net[i] = noise.fields[i] = context.noise.field(sensor, i, factor);
+    noise.in_all[i] = context.noise.field(sensor, i, 1);
+  }
   return noise;
+}
+
+Uneven noise_map_of(const turbocam_capture& capture, const Sensor& sensor) {
+  const auto [rows, columns] = capture.noise_map_size;
+  require(rows > 0 && columns > 0 && int64_t{rows} * columns <= 1 << 26,
+          "the noise map has no usable size");
+  return Uneven(Buffer<const float, 2>(capture.noise_map, columns, rows), sensor.geometry);
 }
 
 // The method "off", with sharpening.
@@ -41,7 +47,7 @@ void sharpen_only(const Source& source, const NoiseField& noise, const Look& loo
   sink.fill(source.size(), kApron, [&](const Rect& core) {
     const Tile noisy = source.read(core.grown(kApron));
     Tile sharp(core, 3);
-    sharp.copy_from(noisy);
+    copy_planes(noisy, sharp);
     look.sharpen({sharp, noisy, noisy,
                   noise.precision(halve(noisy), rect_of(noisy.raw_buffer()).halved(), 1)},
                  false);
@@ -85,6 +91,7 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   const float gain =
       std::max(lit ? lighting.exposure * std::sqrt(lighting.lift) : 0, 1 / sensor.curve.unit);
   Noise noise = noise_by_model(context, sensor, noise_factor(denoiser), gain);
+  if (capture.noise_map) noise.make_uneven(noise_map_of(capture, sensor));
   if (measured) {
     BlindNoise found(perceive(measured->cells));
     if (is_correlated(found, context.noise.field(sensor, kTellingLevel, 1), *pyramid,

@@ -49,6 +49,19 @@ turbocam_capture checked(const turbocam_image* raw, const turbocam_capture* give
   return capture;
 }
 
+template <typename Frame>
+void denoise_frame(turbocam_context& context, const Frame* frame, const turbocam_denoiser* denoiser,
+                   const Frame* out) {
+  require(frame && denoiser && out, "a frame or the denoiser is missing");
+  require(frame->width == out->width && frame->height == out->height,
+          "the output must have the size of the input");
+  const Yuv420 source(*frame), sink(*out);
+  for (const turbocam_image& from : source.images()) {
+    for (const turbocam_image& to : sink.images()) validate(&from, &to);
+  }
+  denoise_video(context, source, *denoiser, source.white(), sink);
+}
+
 template <typename Job>
 turbocam_status guarded(turbocam_context* context, const Job& job) {
   if (!context) return TURBOCAM_INVALID_ARGUMENT;
@@ -150,14 +163,48 @@ turbocam_status turbocam_denoise(turbocam_context* context, const turbocam_image
 
 turbocam_status turbocam_denoise_yuv(turbocam_context* context, const turbocam_yuv* frame,
                                      const turbocam_denoiser* denoiser, const turbocam_yuv* out) {
+  return guarded(context, [&] { denoise_frame(*context, frame, denoiser, out); });
+}
+
+turbocam_status turbocam_denoise_yuv16(turbocam_context* context, const turbocam_yuv16* frame,
+                                       const turbocam_denoiser* denoiser,
+                                       const turbocam_yuv16* out) {
+  return guarded(context, [&] { denoise_frame(*context, frame, denoiser, out); });
+}
+
+turbocam_status turbocam_merge_begin(turbocam_context* context, const turbocam_image* reference,
+                                     const turbocam_capture* capture) {
   return guarded(context, [&] {
-    require(frame && denoiser && out, "a frame or the denoiser is missing");
-    require(frame->width == out->width && frame->height == out->height,
-            "the output must have the size of the input");
-    const Yuv420 source(*frame), sink(*out);
-    for (const turbocam_image& from : source.images()) {
-      for (const turbocam_image& to : sink.images()) validate(&from, &to);
-    }
-    denoise_video(*context, source, *denoiser, sink);
+    const turbocam_capture given = checked(reference, capture);
+    context->burst.emplace(*reference, given);
+  });
+}
+
+turbocam_status turbocam_merge_add(turbocam_context* context, const turbocam_image* raw,
+                                   float* agreement) {
+  return guarded(context, [&] {
+    validate(raw);
+    require(context->burst && agreement,
+            "no merge has begun, or there is no place for the agreement");
+    *agreement = context->burst->add(*raw);
+  });
+}
+
+turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_image* merged,
+                                      const turbocam_image* noise_map) {
+  return guarded(context, [&] {
+    validate(merged, noise_map);
+    require(context->burst.has_value(), "no merge has begun");
+    context->burst->finish(*merged, *noise_map);
+    context->burst.reset();
+  });
+}
+
+turbocam_status turbocam_sharpness(turbocam_context* context, const turbocam_image* raw,
+                                   const turbocam_capture* capture, float* sharpness) {
+  return guarded(context, [&] {
+    const turbocam_capture given = checked(raw, capture);
+    require(sharpness, "there is no place for the sharpness");
+    *sharpness = sharpness_of(*raw, given);
   });
 }

@@ -1,12 +1,37 @@
 #include "api/methods.h"
 
 namespace turbocam {
+namespace {
+
+void run_on_one(turbocam_context& context, const Source& source, const Pyramid& pyramid,
+                const Noise& noise, const turbocam_denoiser& denoiser, const Sink& sink) {
+  if (denoiser.method == TURBOCAM_TURBO_PAPER)
+    return turbo_paper(source, noise.fields[0], denoiser, sink);
+  const bool learned = denoiser.method == TURBOCAM_NET;
+  const float* parameters =
+      learned ? net_parameters(denoiser.net.weights, denoiser.net.size, noise.kind) : nullptr;
+  const Turbo turbo(pyramid, noise.fields, context.tuning.value_or(noise.tuning(noise.level)),
+                    learned || denoiser.boost);
+  if (context.net_input) {
+    for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {
+      context.net_input(NetInput(source, turbo, noise.for_net, core), core);
+    });
+  } else if (learned) {
+    net(source, turbo, noise.for_net, parameters, denoiser.strength, sink);
+  } else {
+    turbo.run(source, sink);
+  }
+}
+
+}  // namespace
 
 turbocam_method method_of(const turbocam_denoiser& denoiser) {
   require(denoiser.method >= TURBOCAM_OFF && denoiser.method <= TURBOCAM_NET, "unknown method");
   require(denoiser.strength >= 0 && denoiser.strength <= 100, "strength must be 0 to 100");
   require(denoiser.steadiness >= 0 && denoiser.steadiness <= 1, "steadiness must be 0 to 1");
   require(std::isfinite(denoiser.sigma), "sigma must be finite");
+  require(!denoiser.temporal || denoiser.method != TURBOCAM_ALA,
+          "ALA knows no noise level, and so cannot be temporal");
   return denoiser.strength > 0 ? denoiser.method : TURBOCAM_OFF;
 }
 
@@ -19,30 +44,35 @@ Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoi
     found.steady(*context.last_noise, denoiser.steadiness);
   const float factor = noise_factor(denoiser);
   const bool learned = denoiser.method == TURBOCAM_NET || context.net_input;
-  const Noise noise{found.for_turbo(factor), learned ? found.for_net(factor) : NoiseByLevel{},
-                    picture_tuning(found.overall() * factor), NetKind::kPicture};
+  const Noise noise{found.for_turbo(factor),
+                    learned ? found.for_net(factor) : NoiseByLevel{},
+                    denoiser.temporal ? found.in_all() : NoiseByLevel{},
+                    picture_tuning,
+                    found.overall() * factor,
+                    NetKind::kPicture};
   context.last_noise = std::move(found);
   return noise;
 }
 
-void run_on_pyramid(turbocam_context& context, const Source& source, const Pyramid& pyramid,
-                    const Noise& noise, const turbocam_denoiser& denoiser, const Sink& sink) {
-  if (denoiser.method == TURBOCAM_TURBO_PAPER)
-    return turbo_paper(source, noise.fields[0], denoiser, sink);
-  const bool learned = denoiser.method == TURBOCAM_NET;
-  const float* parameters =
-      learned ? net_parameters(denoiser.net.weights, denoiser.net.size, noise.kind) : nullptr;
-  const Turbo turbo(pyramid, noise.fields, context.tuning.value_or(noise.tuning),
-                    learned || denoiser.boost);
-  if (context.net_input) {
-    for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {
-      context.net_input(NetInput(source, turbo, noise.for_net, core), core);
-    });
-  } else if (learned) {
-    net(source, turbo, noise.for_net, parameters, denoiser.strength, sink);
-  } else {
-    turbo.run(source, sink);
+void Noise::make_uneven(const Uneven& uneven, float factor) {
+  for (NoiseByLevel* levels : {&fields, &for_net}) {
+    for (NoiseField& field : *levels) {
+      field.uneven = uneven;
+      for (float& own : field.factors) own *= factor;
+    }
   }
+  level *= factor * uneven.typical;
+}
+
+void run_on_pyramid(turbocam_context& context, const Source& source, const Pyramid& pyramid,
+                    Noise noise, const turbocam_denoiser& denoiser, const Sink& sink) {
+  if (!denoiser.temporal) return run_on_one(context, source, pyramid, noise, denoiser, sink);
+  const bool measured = noise.in_all[0].variances.data() && denoiser.sigma < 0;
+  const Stored& mean = context.history.add(source, pyramid, noise.in_all, measured);
+  const Buffer<float, 3> left = mean.noise_left();
+  noise.make_uneven(Uneven(left.sliced(2, 0), {0, 0, {8 * left.width(), 8 * left.height()}}),
+                    context.history.correction());
+  run_on_one(context, mean, Pyramid(mean, context.arena), noise, denoiser, sink);
 }
 
 }  // namespace turbocam

@@ -14,15 +14,20 @@ float noise_factor(const turbocam_denoiser& denoiser);
 struct Noise {
   NoiseByLevel fields;   // what Turbo assumes
   NoiseByLevel for_net;  // what the network is told
-  Tuning tuning;
+  NoiseByLevel in_all;   // what differences between frames show; only for temporal denoising
+  Tuning (*tuning)(float level);
+  float level;
   NetKind kind;
+
+  void make_uneven(const Uneven& uneven, float factor = 1);
 };
 
 // `found` is steadied by the last frame's, and then takes its place.
 Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoiser& denoiser);
 
-// Either form of Turbo, and the network after it if that is the method.
+// The running mean if that is asked for; either form of Turbo; and the network if that is the
+// method.
 void run_on_pyramid(turbocam_context& context, const Source& source, const Pyramid& pyramid,
-                    const Noise& noise, const turbocam_denoiser& denoiser, const Sink& sink);
+                    Noise noise, const turbocam_denoiser& denoiser, const Sink& sink);
 
 }  // namespace turbocam

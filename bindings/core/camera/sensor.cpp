@@ -55,7 +55,7 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
           "shading gains must be within 0.001 to 1000");
 }
 
-Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool averaging)
+Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging)
     : pattern(capture.pattern) {
   const std::vector<Plane> planes = planes_of(pattern);
   const int count = static_cast<int>(planes.size());
@@ -100,8 +100,8 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool 
     });
     levels(0, i) = capture.black[p.black];
     levels(1, i) = 1 / range;
-    levels(2, i) = averaging ? own_shot / 4 : 0;
-    levels(3, i) = averaging ? own_read / 4 : 0;
+    levels(2, i) = averaging * own_shot / 4;
+    levels(3, i) = averaging * own_read / 4;
     shot[p.colour] = balance * own_shot;
     read[p.colour] = balance * balance * own_read;
   }

@@ -26,8 +26,9 @@ struct Curve {
 void validate(const turbocam_image& raw, const turbocam_capture& capture);
 
 struct Sensor {
-  // Of a valid capture. `averaging`: a denoiser follows, so the curve's bias is to be offset.
-  Sensor(const turbocam_image& raw, const turbocam_capture& capture, bool averaging);
+  // Of a valid capture. `averaging` is the share of the noise that will be averaged away, 0 or 1 in
+  // a denoiser; so much of the curve's bias is offset.
+  Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging);
 
   Size size() const { return {crop.x + crop.width, crop.y + crop.height}; }
 

@@ -75,6 +75,16 @@ NoiseByLevel BlindNoise::fields(int which, float strength) const {
   return fields;
 }
 
+NoiseByLevel BlindNoise::in_all() const {
+  NoiseByLevel all = fields(kFound, 1);
+  for (int level = kPyramidLevels - 2; level >= 0; --level) {
+    // Of white noise, three quarters lie between one scale and the next.
+    all[level].variances.for_each_value(
+        [](float& own, float coarser) { own = 0.75f * own + coarser; }, all[level + 1].variances);
+  }
+  return all;
+}
+
 NoiseByLevel BlindNoise::for_net(float strength) const {
   NoiseByLevel told = fields(kFound, strength);
   for (int level = 0; level < 2; ++level) {

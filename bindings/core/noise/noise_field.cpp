@@ -73,10 +73,31 @@ Tile look_up(bool reciprocal, const NoiseField& field, halide_buffer_t* half, co
     check(kernel(half, f.table, factors, f.shading, g.origin_x, g.origin_y, g.frame.width,
                  g.frame.height, step, map));
   }
-  return map;
+  if (!f.uneven.on_sigma.data()) return map;
+  Tile scaled(rect, planes);
+  const Geometry& u = f.uneven.geometry;
+  check(kernel::noise_scale(map, reciprocal ? f.uneven.on_precision : f.uneven.on_sigma, u.origin_x,
+                            u.origin_y, u.frame.width, u.frame.height, step, scaled));
+  return scaled;
 }
 
 }  // namespace
+
+Uneven::Uneven(const Buffer<const float, 2>& shares, const Geometry& frame)
+    : on_sigma(std::max(shares.width(), 2), std::max(shares.height(), 2), 1),
+      on_precision(on_sigma.width(), on_sigma.height(), 1),
+      geometry(frame) {
+  double total = 0;
+  for (int y = 0; y < on_sigma.height(); ++y) {
+    for (int x = 0; x < on_sigma.width(); ++x) {
+      const float share = shares(std::min(x, shares.width() - 1), std::min(y, shares.height() - 1));
+      require(share >= 1e-4f && share <= 1e4f, "a noise map must lie within 0.0001 to 10000");
+      total += on_sigma(x, y, 0) = std::sqrt(share);
+      on_precision(x, y, 0) = 1 / on_sigma(x, y, 0);
+    }
+  }
+  typical = static_cast<float>(total / on_sigma.number_of_elements());
+}
 
 Tile NoiseField::precision(halide_buffer_t* half, const Rect& rect, int planes) const {
   return look_up(true, *this, half, rect, planes);
@@ -94,7 +115,7 @@ NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
     table_ = tabulate(s);
     key_ = key;
   }
-  NoiseField field{table_, s.shading, s.geometry, {}, {}, level};
+  NoiseField field{table_, s.shading, s.geometry, {}, {}, {}, level};
   for (int i = 0; i < 3; ++i) {
     const bool mosaic = s.pattern <= TURBOCAM_BGGR;
     field.factors[i] = strength * (mosaic ? kBayerCoarse[level][i > 0] : 1) / (1 << level);

@@ -8,6 +8,17 @@
 
 namespace turbocam {
 
+// Noise that merging has lowered more in some places than in others.
+struct Uneven {
+  Uneven() = default;
+  // `shares` of the variance, on a grid that spans the frame.
+  Uneven(const Buffer<const float, 2>& shares, const Geometry& frame);
+
+  Buffer<float, 3> on_sigma, on_precision;
+  Geometry geometry;
+  float typical = 1;  // on sigma
+};
+
 // The noise of one pyramid level. See kernels/noise/noise_map.py.
 struct NoiseField {
   // Either from a sensor's model, by colour and lens shading,
@@ -17,6 +28,7 @@ struct NoiseField {
   // or as measured in each cell.
   Buffer<float, 3> variances;
 
+  Uneven uneven;
   std::array<float, 3> factors{1, 1, 1};
   int level = 0;
 

@@ -99,6 +99,17 @@ Planes pick(const Planes& planes, int first, int count) {
   return view;
 }
 
+void copy_planes(const Planes& from, const Planes& to) {
+  const Rect r = rect_of(to.raw_buffer());
+  for (int c = 0; c < to.channels(); ++c) {
+    const int16_t* source = &from(r.x, r.y, c);
+    int16_t* target = to.data() + int64_t{c} * to.stride(2);
+    for (int y = 0; y < r.height; ++y, source += from.stride(1), target += to.stride(1)) {
+      std::memcpy(target, source, sizeof(int16_t) * r.width);
+    }
+  }
+}
+
 Tile::Tile(const Rect& rect, int planes) {
   const int row = round_up(rect.width, 16) + 2 * kRowPadding;
   const int area = row * (rect.height + 2 * kBorder);

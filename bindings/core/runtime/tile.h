@@ -47,6 +47,8 @@ Planes crop(const Planes& planes, const Rect& rect);
 Planes pick(const Planes& planes, int first, int count = 1);  // numbered from 0 again
 inline Buffer<int16_t, 2> plane(const Planes& planes, int index) { return planes.sliced(2, index); }
 
+void copy_planes(const Planes& from, const Planes& to);  // `from` covers `to`
+
 // Planes in scratch memory, with room for a border of two pixels.
 class Tile : public Planes {
  public:

@@ -54,7 +54,7 @@ Tile TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clea
   Tile smooth(rect, planes);
   domain_transform(merged, weights, kIterations, smooth);
 
-  for (int c = boost_; c < planes; ++c) pick(out, c).copy_from(pick(smooth, c));
+  for (int c = boost_; c < planes; ++c) copy_planes(pick(smooth, c), pick(out, c));
   if (!boost_) return smooth;
   check(kernel::edges_clean(plane(smooth.bordered(1), 0), plane(precision, 0),
                             fixed(tuning_.residual_feedback, 15), fixed(tuning_.residual_slope, 12),

@@ -69,7 +69,7 @@ def _denoise_frame(frame: RawFrame, method: str | Method, strength: float) -> Ra
     step = 1 if frame.pattern == "RGB" else 2
     for i, j in np.ndindex(step, step):
         counts[i::step, j::step] += np.reshape(frame.black, (step, step, -1))[i, j].astype(np.float32)
-    return replace(frame, mosaic=counts, noise=None)
+    return replace(frame, mosaic=counts, noise=None, noise_map=None)
 
 
 @overload

@@ -62,6 +62,8 @@ class Pipeline:
         steadiness: the share of the last frame's estimates (noise; for raw frames exposure, local
             tone and white balance too) that is kept, so that nothing flickers. With 0, each
             frame stands alone and comes out as from the plain functions.
+        temporal: first average each frame with those before it, along their motion. There is no delay,
+            and where they do not agree, as after a cut, the frame stands alone.
 
     >>> pipeline, out = Pipeline(), np.empty((48, 64, 3), np.uint8)
     >>> pipeline.denoise(np.full((48, 64, 3), 90, np.uint8), out=out) is out
@@ -75,9 +77,13 @@ class Pipeline:
         strength: float = 1.0,
         sigma: float | None = None,
         steadiness: float = 0.9,
+        temporal: bool = False,
     ) -> None:
         self._steadiness = checks.number("steadiness", steadiness, 0, 1)
-        self._denoiser = denoiser_of(method, strength, sigma) | {"steadiness": self._steadiness}
+        self._denoiser = denoiser_of(method, strength, sigma) | {
+            "steadiness": self._steadiness,
+            "temporal": bool(temporal),
+        }
         self._context = _native.Context()
         self._kind: object = None
         self._followers: dict[str, _Follower] = {}
@@ -115,7 +121,7 @@ class Pipeline:
         format: str = "nv21",
         *,
         stride: int | None = None,
-        out: NDArray[np.uint8] | None = None,
-    ) -> NDArray[np.uint8]:
+        out: NDArray[Any] | None = None,
+    ) -> NDArray[Any]:
         """As `turbocam.denoise_yuv`."""
         return denoise_video_frame(self._context, frame, layout_of(size, format, stride), self._denoiser, out)

@@ -15,15 +15,19 @@ from .methods import Method, denoiser_of
 
 
 def denoise_video_frame(
-    engine: Engine, frame: Bytes, layout: Layout, denoiser: dict[str, Any], out: NDArray[np.uint8] | None = None
-) -> NDArray[np.uint8]:
+    engine: Engine, frame: Bytes, layout: Layout, denoiser: dict[str, Any], out: NDArray[Any] | None = None
+) -> NDArray[Any]:
     data = np.frombuffer(frame, np.uint8) if isinstance(frame, bytes | bytearray | memoryview) else frame
-    if not isinstance(data, np.ndarray) or data.dtype != np.uint8:
-        raise TurbocamError(f"a video frame is bytes or an array of uint8, not {checks.brief(frame)}")
-    if data.size != layout.size:
-        raise TurbocamError(f"a {layout.width}x{layout.height} frame takes {layout.size} bytes, not {data.size}")
-    result = np.zeros(data.shape, np.uint8) if out is None else output(out, data.shape, data.dtype)
-    engine.denoise_yuv(np.ascontiguousarray(data), layout, denoiser, result)
+    if not isinstance(data, np.ndarray) or data.dtype not in (np.uint8, np.uint16 if layout.bits > 8 else np.uint8):
+        raise TurbocamError(
+            f"a video frame is bytes or an array of uint8, or of uint16 if deep; not {checks.brief(frame)}"
+        )
+    if data.nbytes != layout.size:
+        raise TurbocamError(f"a {layout.width}x{layout.height} frame takes {layout.size} bytes, not {data.nbytes}")
+    result = np.zeros(data.shape, data.dtype) if out is None else output(out, data.shape, data.dtype)
+    if not result.flags.c_contiguous:
+        raise TurbocamError("out must be one dense buffer")
+    engine.denoise_yuv(np.ascontiguousarray(data).view(np.uint8), layout, denoiser, result.view(np.uint8))
     return result
 
 
@@ -36,13 +40,14 @@ def denoise_yuv(
     method: str | Method = "turbo",
     strength: float = 1.0,
     sigma: float | None = None,
-) -> NDArray[np.uint8]:
+) -> NDArray[Any]:
     """Denoise one frame of YUV 4:2:0 without going through RGB. For a sequence, use `Pipeline`.
 
     Args:
         frame: the luma rows and then the chroma, as bytes or a uint8 array of any shape.
         size: (width, height).
-        format: "nv21", "nv12" or "i420".
+        format: "nv21", "nv12" or "i420"; or of 10 bits, which may be uint16 too, "i010" or "p010".
+            ffmpeg's names for these serve as well.
         stride: bytes from one luma row to the next. Chroma rows have the same, or in I420 half.
         method, strength, sigma: as for `denoise`.
 

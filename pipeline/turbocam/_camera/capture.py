@@ -34,6 +34,7 @@ class Capture:
     warp: NDArray[np.float32] | None
     gain_table: NDArray[np.float32] | None
     gain_table_weights: Sequence[float]
+    noise_map: NDArray[np.float32] | None
     auto_exposure: float = 0
     local_tone: bool = False
     roll_off: bool = False
@@ -84,6 +85,7 @@ def capture_of(
         warp=None
         if "lens" in off or frame.warp is None
         else np.concatenate([*frame.warp[0], frame.warp[1]], dtype=np.float32),
+        noise_map=frame.noise_map if frame.noise else None,
         gain_table=frame.gain_table and frame.gain_table[0],
         gain_table_weights=frame.gain_table[1] if frame.gain_table else [0] * 5,
     )

@@ -47,6 +47,7 @@ class RawFrame:
             and the centre (x, y) as shares of the mosaic.
         gain_table: a DNG's ProfileGainTableMap: gains (rows, columns, entries) on a grid that spans the
             mosaic; and the weights of R, G, B, their least and their largest in a table's input.
+        noise_map: factors on the variance of `noise`, on a grid that spans the mosaic, as `merge` leaves them.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -69,6 +70,7 @@ class RawFrame:
     hue_map: Any = field(default=None, repr=False)
     warp: Any = field(default=None, repr=False)
     gain_table: Any = field(default=None, repr=False)
+    noise_map: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -85,6 +87,7 @@ class RawFrame:
             "white_balance": _white_balance,
             "matrix": _matrix,
             "hue_map": tables.hue_map,
+            "noise_map": tables.noise_map,
             "warp": tables.warp,
             "gain_table": tables.gain_table,
             "shading": lambda grid: tables.shading(grid, site_colours(self.pattern)),

@@ -63,3 +63,10 @@ def gain_table(given: Any) -> tuple[NDArray[np.float32], tuple[float, ...]]:
     if gains.ndim != 3 or min(gains.shape) < 2 or not 0 <= gains.min() <= gains.max() <= 1e4:
         raise TurbocamError("a gain table is (rows, columns, entries), two or more of each, of gains within 0 to 10000")
     return np.ascontiguousarray(gains, np.float32), checks.several("the gain table's weights", weights, 5, -1e4, 1e4)
+
+
+def noise_map(given: Any) -> NDArray[np.float32]:
+    grid = checks.numbers("the noise map", given, 1e-3, 1e3)
+    if grid.ndim != 2 or not grid.size:
+        raise TurbocamError(f"a noise map is (rows, columns), not {grid.shape}")
+    return np.ascontiguousarray(grid, np.float32)

@@ -64,7 +64,7 @@ def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, _quality: int
     entries = {
         code: entry for code, entry in directory.read(io.BytesIO(extras.exif)).items() if code not in _OF_THE_PIXELS
     }
-    if extras.dpi and _X_RESOLUTION not in entries:
+    if extras.dpi:
         entries |= {_X_RESOLUTION: (Kind.RATIONAL, extras.dpi[0]), _Y_RESOLUTION: (Kind.RATIONAL, extras.dpi[1])}
         entries[_UNIT] = Kind.SHORT, 2
     entries |= {

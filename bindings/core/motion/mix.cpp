@@ -1,0 +1,153 @@
+#include "motion/mix.h"
+
+#include <atomic>
+
+#include "kernels.h"
+#include "runtime/numbers.h"
+
+namespace turbocam {
+namespace {
+
+constexpr Size kBlock{16, 8};  // of kernels/motion/resample.py
+constexpr int kPhases = 64, kTaps = 6, kApron = 8;
+
+// The cubic spline of six points, which keeps enough detail to be applied again and again.
+Buffer<int16_t, 2> make_taps() {
+  Buffer<int16_t, 2> taps(kTaps, kPhases);
+  for (int phase = 0; phase < kPhases; ++phase) {
+    int total = 0;
+    for (int i = 0; i < kTaps; ++i) {
+      const double away = std::abs(i - 2 - double(phase) / kPhases), t = away - std::floor(away);
+      const double weight = away < 1   ? ((13 * 19 * t - 453) * t - 3) * t / 209 + 1
+                            : away < 2 ? ((-6 * 19 * t + 270) * t - 156) * t / 209
+                                       : ((19 * t - 45) * t + 26) * t / 209;
+      total += taps(i, phase) = static_cast<int16_t>(std::lround(16384 * weight));
+    }
+    taps(2 + 2 * phase / kPhases, phase) += 16384 - total;
+  }
+  return taps;
+}
+
+// `planes` of `size` are at full size on level 0, and at half on level 1. The result covers
+// `wanted`.
+Tile resampled(const Planes& planes, Size size, int level, const Flow& flow, const Rect& wanted) {
+  static const Buffer<int16_t, 2> kTable = make_taps();
+  const int left = wanted.x >> 4, top = wanted.y >> 3;
+  Pixels<int32_t> shifts(2, {left, top, ((wanted.x + wanted.width + 15) >> 4) - left,
+                             ((wanted.y + wanted.height + 7) >> 3) - top});
+  const Rect blocks = shifts.rect();
+  const float to_half = level ? 1 : 0.5f;
+  int low[] = {INT32_MAX, INT32_MAX}, high[] = {INT32_MIN, INT32_MIN};
+  for (int y = top; y < top + blocks.height; ++y) {
+    for (int x = left; x < left + blocks.width; ++x) {
+      const Vector centre{(x + 0.5f) * kBlock.width, (y + 0.5f) * kBlock.height};
+      const Vector shift = (flow.at(centre * to_half) * (kPhases / to_half)).rounded();
+      for (int axis = 0; axis < 2; ++axis) {
+        const int whole = (shifts(axis, x, y) = static_cast<int>(axis ? shift.y : shift.x)) >> 6;
+        low[axis] = std::min(low[axis], whole), high[axis] = std::max(high[axis], whole);
+      }
+    }
+  }
+  const Rect rect{left * kBlock.width, top * kBlock.height, blocks.width * kBlock.width,
+                  blocks.height * kBlock.height};
+  const Rect source{rect.x + low[0] - 2, rect.y + low[1] - 2, rect.width + high[0] - low[0] + kTaps,
+                    rect.height + high[1] - low[1] + kTaps};
+  Tile moved(rect, planes.channels());
+  check(kernel::resample(Window(planes, size, source), shifts, Buffer<int16_t, 2>(kTable), moved));
+  return moved;
+}
+
+// Flicker and fades: kept = gain * moved + bias, over the tiles that fit.
+struct Levelling {
+  explicit Levelling(const std::vector<Fit>& fits) {
+    std::vector<float> values;
+    for (const Fit& fit : fits) values.push_back(fit.error);
+    const float usual = quantile(values, 0.6);
+    double slope = 1, offset = 0;
+    for (int round = 0; round < 3; ++round) {
+      const auto off = [&](const Fit& fit) {
+        return std::abs(fit.kept - slope * fit.moved - offset);
+      };
+      std::transform(fits.begin(), fits.end(), values.begin(), off);
+      const double limit = 3 * quantile(values, 0.5) + 1;
+      double n = 1e-9, x = 0, y = 0, xx = 0, xy = 0;
+      for (const Fit& fit : fits) {
+        if (fit.error > 2 * usual || off(fit) > limit) continue;
+        n += 1, x += fit.moved, y += fit.kept, xx += double(fit.moved) * fit.moved,
+            xy += double(fit.moved) * fit.kept;
+      }
+      constexpr double kEven = 200 * 200;  // a picture of one brightness says nothing of the gain
+      slope = std::clamp((xy - x * y / n + n * kEven / 16) / (xx - x * x / n + n * kEven / 16),
+                         0.75, 1.33);
+      offset = std::clamp((y - slope * x) / n, -kFull / 8.0, kFull / 8.0);
+    }
+    gain = fixed(slope, 14);
+    bias = static_cast<int16_t>(std::lround(offset));
+  }
+  int16_t gain, bias;
+};
+
+}  // namespace
+
+float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& mixing,
+          Stored& out) {
+  const Size size = kept.source.size(), half = size.halved();
+  const Levelling level(flow.fits());
+  NoiseField coarse = mixing.coarse;
+  coarse.level = 0;  // looked up for each half-size pixel
+  out.shape_like(kept.source);
+
+  std::atomic<int64_t> shares{0}, probes{0};
+  for_each_even_tile(size, [&](const Rect& core) {
+    const Rect rect = core.grown(kApron), cells = rect.halved(), own = core.halved();
+    const bool subsampled = out.subsampled();
+    const Tile a = subsampled ? kept.source.read_luma(rect) : kept.source.read(rect);
+    Tile b = resampled(moved.picture.full, size, 0, flow, core.grown(4));
+    Window a_half(kept.half, half, cells);
+    Tile b_half(own.grown(2), 3);
+    check(kernel::downsample(b, pick(b_half, 0, b.channels())));
+    if (subsampled)
+      copy_planes(resampled(pick(moved.picture.half, 1, 2), half, 1, flow, own.grown(2)),
+                  pick(b_half, 1, 2));
+
+    Tile one(own, 1), weights(own, 2);
+    one.fill(kOneFrame);
+    const std::optional<Tile> b_counts =
+        moved.counted ? std::optional(resampled(moved.picture.counts, half, 1, flow, own))
+                      : std::nullopt;
+    check(kernel::agreement(
+        plane(a, 0), plane(b, 0), a_half, b_half, plane(kept.counts ? *kept.counts : one, 0),
+        plane(b_counts ? *b_counts : one, 0), plane(mixing.fine.precision(a_half, cells, 1), 0),
+        coarse.precision(a_half, own), level.gain, level.bias, mixing.caution, mixing.most,
+        weights));
+    copy_planes(pick(weights, 1), crop(out.counts, own));
+
+    for (int c = 0; c < 3; ++c) {
+      const int16_t bias = c ? 0 : level.bias;
+      if (c >= a.channels()) {
+        check(kernel::blend_half(plane(a_half.as<int16_t>(), c), plane(b_half, c),
+                                 plane(weights, 0), level.gain, bias,
+                                 plane(crop(out.half, own), c)));
+        continue;
+      }
+      check(kernel::blend(plane(a, c), plane(b, c), plane(weights, 0), level.gain, bias,
+                          plane(crop(out.full, core), c)));
+      check(kernel::downsample(pick(out.full, c), pick(crop(out.half, own), c)));
+    }
+
+    const Rect inside = own.clipped({0, 0, half.width, half.height});
+    int64_t share = 0, count = 0;
+    for (int y = inside.y; y < inside.y + inside.height; y += 8) {
+      for (int x = inside.x; x < inside.x + inside.width; x += 8) {
+        // The share of a frame that agrees in full is 1 / (count + 1).
+        share += int64_t{weights(x, y, 0)} *
+                 (kOneFrame + (kept.counts ? (*kept.counts)(x, y, 0) : kOneFrame));
+        ++count;
+      }
+    }
+    shares += share, probes += count;
+  });
+  return std::min(static_cast<float>(double(shares) / probes / kOne / kOneFrame), 1.f);
+}
+
+}  // namespace turbocam

@@ -1,0 +1,73 @@
+#include "motion/stored.h"
+
+#include "kernels.h"
+
+namespace turbocam {
+
+Tile copy_of(const Planes& planes, Size size, const Rect& rect) {
+  Tile tile(rect, planes.channels());
+  copy_planes(Window(planes, size, rect).as<int16_t>(), tile);
+  return tile;
+}
+
+void Stored::shape_like(const Source& source) {
+  size_ = source.size();
+  const auto [width, height] = padded(size_.halved());
+  const int row = 2 * width + 32;  // keeps rows off each other's cache sets
+  const int planes = source.subsampled() ? 1 : 3, area = row * height;
+  auto* memory =
+      static_cast<int16_t*>(arena_.reserve(sizeof(int16_t) * area * size_t(2 * planes + 2)));
+  const halide_dimension_t shape[] = {
+      {0, 2 * width, 1}, {0, 2 * height, row}, {0, planes, 2 * area}};
+  const halide_dimension_t halves[] = {{0, width, 1}, {0, height, row / 2}, {0, 4, area / 2}};
+  full = Planes(memory, 3, shape);
+  const Planes rest(memory + size_t(2 * planes) * area, 3, halves);
+  half = pick(rest, 0, 3);
+  counts = pick(rest, 3);
+}
+
+void Stored::copy(const Source& source, bool counted) {
+  shape_like(source);
+  for_each_even_tile(size_, [&](const Rect& rect) {
+    source.read_half(crop(half, rect.halved()),
+                     [&](const Planes& planes) { copy_planes(planes, crop(full, rect)); });
+    if (counted) crop(counts, rect.halved()).fill(kOneFrame);
+  });
+}
+
+bool Stored::is_like(const Source& source) const {
+  return size_.width == source.size().width && size_.height == source.size().height &&
+         subsampled() == source.subsampled();
+}
+
+Tile Stored::read_luma(const Rect& rect) const { return copy_of(pick(full, 0), size_, rect); }
+
+Tile Stored::read(const Rect& rect) const {
+  if (!subsampled()) return copy_of(full, size_, rect);
+  Tile yuv(rect, 3);
+  copy_planes(Window(full, size_, rect).as<int16_t>(), pick(yuv, 0));
+  check(kernel::upsample(Window(pick(half, 1, 2), size_.halved(), rect.halved().grown(1)),
+                         pick(yuv, 1, 2)));
+  return yuv;
+}
+
+void Stored::read_half(Planes out, const LumaReader& reader) const {
+  if (reader) reader(crop(full, rect_of(out).doubled()));
+  copy_planes(half, out);
+}
+
+Buffer<float, 3> Stored::noise_left() const {
+  Buffer<float, 3> left((size_.width + 7) / 8, (size_.height + 7) / 8, 1);
+  parallel_for(left.height(), [&](int y) {
+    const int16_t *above = &counts(0, 4 * y, 0), *below = &counts(0, 4 * y + 3, 0);
+    // Counts are smooth, so the corners stand for the block. Noise is better overstated than not.
+    for (int x = 0; x < left.width(); ++x) {
+      const auto [least, most] =
+          std::minmax({above[4 * x], above[4 * x + 3], below[4 * x], below[4 * x + 3]});
+      left(x, y, 0) = 4.f * kOneFrame / (3 * least + most);
+    }
+  });
+  return left;
+}
+
+}  // namespace turbocam
