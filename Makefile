@@ -1,4 +1,4 @@
-# Each target sets up what it needs, in .venv. EXTRAS=dev,android,learn makes `make test` skip less.
+# Each target sets up what it needs, in .venv. EXTRAS=dev,android,learn,video makes `make test` skip less.
 PYTHON ?= python3
 EXTRAS ?= dev
 VENV ?= .venv

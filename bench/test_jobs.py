@@ -1,6 +1,7 @@
 """Whole jobs beside their peers, on the same frames. Nobody is timed decoding a file."""
 
 import ctypes
+import itertools
 import re
 from dataclasses import replace
 from functools import cached_property, partial
@@ -28,11 +29,13 @@ JOBS = {
     "develop off": "rawpy",
     "develop turbo": "rawpy",
     "develop net": "rawpy",
+    "merge 8": "rawpy",
     "dtFilter": None,
     "denoise turbo": "dtFilter",
     "denoise ala": "dtFilter",
     "denoise net": "dtFilter",
     "nv21 turbo": "dtFilter",
+    "temporal turbo": "nv21 turbo",
     "bilateral": None,
     "nlm": None,
     "copy": None,
@@ -75,8 +78,16 @@ class Frames:
 
     def ours(self, kind, method):
         """Stills go through the plain functions, and video through a Pipeline, as users run them."""
-        if kind == "nv21":
-            return partial(turbocam.Pipeline(method).denoise_yuv, self.video, self.size, out=np.ones_like(self.video))
+        if kind == "merge":
+            shaken = [replace(self.raw, mosaic=np.roll(self.raw.mosaic, 2 * i, axis=1)) for i in range(int(method))]
+            return partial(turbocam.merge, shaken)
+        if kind in ("nv21", "temporal"):
+            pipeline, rng = turbocam.Pipeline(method, temporal=kind == "temporal"), np.random.default_rng(0)
+            grainy = (self.video.clip(8, 247) - 8 + rng.integers(0, 17, self.video.size, np.uint8) for _ in range(3))
+            clip = itertools.cycle([np.roll(frame, 2 * i) for i, frame in enumerate(grainy)])
+            return partial(
+                lambda out: pipeline.denoise_yuv(next(clip), self.size, out=out), out=np.ones_like(self.video)
+            )
         return (
             partial(turbocam.develop, self.raw, denoise=method)
             if kind == "develop"
@@ -124,6 +135,8 @@ def test_job(record, device, frames, megapixels, threads, name):
     if device:
         if not JOBS[name]:
             pytest.skip("peers do not run on a device")
+        if name.startswith(("merge", "temporal")):
+            pytest.skip("jobs of several frames are not timed on a device")
         return record(
             frames.on_device(replace(device._remote, threads=count, warm_up=1, rounds=7), *name.split()), **facts
         )

@@ -64,6 +64,16 @@ def arguments_of(name):
         planes = 1 + ("pairs" in name)
         video = pixels(2, "u8")[0][:1] if "spaced" in name else pixels(planes, "u8")[0]
         return [(video, []), 128, tile(planes)][:: 1 if kind == "in" else -1]
+    if family == "deep":
+        video, planes = pixels(1 + ("pairs" in name), "u16"), tile(1 + ("pairs" in name))
+        return [video, 0, 10, 0, planes] if kind == "in" else [planes, 0, 10, 0, video]
+    if family == "to":
+        channels = 3 if kind == "rgb" else 1
+        return [tile(3), table((4, 2), "f4"), 1023, pixels(channels, "f32")]
+    if family == "blend":
+        return [tile(0), tile(0), tile(0, shrink=2 - (kind == "half")), 16384, 0, tile(0)]
+    if name == "noise_scale":
+        return [half, table((1, 375, 500), "f4"), *place, 2, tile(3, shrink=2)]
     if family == "unpack":
         return [table((HEIGHT, 2 * WIDTH), "u1"), table((HEIGHT, WIDTH), "u2")]
     if family == "noise":
@@ -99,6 +109,19 @@ def arguments_of(name):
         ]
     around, settings, cells = tile(3, shrink=2, border=1), table((2, 5), "i2", 99), (HEIGHT // 2, WIDTH // 2)
     return {
+        "match": [
+            tile(0),
+            tile(0),
+            table((WIDTH * HEIGHT // 256, 6), "i4", 9),
+            table((WIDTH * HEIGHT // 256, 10), "f4"),
+        ],
+        "resample": [tile(border=8), table((HEIGHT // 8, WIDTH // 16, 2), "i4", 70), table((64, 6), "i2"), tile()],
+        "agreement": [
+            *(tile(0, border=8) for _ in range(2)),
+            *(tile(3, shrink=2, border=4) for _ in range(2)),
+            *(tile(0, shrink=2, border=4) for _ in range(3)),
+            *(half, 16384, 0, 1, 12, tile(2, shrink=2)),
+        ],
         "defects": [tile(4, shrink=2, border=1), table(4, "i2", 99), tile(4, shrink=2)],
         "demosaic": [tile(4, shrink=2, border=4), tile(3)],
         "demosaic_half": [tile(4, shrink=2, border=4), half],

@@ -39,7 +39,7 @@ turbocam_image image_of(Job& job, const std::string& name) {
   turbocam_image image{nullptr, static_cast<turbocam_type>(part(0)), part(1), part(2), part(3), 0};
   image.row_stride = (int64_t{image.width} * image.channels) << image.type;
   const auto size = static_cast<size_t>(image.row_stride * image.height);
-  std::vector<char>& bytes = name == "out" ? job.output(name, size) : job.input(name);
+  std::vector<char>& bytes = name == "in" ? job.input(name) : job.output(name, size);
   if (bytes.size() != size) throw std::runtime_error("the input arrived cut");
   image.data = bytes.data();
   return image;
@@ -87,6 +87,10 @@ turbocam_capture capture_of(Job& job) {
     job.take("gain_table", c.gain_table_size);
     job.take("gain_table_weights", c.gain_table_weights);
   }
+  if (job.has("noise_map")) {
+    c.noise_map = reinterpret_cast<const float*>(job.input("noise_map").data());
+    job.take("noise_map", c.noise_map_size);
+  }
   return c;
 }
 
@@ -96,6 +100,8 @@ turbocam_denoiser denoiser_of(Job& job) {
   job.take("strength", d.strength);
   job.take("sigma", d.sigma);
   job.take("boost", d.boost);
+  job.take("steadiness", d.steadiness);
+  job.take("temporal", d.temporal);
   job.take("sigma_s", d.paper.sigma_s);
   job.take("sigma_r", d.paper.sigma_r);
   job.take("noise_weight", d.paper.noise_weight);
@@ -109,41 +115,88 @@ turbocam_denoiser denoiser_of(Job& job) {
   return d;
 }
 
-// The line is: width, height, the offsets of U and V, then the strides of turbocam_yuv.
-turbocam_yuv yuv_of(const Job& job, const turbocam_image& bytes) {
+// The line is: width, height, the offsets of U and V, then the rest of turbocam_yuv16.
+template <typename Yuv>
+Yuv yuv_of(const Job& job, const turbocam_image& bytes) {
   const auto part = [&](size_t i) { return static_cast<int32_t>(job.number("layout", i)); };
-  auto* first = static_cast<uint8_t*>(bytes.data);
-  return {first, first + part(2), first + part(3), part(0), part(1), part(4), part(5), part(6)};
+  const auto plane = [&](int offset) {
+    return reinterpret_cast<decltype(Yuv::y)>(static_cast<char*>(bytes.data) + offset);
+  };
+  Yuv yuv{};
+  yuv.y = plane(0), yuv.u = plane(part(2)), yuv.v = plane(part(3));
+  yuv.width = part(0), yuv.height = part(1);
+  yuv.y_row_stride = part(4), yuv.uv_row_stride = part(5), yuv.uv_pixel_stride = part(6);
+  if constexpr (sizeof *yuv.y > 1) yuv.bits = part(7), yuv.padding = part(8);
+  return yuv;
+}
+
+// Those in the file "earlier", if there is one, and then "in".
+std::vector<turbocam_image> frames_of(Job& job) {
+  const turbocam_image last = image_of(job, "in");
+  std::vector<turbocam_image> frames(job.has("earlier") ? job.number("earlier") + 1 : 1, last);
+  if (frames.size() == 1) return frames;
+  std::vector<char>& bytes = job.input("earlier");
+  const auto size = static_cast<size_t>(last.row_stride * last.height);
+  if (bytes.size() != size * (frames.size() - 1)) throw std::runtime_error("the input arrived cut");
+  for (size_t i = 0; i + 1 < frames.size(); ++i) frames[i].data = &bytes[i * size];
+  return frames;
+}
+
+using Context = std::shared_ptr<turbocam_context>;
+
+void check(const Context& context, turbocam_status status) {
+  if (status != TURBOCAM_OK) throw std::runtime_error(turbocam_error(context.get()));
+}
+
+Work merge_work(Job& job) {
+  const Context context(turbocam_create(), turbocam_destroy);
+  const turbocam_image merged = image_of(job, "out"), noise_map = image_of(job, "map");
+  const auto run = [=, frames = frames_of(job), capture = capture_of(job)] {
+    check(context, turbocam_merge_begin(context.get(), &frames[0], &capture));
+    float agreement;
+    for (size_t i = 1; i < frames.size(); ++i)
+      check(context, turbocam_merge_add(context.get(), &frames[i], &agreement));
+    check(context, turbocam_merge_finish(context.get(), &merged, &noise_map));
+  };
+  return {run, {"out", "map"}};
 }
 
 Work pipeline_work(Job& job) {
-  const std::shared_ptr<turbocam_context> context(turbocam_create(), turbocam_destroy);
-  const turbocam_image in = image_of(job, "in"), out = image_of(job, "out");
+  const Context context(turbocam_create(), turbocam_destroy);
+  const turbocam_image out = image_of(job, "out");
   const turbocam_denoiser denoiser = denoiser_of(job);
-  std::function<turbocam_status()> call;
+  std::function<turbocam_status(const turbocam_image&)> call;
   if (job.word("job") == "develop") {
-    call = [=, capture = capture_of(job)] {
+    call = [=, capture = capture_of(job)](const turbocam_image& in) {
       return turbocam_develop(context.get(), &in, &capture, &denoiser, &out);
     };
   } else if (job.word("job").find("estimate_") == 0) {
     const auto estimate = job.word("job") == "estimate_noise" ? turbocam_estimate_noise
                                                               : turbocam_estimate_white_balance;
-    call = [=, capture = capture_of(job)]() mutable {
+    call = [=, capture = capture_of(job)](const turbocam_image& in) mutable {
       const turbocam_status status = estimate(context.get(), &in, &capture);
       std::copy_n(capture.gains, 4,
                   std::copy_n(capture.read, 3,
                               std::copy_n(capture.shot, 3, static_cast<float*>(out.data))));
       return status;
     };
+  } else if (job.word("job") == "denoise_yuv" && job.number("layout", 7) > 8) {
+    call = [=, &job](const turbocam_image& in) {
+      const auto from = yuv_of<turbocam_yuv16>(job, in), to = yuv_of<turbocam_yuv16>(job, out);
+      return turbocam_denoise_yuv16(context.get(), &from, &denoiser, &to);
+    };
   } else if (job.word("job") == "denoise_yuv") {
-    call = [=, from = yuv_of(job, in), to = yuv_of(job, out)] {
+    call = [=, &job](const turbocam_image& in) {
+      const auto from = yuv_of<turbocam_yuv>(job, in), to = yuv_of<turbocam_yuv>(job, out);
       return turbocam_denoise_yuv(context.get(), &from, &denoiser, &to);
     };
   } else {
-    call = [=] { return turbocam_denoise(context.get(), &in, &denoiser, &out); };
+    call = [=](const turbocam_image& in) {
+      return turbocam_denoise(context.get(), &in, &denoiser, &out);
+    };
   }
-  const auto run = [=] {
-    if (call() != TURBOCAM_OK) throw std::runtime_error(turbocam_error(context.get()));
+  const auto run = [=, frames = frames_of(job)] {
+    for (const turbocam_image& frame : frames) check(context, call(frame));
   };
   return {run, {"out"}};
 }
@@ -200,7 +253,10 @@ void perform(const char* folder) {
   const int cores = pin_to_cores(job);
   const int threads = job.number("threads") > 0 ? static_cast<int>(job.number("threads")) : cores;
   turbocam_set_threads(threads);
-  const Work work = job.word("job") == "kernel" ? kernel_work(job) : pipeline_work(job);
+  const std::string& kind = job.word("job");
+  const Work work = (kind == "kernel"  ? kernel_work
+                     : kind == "merge" ? merge_work
+                                       : pipeline_work)(job);
 
   std::string seconds;
   for (int round = -static_cast<int>(job.number("warm_up")); round < job.number("rounds");

@@ -57,3 +57,21 @@ def test_a_closed_pipe_ends_it_quietly():
 )
 def test_wrong_calls(cli, flags):
     assert "--" in cli("stream", *flags.split(), code=2).err
+
+
+@pytest.mark.parametrize(
+    ("colours", "name", "dtype", "level"), [("420jpeg", "yuv420p", "u1", 100), ("420p10", "yuv420p10le", "<u2", 400)]
+)
+def test_y4m_needs_no_flags(rng, colours, name, dtype, level):
+    frames = rng.normal(level, level / 15, (4, 96 * 64 * 3 // 2)).astype(dtype)
+    header, pipeline = (
+        f"YUV4MPEG2 W96 H64 F30000:1001 Ip A1:1 C{colours} XCOLORRANGE=FULL\n".encode(),
+        Pipeline(temporal=True),
+    )
+    cleaned = [pipeline.denoise_yuv(frame, (96, 64), name) for frame in frames]
+    given, expected = (header + b"".join(b"FRAME Xa\n" + f.tobytes() for f in clip) for clip in (frames, cleaned))
+    assert stream("--temporal", given).stdout == expected
+    assert cleaned[-1].std() < frames[-1].std() / 4
+    assert b"frame 4 is cut" in stream("", given[:-5]).stderr
+    assert b"this is y4m" in stream("--size 96x64 --format i420", given).stderr
+    assert b"C444 is not read" in stream("", given.replace(colours.encode(), b"444")).stderr

@@ -150,6 +150,9 @@ def test_chroma_planes_that_lie_apart_with_gaps(clip, size):
     def spaced(y, u, v):
         return np.concatenate([y.ravel(), *(np.dstack([plane, 0 * plane + 7]).ravel() for plane in (u, v))])[:-1]
 
-    out, layout = spaced(y * 0, u * 0, v * 0), (width, height, y.size, y.size + 2 * u.size, width, 2 * u.shape[1], 2)
+    out, layout = (
+        spaced(y * 0, u * 0, v * 0),
+        (width, height, y.size, y.size + 2 * u.size, width, 2 * u.shape[1], 2, 8, 0),
+    )
     _native.Context().denoise_yuv(spaced(y, u, v), layout, {"method": 1}, out)
     assert_array_equal(out, spaced(*planes_of(denoise_yuv(packed(y, u, v, "i420"), size, "i420"), height, width)))

@@ -5,13 +5,15 @@
 namespace turbocam {
 namespace {
 
-constexpr float kCaution = 1.5f, kMostFrames = 12;
+constexpr float kCaution = 0.9f, kMostFrames = 12;
+constexpr float kCut = 0.1f;  // of the mean was used
 constexpr int kMostProbes = 400;
 
 // Motion only adds to a difference, so the noise shows in the tiles that fit best. This quantile of
-// theirs, over what noise alone would give. Much less is a codec's doing, and much more a cut.
+// theirs, over what noise alone would give. Next to none is a repeated frame, and much more is
+// motion.
 constexpr double kBestFitting = 0.25;
-constexpr float kOfNoiseAlone = 0.85f, kLeast = 0.5f, kMost = 2.2f;
+constexpr float kOfNoiseAlone = 0.85f, kLeast = 0.05f, kMost = 2.2f;
 
 }  // namespace
 
@@ -35,6 +37,11 @@ void History::correct(const Flow& flow, const Level& half, const NoiseField& noi
   if (ratio > kLeast && ratio < kMost) correction_ += 0.5f * (std::sqrt(ratio) - correction_);
 }
 
+// Differences hold motion and flicker too, which must not be smoothed away within a frame.
+float History::correction() const {
+  return correction_ < 1 ? correction_ : std::sqrt(std::sqrt(correction_));
+}
+
 const Stored& History::add(const Source& frame, const Pyramid& pyramid, const NoiseByLevel& fields,
                            bool measured) {
   Stored& last = means_[current_];
@@ -45,14 +52,20 @@ const Stored& History::add(const Source& frame, const Pyramid& pyramid, const No
   }
   const Size half = frame.size().halved();
   const Flow flow(Lumas(pyramid[1].noisy, half), Lumas(last.half, half));
-  if (measured) correct(flow, pyramid[1], fields[1]);
   Mixing mixing{fields[0], fields[kCoarseLevel], kCaution, kMostFrames};
   for (NoiseField* field : {&mixing.fine, &mixing.coarse}) {
     for (float& factor : field->factors) factor *= correction_;
   }
+  Stored& mean = means_[1 - current_];
+  const float used = mix({frame, pyramid[1].noisy, nullptr}, {last, true}, flow, mixing, mean);
+  if (used < kCut) {
+    correction_ = 1;
+    mean.copy(frame, true);
+  } else if (measured) {
+    correct(flow, pyramid[1], fields[1]);
+  }
   current_ = 1 - current_;
-  mix({frame, pyramid[1].noisy, nullptr}, {last, true}, flow, mixing, means_[current_]);
-  return means_[current_];
+  return mean;
 }
 
 }  // namespace turbocam

@@ -14,8 +14,8 @@ class History {
   const Stored& add(const Source& frame, const Pyramid& pyramid, const NoiseByLevel& fields,
                     bool measured);
 
-  // The factor by which they did.
-  float correction() const { return correction_; }
+  // The factor on the noise's standard deviation that follows from them.
+  float correction() const;
 
  private:
   void correct(const Flow& flow, const Level& half, const NoiseField& noise);

@@ -139,15 +139,16 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& 
     int64_t share = 0, count = 0;
     for (int y = inside.y; y < inside.y + inside.height; y += 8) {
       for (int x = inside.x; x < inside.x + inside.width; x += 8) {
-        // The share of a frame that agrees in full is 1 / (count + 1).
-        share += int64_t{weights(x, y, 0)} *
-                 (kOneFrame + (kept.counts ? (*kept.counts)(x, y, 0) : kOneFrame));
+        // A picture that agrees in full has the share of its count.
+        const int own = kept.counts ? (*kept.counts)(x, y, 0) : kOneFrame;
+        const int other = b_counts ? std::max<int>((*b_counts)(x, y, 0), kOneFrame) : kOneFrame;
+        share += weights(x, y, 0) * (own + other) / other;
         ++count;
       }
     }
     shares += share, probes += count;
   });
-  return std::min(static_cast<float>(double(shares) / probes / kOne / kOneFrame), 1.f);
+  return std::min(static_cast<float>(double(shares) / probes / kOne), 1.f);
 }
 
 }  // namespace turbocam

@@ -27,7 +27,7 @@ struct Moved {
 // The level at which `fine`'s field becomes `coarse`'s.
 constexpr int kCoarseLevel = 3;
 
-// Returns how much of a moved picture of one frame was used, 0 to 1.
+// Returns how much of the moved picture was used, 0 to 1.
 float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& mixing,
           Stored& out);
 

@@ -18,6 +18,7 @@ _COMMANDS = (
     "demo",
     "develop",
     "denoise",
+    "merge",
     "stream",
     "info",
     "simulate",

@@ -1,18 +1,40 @@
 """turbocam denoise"""
 
+import importlib.util
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
+from tqdm import tqdm
 
 from .._api.denoise import denoise
+from .._api.methods import Ala
+from .._api.pipeline import Pipeline
 from .._files.picture import reader, writer
-from .._runtime.errors import about
+from .._runtime.errors import TurbocamError, about
 from . import batch, options
+from .console import printable
+
+_VIDEOS = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi")
+_VIDEOS_READ = (*_VIDEOS, ".3gp", ".ts", ".mts", ".m2ts", ".y4m")
 
 
-@click.command("denoise", short_help="Denoise finished pictures.")
+def _video(source: Path, target: Path, pipeline: Pipeline, quality: int, force: bool) -> None:
+    if importlib.util.find_spec("av") is None:
+        raise TurbocamError(f"{source}: video files need PyAV: pip install 'turbocam[video]'")
+    from .._files import movie
+
+    with tqdm(desc=printable(source.name), unit="frame", disable=None) as bar:
+
+        def advance(total: int | None) -> None:
+            bar.total = total
+            bar.update()
+
+        movie.rewrite(source, target, pipeline.denoise_yuv, quality, force, advance)
+
+
+@click.command("denoise", short_help="Denoise finished pictures and videos.")
 @options.inputs
 @options.picture_output
 @click.option(
@@ -26,15 +48,20 @@ from . import batch, options
 @options.folders
 @options.method("--method", "--denoise")
 @options.sigma
+@click.option("--temporal/--no-temporal", default=True, help="In a video, use the frames before each one too.")
 @options.threads
 def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, **flags: Any) -> int:
-    """Denoise finished pictures (JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP), or those in folders.
+    """Denoise finished pictures (JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP) and videos, or those in folders.
 
-    Metadata is kept, or a warning names what is lost.
+    Metadata is kept, as are a video's audio, timestamps, rotation and colour tags; or a warning names what is lost.
     """
     method = options.take_method(flags)
 
     def work(source: Path, target: Path) -> None:
+        if source.suffix.lower() in _VIDEOS_READ:
+            temporal = flags["temporal"] and not isinstance(method, Ala)
+            pipeline = Pipeline(method, strength=flags["strength"], sigma=flags["sigma"], temporal=temporal)
+            return _video(source, target, pipeline, flags["quality"], force)
         pixels, extras = reader.load(source)
         writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
         with about(source):
@@ -42,7 +69,9 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
         writer.write(target, clean, extras, force, flags["quality"])
 
     def suffix_of(path: Path) -> str:
+        if path.suffix.lower() in _VIDEOS_READ:
+            return path.suffix if path.suffix.lower() in _VIDEOS else ".mkv"
         return f".{suffix}" if suffix else path.suffix if path.suffix.lower() in writer.SUFFIXES else ".png"
 
-    jobs = batch.plan(inputs, output, reader.SUFFIXES, suffix_of, flags["recursive"])
+    jobs = batch.plan(inputs, output, [*reader.SUFFIXES, *_VIDEOS_READ], suffix_of, flags["recursive"])
     return batch.run(jobs, work, force, flags["skip_existing"])

@@ -1,5 +1,6 @@
 """turbocam develop"""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -7,10 +8,11 @@ import click
 
 from .._api.denoise import denoise
 from .._api.develop import STAGES, develop
-from .._api.methods import denoiser_of
+from .._api.methods import Method, denoiser_of
 from .._files.dng.writer import write_dng
 from .._files.picture import writer as picture_writer
 from .._files.raw.reader import read_raw
+from .._frame.raw_frame import RawFrame
 from .._runtime.errors import about
 from . import batch, options
 from .console import say
@@ -26,6 +28,44 @@ def raw_suffixes(sensor: dict[str, Any]) -> list[str]:
     """What counts as a raw file in a folder. Pictures do only if a pattern or a packing is given for them."""
     bare = _BARE_SUFFIXES if sensor.keys() & {"pattern", "packing"} else ""
     return f"{_CAMERA_SUFFIXES} .mat .fit .fits .fts {bare}".split()
+
+
+def _is_dng(target: Path) -> bool:
+    return target.suffix.lower() == ".dng"
+
+
+def require_target(target: Path, flags: dict[str, Any]) -> None:
+    if not _is_dng(target):
+        picture_writer.require_format(
+            target, f"uint{flags['bits']}" if flags.get("until", "tone") == "tone" else "float32"
+        )
+
+
+def warn_of_unused(targets: Iterable[Path], flags: dict[str, Any]) -> None:
+    if any(map(_is_dng, targets)):
+        for name in options.given(*flags.keys() - {"strength"}):
+            say(f"warning: --{name} does not apply to a DNG, which is not developed")
+
+
+def save(
+    frame: RawFrame,
+    target: Path,
+    method: Method,
+    denoising: bool,
+    flags: dict[str, Any],
+    force: bool,
+    quality: int,
+    name: object = None,
+) -> None:
+    """As a picture, developed with `flags`; or as a DNG, whose mosaic is denoised only if `denoising`."""
+    with about(name or target):
+        if not _is_dng(target):
+            picture = develop(frame, denoise=method, **flags)
+        elif denoising and denoiser_of(method, flags["strength"])["method"]:
+            frame = denoise(frame, method, strength=flags["strength"])
+    if _is_dng(target):
+        return write_dng(target, frame, overwrite=force)
+    picture_writer.write_picture(target, picture, frame.metadata, overwrite=force, quality=quality)
 
 
 @click.command("develop", short_help="Develop raw files into sRGB pictures.")
@@ -66,24 +106,13 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
     """
     denoising, sensor, method = options.method_given(), options.take_sensor(flags), options.take_method(flags)
     quality, recursive, skip_existing = (flags.pop(name) for name in ("quality", "recursive", "skip_existing"))
-    dtype = f"uint{flags['bits']}" if flags["until"] == "tone" else "float32"
-    suffix = suffix or ("tif" if dtype == "float32" else "png")
+    suffix = suffix or ("png" if flags["until"] == "tone" else "tif")
 
     def work(source: Path, target: Path) -> None:
-        if target.suffix.lower() != ".dng":
-            picture_writer.require_format(target, dtype)
-        frame = read_raw(source, **sensor)
-        with about(source):
-            if target.suffix.lower() != ".dng":
-                picture = develop(frame, denoise=method, exposure=sensor.get("exposure"), **flags)
-            elif denoising and denoiser_of(method, flags["strength"])["method"]:
-                frame = denoise(frame, method, strength=flags["strength"])
-        if target.suffix.lower() == ".dng":
-            return write_dng(target, frame, overwrite=force)
-        picture_writer.write_picture(target, picture, frame.metadata, overwrite=force, quality=quality)
+        require_target(target, flags)
+        settings = flags | {"exposure": sensor.get("exposure")}
+        save(read_raw(source, **sensor), target, method, denoising, settings, force, quality, source)
 
     jobs = batch.plan(inputs, output, raw_suffixes(sensor), lambda _: f".{suffix}", recursive)
-    if any(target.suffix.lower() == ".dng" for _, target in jobs):
-        for name in options.given(*flags.keys() - {"strength"}):
-            say(f"warning: --{name} does not apply to a DNG, which is not developed")
+    warn_of_unused((target for _, target in jobs), flags)
     return batch.run(jobs, work, force, skip_existing)

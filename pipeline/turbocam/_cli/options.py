@@ -71,7 +71,9 @@ folders = together(
     click.option("--recursive", is_flag=True, help="Search folders to any depth, and mirror them in the output."),
     click.option("--skip-existing", is_flag=True, help="Pass over inputs whose output exists."),
 )
-quality = click.option("--quality", type=click.IntRange(1, 100), default=95, show_default=True, help="Of JPEG output.")
+quality = click.option(
+    "--quality", type=click.IntRange(1, 100), default=95, show_default=True, help="Of JPEG and video output."
+)
 sigma = click.option(
     "--sigma", type=float, help="The noise's standard deviation, in the picture's own units.  [default: found from it]"
 )

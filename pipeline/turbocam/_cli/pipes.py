@@ -1,6 +1,7 @@
 """Frames from standard input to standard output, with reading and writing beside the work."""
 
 import contextlib
+import io
 import os
 import sys
 import threading
@@ -12,20 +13,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.errors import TurbocamError, about
+from .._video import y4m
 
 Buffer = NDArray[Any]
 _BUFFERS = 3  # on each side
+_LONGEST_LINE = 4096
+
+
+def _input() -> io.FileIO:
+    """Unbuffered, since a thread that waits in a buffered file keeps Python from ending."""
+    return io.FileIO(sys.stdin.fileno(), closefd=False)
+
+
+def read_line() -> bytes:
+    return _input().readline(_LONGEST_LINE)
 
 
 def _fill(buffer: Buffer) -> int:
-    filled = 0
-    while filled < buffer.size and (count := os.readv(sys.stdin.fileno(), [buffer.data[filled:]])):
+    filled, source = 0, _input()
+    while filled < buffer.size and (count := source.readinto(buffer.data[filled:])):
         filled += count
     return filled
 
 
-def _drain(buffer: Buffer) -> None:
-    rest = buffer.data.cast("B")
+def _drain(data: Buffer | bytes) -> None:
+    rest = memoryview(data if isinstance(data, bytes) else data.data).cast("B")
     while rest:
         rest = rest[os.write(sys.stdout.fileno(), rest) :]
 
@@ -60,14 +72,33 @@ class _Side:
         return buffer, outcome
 
 
-def filter_frames(frame_bytes: int, work: Callable[[Buffer, Buffer | None], Buffer]) -> None:
-    """Write work(frame, a used output or None) for each frame. A closed output ends it quietly."""
-    reader, writer = _Side(_fill), _Side(_drain)
+def filter_frames(frame_bytes: int, work: Callable[[Buffer, Buffer | None], Buffer], header: bytes = b"") -> None:
+    """Write work(frame, a used output or None) for each frame. A closed output ends it quietly.
+
+    With the `header` of a y4m stream, that and each frame's line are passed on.
+    """
+    lines: SimpleQueue[bytes] = SimpleQueue()
+
+    def read(buffer: Buffer) -> int | None:
+        """None at the end."""
+        if not header:
+            return _fill(buffer) or None
+        lines.put(line := read_line())
+        return None if not line else _fill(buffer) if line.startswith(y4m.FRAME) else -1
+
+    def write(buffer: Buffer) -> None:
+        _drain(lines.get() if header else b"")
+        _drain(buffer)
+
+    reader, writer = _Side(read), _Side(write)
     for _ in range(_BUFFERS):
         reader.give(np.empty(frame_bytes, np.uint8))
     frames = 0
     with about("the stream"), contextlib.suppress(BrokenPipeError):
+        _drain(header)
         frame, filled = reader.take()
+        if not header and filled and frame[: len(y4m.MAGIC)].tobytes() == y4m.MAGIC:
+            raise TurbocamError("this is y4m, which says its own size and format; leave those flags out")
         while filled == frame_bytes:
             writer.give(work(frame, writer.take()[0] if writer.held == _BUFFERS else None))
             reader.give(frame)
@@ -75,7 +106,8 @@ def filter_frames(frame_bytes: int, work: Callable[[Buffer, Buffer | None], Buff
             frame, filled = reader.take()
         while writer.held:
             writer.take()
-        if filled:
-            raise TurbocamError(
-                f"frame {frames + 1} is cut, with {filled} of {frame_bytes} bytes; check --size and --format"
-            )
+        if filled == -1:
+            raise TurbocamError(f"frame {frames + 1} does not begin with FRAME, as y4m demands")
+        if filled is not None:
+            advice = "" if header else "; check --size and --format"
+            raise TurbocamError(f"frame {frames + 1} is cut, with {filled} of {frame_bytes} bytes{advice}")

@@ -5,18 +5,27 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+import numpy as np
 
 from .._api.pipeline import Pipeline
 from .._camera.tone import NAMED
 from .._files.raw.packings import PACKINGS, packing_named
-from .._frame.raw_frame import RawFrame
+from .._frame.raw_frame import BAYER, RawFrame
 from .._runtime import checks
-from .._video import yuv
+from .._video import y4m, yuv
 from . import options
-from .pipes import Buffer, filter_frames
+from .console import say
+from .pipes import Buffer, filter_frames, read_line
 
 Filter = tuple[int, Callable[[Buffer, Buffer | None], Buffer]]  # bytes of a frame, and what to do with it
-_CHANNELS = {"rgb24": 3, "gray": 1}
+_PICTURES = {"rgb24": (3, "u1"), "rgba": (4, "u1"), "rgb48le": (3, "<u2"), "gray": (1, "u1")} | {
+    f"gray{bits}le": (1, "<u2") for bits in (10, 12, 16)
+}
+_BAYER = {
+    f"bayer_{pattern.lower()}{depth}": (packing, pattern)
+    for pattern in BAYER
+    for depth, packing in (("8", "raw8"), ("16le", "raw16"), ("16be", "raw16be"))
+}
 
 
 def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None) -> Filter:
@@ -27,8 +36,11 @@ def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | N
         )
     if stride is not None:
         raise click.UsageError(f"--stride does not apply to {name}")
-    shape = (size[1], size[0], _CHANNELS[name])
-    return size[0] * size[1] * _CHANNELS[name], lambda frame, out: pipeline.denoise(frame.reshape(shape), out=out)
+    channels, dtype = _PICTURES[name]
+    return (
+        size[0] * size[1] * channels * np.dtype(dtype).itemsize,
+        lambda frame, out: pipeline.denoise(frame.view(dtype).reshape(size[1], size[0], channels), out=out),
+    )
 
 
 def _raw(
@@ -57,13 +69,16 @@ def _raw(
 @click.option(
     "--format",
     "name",
-    type=options.any_case(*yuv.FORMATS, *_CHANNELS, *PACKINGS),
-    help="Of the input. Raw frames come out as rgb24, and the others as they came.",
+    type=options.any_case(*yuv.FORMATS, *_PICTURES, *PACKINGS, *_BAYER),
+    metavar="NAME",
+    help=f"Of an input that is not y4m: {', '.join([*yuv.FORMATS, *_PICTURES, *PACKINGS])}, bayer_rggb8 and its like. "
+    "Raw frames come out as rgb24, and the others as they came.",
 )
 @options.method("--method", "--denoise")
 @click.option(
     "--steadiness", default=0.9, show_default=True, help="The share of the last frame's estimates that is kept."
 )
+@click.option("--temporal", is_flag=True, help="Average each frame with those before it, along their motion.")
 @click.option("--tone", type=options.any_case(*NAMED), default="auto", show_default=True, help="For raw frames.")
 @options.sharpness
 @options.sigma
@@ -73,19 +88,26 @@ def command(name: str | None, strength: float, sigma: float | None, steadiness: 
     """Filter video frames from standard input to standard output.
 
     \b
-    ffmpeg -i in.mp4 -f rawvideo -pix_fmt nv21 - |
-      turbocam stream --size 1920x1080 --format nv21 |
-      ffmpeg -f rawvideo -pix_fmt nv21 -s 1920x1080 -r 30 -i - out.mp4
+    ffmpeg -i in.mp4 -f yuv4mpegpipe - | turbocam stream --temporal | ffplay -
+    turbocam stream --size 1920x1080 --format nv21 < in.yuv > out.yuv
     """
     sensor = options.take_sensor(flags)
-    pipeline = Pipeline(options.take_method(flags), strength=strength, sigma=sigma, steadiness=steadiness)
+    pipeline = Pipeline(
+        options.take_method(flags), strength=strength, sigma=sigma, steadiness=steadiness, temporal=flags["temporal"]
+    )
     packing = sensor.pop("packing", "raw16" if "pattern" in sensor else None)
-    name = name or packing
+    name, header = name or packing, b""
+    if name in _BAYER:
+        name, sensor["pattern"] = _BAYER[name]
+    if not name and "size" not in sensor and not sys.stdin.isatty() and (header := read_line()).startswith(y4m.MAGIC):
+        sensor["size"], name, interlaced = y4m.describe(header)
+        if interlaced:
+            say("warning: the video is interlaced, and its two fields are denoised as one picture")
     if not name or "size" not in sensor:
-        raise click.UsageError("--size and --format are needed")
+        raise click.UsageError("--size and --format are needed, unless the input is y4m")
     width, height = checks.integers("size", sensor.pop("size"), ("width", "height"))
     checks.frame_size(width, height)
-    raw = name not in (*yuv.FORMATS, *_CHANNELS)
+    raw = name not in (*yuv.FORMATS, *_PICTURES)
     stride = sensor.pop("stride", None)
     if unused := sensor.keys() & {"offset", "index"} if raw else sensor.keys():
         raise click.UsageError(f"--{min(unused).replace('_', '-')} does not apply to a stream of {name}")
@@ -96,4 +118,4 @@ def command(name: str | None, strength: float, sigma: float | None, steadiness: 
             *_raw(pipeline, name, (width, height), stride, sensor, {"tone": tone, "sharpness": flags["sharpness"]})
         )
     else:
-        filter_frames(*_video(pipeline, name, (width, height), stride))
+        filter_frames(*_video(pipeline, name, (width, height), stride), header)

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from .._api.denoise import denoise_picture
 from .._api.develop import Development
 from .._api.engine import Engine
+from .._api.merge import capture_for_merging, outputs_for
 from .._api.methods import denoiser_of
+from .._api.video import denoise_video_frame
 from .._camera.capture import capture_of
 from .._frame.raw_frame import RawFrame
 from .._runtime.arrays import for_kernels
+from .._video.yuv import layout_of
 
 
 def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
@@ -30,6 +34,29 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         light = Development(frame, denoiser_of("off"), tone=np.square, bits=16).run(engine)
         return denoise_picture(engine, light >> 2, turbo)
 
+    def shaken(pixels: NDArray[Any], sigma: float) -> list[NDArray[Any]]:
+        noise = np.random.default_rng(1).normal(0, sigma, (3, *pixels.shape))
+        return [
+            (np.roll(pixels, 2 * i, axis=1) + noise[i]).clip(0, pixels.max()).astype(pixels.dtype) for i in range(3)
+        ]
+
+    def merge(engine: Engine) -> NDArray[Any]:
+        reference, capture = capture_for_merging(frame)
+        first, *others = map(for_kernels, shaken(frame.mosaic, frame.white / 500))
+        engine.merge_begin(first, capture)
+        for other in others:
+            engine.merge_add(other)
+        engine.merge_finish(*(outputs := outputs_for(first)))
+        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), turbo).run(engine)
+
+    def temporal(engine: Engine) -> NDArray[Any]:
+        green = Development(frame, denoiser_of("off"), tone="srgb", bits=16).run(_native.Context())[..., 1]
+        layout = layout_of(green.shape[::-1], "p010", None)
+        denoiser = turbo | {"temporal": True, "steadiness": 0.9}
+        frames = [np.resize(luma, layout.size // 2) for luma in shaken(green, 999)]
+        cleaned = [denoise_video_frame(engine, video, layout, denoiser) for video in frames]
+        return cleaned[-1][None] >> 6
+
     rng = np.random.default_rng(0)
     mapped, lut = (
         replace(frame, hue_map=rng.uniform((-9, 0.8, 0.9), (9, 1.3, 1.1), (2, 6, 3, 3))),
@@ -42,5 +69,7 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         "estimates": estimate,
         "faint_frame": Development(faint, turbo, exposure=6).run,
         "deep_picture": deep,
+        "merge": merge,
+        "temporal": temporal,
         "tables": Development(mapped, turbo, lut=lut).run,
     }

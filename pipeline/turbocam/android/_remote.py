@@ -34,7 +34,10 @@ def _crash(code: int) -> str | None:
 
 @dataclass
 class Remote:
-    """An Engine. After a call, `seconds` holds the time of each round, as measured on the device."""
+    """An Engine. After a call, `seconds` holds the time of each round, as measured on the device.
+
+    Each job starts afresh there, so the frames of a burst or of temporal denoising are kept here and sent together.
+    """
 
     link: Phone | Emulator
     threads: int = 0
@@ -43,6 +46,8 @@ class Remote:
     rounds: int = 1
     seconds: list[float] = field(default_factory=list)
     threads_used: int = 0
+    _earlier: list[NDArray[Any]] = field(default_factory=list, init=False)
+    _burst: Capture = field(init=False)
 
     def _run(self, lines: dict[str, Any], files: dict[str, bytes], outputs: dict[str, NDArray[Any]]) -> None:
         lines = lines | {"threads": self.threads, "warm_up": self.warm_up, "rounds": self.rounds}
@@ -64,17 +69,20 @@ class Remote:
                     raise TurbocamError("the result came back cut")
                 array[...] = np.fromfile(Path(folder, name), array.dtype).reshape(array.shape)
 
-    def _call(self, job: str, source: NDArray[Any], fields: dict[str, Any], out: NDArray[Any]) -> None:
+    def _call(
+        self, job: str, source: NDArray[Any], fields: dict[str, Any], out: NDArray[Any], **more: NDArray[Any]
+    ) -> None:
         """Tables and weights travel as files, with their shapes in their lines."""
+        earlier = self._earlier if job == "merge" or fields.get("temporal") else []
+        self._earlier = [*earlier, source.copy()] if fields.get("temporal") else []
         tables = {key: value for key, value in fields.items() if isinstance(value, np.ndarray)}
         tables |= {key: np.frombuffer(value, np.uint8) for key, value in fields.items() if isinstance(value, bytes)}
-        lines = {key: value for key, value in fields.items() if value is not None}
-        lines |= {key: table.shape for key, table in tables.items()} | {
-            "job": job,
-            "in": _image(source),
-            "out": _image(out),
-        }
-        self._run(lines, {key: array.tobytes() for key, array in (tables | {"in": source}).items()}, {"out": out})
+        tables |= {"earlier": np.stack(earlier)} if earlier else {}
+        outputs = {"out": out, **more}
+        lines = {key: value for key, value in fields.items() if value is not None} | {"job": job}
+        lines |= {key: table.shape for key, table in tables.items()}
+        lines |= {key: _image(array) for key, array in (outputs | {"in": source}).items()}
+        self._run(lines, {key: array.tobytes() for key, array in (tables | {"in": source}).items()}, outputs)
 
     def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("develop", raw, vars(capture) | denoiser, out)
@@ -92,6 +100,15 @@ class Remote:
         self, frame: NDArray[Any], layout: tuple[int, ...], denoiser: dict[str, Any], out: NDArray[Any], /
     ) -> None:
         self._call("denoise_yuv", frame.reshape(1, -1), denoiser | {"layout": list(layout)}, out.reshape(1, -1))
+
+    def merge_begin(self, reference: NDArray[Any], capture: Capture, /) -> None:
+        self._earlier, self._burst = [reference], capture
+
+    def merge_add(self, raw: NDArray[Any], /) -> None:
+        self._earlier.append(raw)
+
+    def merge_finish(self, merged: NDArray[Any], noise_map: NDArray[Any], /) -> None:
+        self._call("merge", self._earlier.pop(), vars(self._burst), merged, map=noise_map)
 
     def call_kernel(self, name: str, arguments: list[Any], /) -> None:
         """As `_native.call_kernel`. Each array goes with all the memory that it spans, and comes back."""

@@ -1,0 +1,48 @@
+"""turbocam merge"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._api.merge import merge
+from . import batch, options
+from .console import decoders_silenced
+from .develop import raw_suffixes, require_target, save, warn_of_unused
+
+
+@click.command("merge", short_help="Merge a burst of raw frames into one picture.")
+@click.argument("frames", nargs=-1, required=True, type=options.PATH)
+@click.option("-o", "--output", required=True, type=options.PATH, help="A .png, .jpg, .tif, .npy or .dng file.")
+@click.option(
+    "--reference", metavar="N|FILE", help="The frame whose view is kept, counted from 0.  [default: the sharpest]"
+)
+@options.quality
+@options.force
+@options.method("--denoise", "--method")
+@options.look
+@options.sensor
+@options.threads
+def command(frames: tuple[Path, ...], output: Path, reference: str | None, force: bool, **flags: Any) -> None:
+    """Align 2 to 100 raw frames of one scene, merge them, and develop the result.
+
+    FRAMES are raw files, a folder of them, or a dump or .npy stack of several. An output that ends in
+    .dng gets the merged frame undeveloped, with its lower noise profile.
+    """
+    denoising, sensor, method = options.method_given(), options.take_sensor(flags), options.take_method(flags)
+    files, quality = batch.expand(frames, raw_suffixes(sensor)), flags.pop("quality")
+    batch.require_outputs([output], files, force)
+    require_target(output, flags)
+    warn_of_unused([output], flags)
+    with decoders_silenced():
+        merged = merge(files, _number_of(reference, files), **sensor)
+    save(merged, output, method, denoising, flags | {"exposure": sensor.get("exposure")}, force, quality)
+
+
+def _number_of(reference: str | None, files: list[Path]) -> int | None:
+    if reference is None or reference.isdecimal():
+        return None if reference is None else int(reference)
+    for number, path in enumerate(files):
+        if reference == path.name or Path(reference).resolve() == path.resolve():
+            return number
+    raise click.UsageError(f"--reference {reference} is neither a number nor one of the frames")

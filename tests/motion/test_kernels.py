@@ -1,0 +1,49 @@
+"""The kernels that align and blend, against their formulas. With --device they run on a phone."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+
+def test_match_sums_gradients_and_differences(kernel, rng):
+    reference, other = rng.integers(1000, 1400, (2, 40, 48), np.int16)
+    sums = np.empty((1, 10), np.float32)
+    kernel("match", reference, other, np.int32([[3, 5, 20, 9, 0, 0]]), sums)
+    own = reference.astype(int)
+    gx, gy = own[5:21, 4:20] - own[5:21, 2:18], own[6:22, 3:19] - own[4:20, 3:19]
+    e = other[9:25, 20:36] - own[5:21, 3:19]
+    expected = [gx * gx, gx * gy, gy * gy, gx * e, gy * e, e * e, gx, gy, e, own[5:21, 3:19] // 4 * 4]
+    assert_allclose(sums[0], np.sum(expected, axis=(1, 2)), rtol=1e-6)
+
+
+def test_resample_moves_each_block_by_its_own_shift(kernel):
+    ys, xs = np.mgrid[-8:24, -8:48]
+    phases = np.arange(64) * 256
+    linear = np.int16([0 * phases, 0 * phases, 16384 - phases, phases, 0 * phases, 0 * phases]).T.copy()
+    out = np.empty((1, 8, 32), np.int16)
+    kernel("resample", (np.int16([64 * xs + 128 * ys]), -8, -8), np.int32([[[70, -20], [-130, 33]]]), linear, out)
+    expected = (64 * xs + 128 * ys)[8:16, 8:40] + np.repeat([70 - 2 * 20, -130 + 2 * 33], 16)
+    assert_allclose(out[0], expected, atol=3)
+
+
+@pytest.mark.parametrize(("name", "step"), [("blend", 2), ("blend_half", 1)])
+def test_blend_is_a_weighted_mean_after_levelling(kernel, rng, name, step):
+    kept, moved = rng.integers(0, 7000, (2, 16, 64), np.int16)
+    share, out = rng.integers(0, 32767, (16 // step, 64 // step), np.int16), np.empty_like(kept)
+    kernel(name, kept, moved, share, 18000, -40, out)
+    weights = np.kron(share / 32768, np.ones((step, step)))
+    assert_allclose(out, kept + (moved * (18000 / 16384) - 40 - kept) * weights, atol=1.1)
+
+
+def test_to_counts_squares_grey_back(kernel, rng):
+    yuv = np.zeros((3, 8, 64), np.int16)
+    yuv[0] = rng.integers(0, 8000, (8, 64))
+    counts = np.empty((8, 64, 1), np.float32).transpose(2, 0, 1)
+    kernel("to_counts_mosaic", yuv, np.float32([[1e-5, 60]] * 4), 9999, counts)
+    assert_allclose(counts[0], 1e-5 * yuv[0].astype(float) ** 2 + 60, rtol=1e-5)
+
+
+def test_noise_scale_multiplies(kernel, rng):
+    source = rng.integers(0, 4000, (3, 8, 64), np.int16) * 4
+    kernel("noise_scale", source, np.full((1, 3, 3), 0.25, np.float32), 0, 0, 128, 16, 2, out := np.empty_like(source))
+    assert_array_equal(out, source // 4)
