@@ -23,6 +23,17 @@ void run_on_one(turbocam_context& context, const Source& source, const Pyramid& 
   }
 }
 
+// Where a frame seems to be all noise, Turbo is told of more than there is. If the differences
+// between frames show that much of it was texture, that is taken back.
+void allow_for_texture(Noise& noise, float correction) {
+  const float share = std::clamp((0.85f - correction) / 0.25f, 0.f, 1.f);
+  for (int level = 0; level < kPyramidLevels && share > 0; ++level) {
+    noise.fields[level].variances.for_each_value(
+        [=](float& told, float found) { told -= share * std::max(told - found, 0.f); },
+        noise.in_all[level].variances);
+  }
+}
+
 }  // namespace
 
 turbocam_method method_of(const turbocam_denoiser& denoiser) {
@@ -70,6 +81,7 @@ void run_on_pyramid(turbocam_context& context, const Source& source, const Pyram
   const bool measured = noise.in_all[0].variances.data() && denoiser.sigma < 0;
   const Stored& mean = context.history.add(source, pyramid, noise.in_all, measured);
   const Buffer<float, 3> left = mean.noise_left();
+  if (measured) allow_for_texture(noise, context.history.correction());
   noise.make_uneven(Uneven(left.sliced(2, 0), {0, 0, {8 * left.width(), 8 * left.height()}}),
                     context.history.correction());
   run_on_one(context, mean, Pyramid(mean, context.arena), noise, denoiser, sink);

@@ -90,7 +90,7 @@ class Development:
         capture = capture_with_look(frame, tone, exposure, sharpness, off, upright and not mosaic)
         self.capture: Capture = replace(
             capture,
-            correlated_noise=estimated or frame.pattern == "RGB",
+            correlated_noise=estimated or (frame.pattern == "RGB" and frame.noise_map is None),
             lut=None if lut is None else cube.table_of(lut),
         )
         self.raw = for_kernels(frame.mosaic)
