@@ -63,7 +63,10 @@ class Agreement:
         expected, seen = own + other, hl.f32(around[x, y, 3]) / 32
         offsets = [hl.f32(in_sigmas(around[x, y, i], self.coarse[x, y, i])) / 32 for i in range(3)]
         broad = offsets[0] * offsets[0] + offsets[1] * offsets[1] + offsets[2] * offsets[2]
-        excess = hl.max(seen - 1.15 * expected, 0.0) + hl.max(broad - 5 * expected, 0.0) / 24
+        # 1 for white noise. Coarse noise has fewer independent values in a window, so its energy varies more.
+        grain = hl.clamp(8 * hl.f32(self.fine[x, y]) / hl.f32(hl.max(self.coarse[x, y, 0], hl.i16(1))), 1.0, 4.0)
+        beyond = hl.max(seen - (0.6 + 0.35 * grain) * expected, 0.0) + hl.max(broad - 5 * expected, 0.0) / 24
+        excess = 1.5 * beyond / grain
         worth = 1 / (other + self.caution * excess * (1 + excess))
         # Frames that share their noise, as a codec's repeats do, differ too little and are worth nothing.
         fresh = hl.clamp(3 * seen / expected - 0.3, 0.0, 1.0)

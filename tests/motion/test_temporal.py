@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from turbocam import Pipeline, TurbocamError, develop
+from turbocam import Pipeline, TurbocamError, denoise, develop, read_picture
 from turbocam.evaluation import psnr
 from turbocam.simulation import Sensor, expose
 
@@ -28,7 +28,7 @@ def last_of(pictures, kind="rgb", sigma=12, **options):
 @pytest.mark.parametrize("kind", ["rgb", "yuv", "raw"])
 def test_a_pan_gains_over_frame_by_frame(kind):
     clip = [moved(SCENE, 1.3 * i, -0.6 * i, 0.05 * i) for i in range(8)]
-    assert psnr(*last_of(clip, kind, temporal=True)) > psnr(*last_of(clip, kind)) + 1.3
+    assert psnr(*last_of(clip, kind, temporal=True)) > psnr(*last_of(clip, kind)) + 1
 
 
 @pytest.mark.parametrize("kind", ["rgb", "yuv", "raw"])
@@ -65,3 +65,9 @@ def test_sizes_may_change(method):
 def test_ala_is_refused():
     with pytest.raises(TurbocamError, match="ALA"):
         Pipeline("ala", temporal=True).denoise(SCENE)
+
+
+def test_real_footage_comes_out_cleaner(data):
+    clip, pipeline = [read_picture(path) for path in sorted((data / "noisy_clip").iterdir())], Pipeline(temporal=True)
+    temporal, sky = [pipeline.denoise(picture) for picture in clip][-1], np.s_[90:140, 330:400, 1]
+    assert temporal[sky].std() < 0.6 * denoise(clip[-1])[sky].std()

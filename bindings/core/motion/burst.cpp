@@ -8,7 +8,7 @@
 namespace turbocam {
 namespace {
 
-constexpr float kCaution = 2.5f;
+constexpr float kCaution = 1.7f;
 constexpr float kMostFrames = 127;
 constexpr float kAveraging = 0.8f;
 constexpr int kMostStrips = 10;
