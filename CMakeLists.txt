@@ -18,12 +18,16 @@ add_library(turbocam_core STATIC ${core_sources})
 target_include_directories(turbocam_core PUBLIC bindings/include bindings/core)
 target_link_libraries(turbocam_core PUBLIC turbocam_kernels Threads::Threads)
 # No fused multiply-add: the core's tables must come out the same on x86 and ARM.
-target_compile_options(turbocam_core PUBLIC -ffp-contract=off -Wall -Wextra)
+if(MSVC)
+  target_compile_options(turbocam_core PUBLIC /fp:precise /permissive- /DNOMINMAX)
+else()
+  target_compile_options(turbocam_core PUBLIC -ffp-contract=off -Wall -Wextra)
+endif()
 
 file(GLOB module_sources CONFIGURE_DEPENDS bindings/python/*.cpp)
 pybind11_add_module(_native ${module_sources})
 target_link_libraries(_native PRIVATE turbocam_core)
-if(NOT APPLE)
+if(LINUX)
   # Keeps our Halide runtime apart from any other in the process.
   target_link_options(_native PRIVATE LINKER:--exclude-libs,ALL)
 endif()

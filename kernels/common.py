@@ -32,8 +32,13 @@ def target() -> hl.Target:
 
 
 def lanes(of: hl.Type = I16) -> int:
-    """How many values of a type fill one vector of the target."""
-    return int(target().natural_vector_size(of))
+    """How many values of a type fill one vector of the target. Of samples, at most the 16 that tiles are made of."""
+    return min(int(target().natural_vector_size(of)), 32 if of.bits() == 8 else 16)
+
+
+def widest() -> int:
+    """Samples in one vector. At most 32, which no tile is narrower than."""
+    return int(target().natural_vector_size(I16))
 
 
 def q15(value: hl.Expr, factor: hl.Expr) -> hl.Expr:

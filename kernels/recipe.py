@@ -11,6 +11,7 @@ import argparse
 import importlib
 import json
 import os
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -19,7 +20,9 @@ HERE = Path(__file__).resolve().parent
 KERNELS: dict[str, list[str]] = json.loads((HERE / "kernels.json").read_text())
 
 FEATURES = ["no_runtime", "no_bounds_query", "c_plus_plus_name_mangling"]
-X86_VARIANTS = [["sse41", "avx", "f16c", "fma", "avx2"], ["sse41"], []]  # the first that can run is chosen
+AVX2 = ["sse41", "avx", "f16c", "fma", "avx2"]
+AVX512 = [*AVX2, "avx512", "avx512_skylake", "avx512_cannonlake"]  # not Skylake's own, which slows the clock
+X86_VARIANTS = [AVX512, AVX2, ["sse41"]]  # the first that can run is chosen
 FUSED = {"net/convolve.py"}  # may fuse multiply-adds; all others give the same bits on every target
 
 
@@ -39,7 +42,7 @@ def _generator_arguments(name: str, target: str) -> list[str]:
     file, generator, *parameters = KERNELS[name]
     importlib.import_module(file.removesuffix(".py").replace("/", "."))
     features = FEATURES + ["strict_float"] * (file not in FUSED)
-    variants = X86_VARIANTS if target.startswith("x86-64") else [[]]
+    variants = X86_VARIANTS[target.endswith("android") :] if re.fullmatch(r"x86-64-\w+", target) else [[]]
     targets = ",".join("-".join([target, *variant, *features]) for variant in variants)
     return ["-g", generator, "-n", name, "-f", f"turbocam::kernel::{name}", f"target={targets}", *parameters]
 

@@ -1,5 +1,7 @@
 // The device runner: does one job through turbocam.h, times it, and prints the times as JSON.
+#ifdef __linux__
 #include <sched.h>
+#endif
 
 #include <algorithm>
 #include <chrono>
@@ -11,6 +13,7 @@
 #include <stdexcept>
 
 #include "job.h"
+#include "runtime/platform.h"
 #include "runtime/registry.h"
 #include "turbocam.h"
 
@@ -233,24 +236,24 @@ Work kernel_work(Job& job) {
       files};
 }
 
-// Returns how many cores the job may use.
-int pin_to_cores(const Job& job) {
+void pin_to_cores(const Job& job) {
+  if (!job.has("cores")) return;
+#ifdef __linux__
   cpu_set_t cores;
   CPU_ZERO(&cores);
-  for (size_t i = 0; job.has("cores") && i < job.count("cores"); ++i) {
+  for (size_t i = 0; i < job.count("cores"); ++i) {
     CPU_SET(static_cast<size_t>(job.number("cores", i)), &cores);
   }
   const int wanted = CPU_COUNT(&cores);
-  if ((wanted && sched_setaffinity(0, sizeof cores, &cores) != 0) ||
-      sched_getaffinity(0, sizeof cores, &cores) != 0 || (wanted && CPU_COUNT(&cores) != wanted)) {
-    throw std::runtime_error("not all of those cores exist and may be used");
-  }
-  return CPU_COUNT(&cores);
+  if (sched_setaffinity(0, sizeof cores, &cores) == 0 && turbocam::usable_cores() == wanted) return;
+#endif
+  throw std::runtime_error("not all of those cores exist and may be used");
 }
 
 void perform(const char* folder) {
   Job job(folder);
-  const int cores = pin_to_cores(job);
+  pin_to_cores(job);
+  const int cores = turbocam::usable_cores();
   const int threads = job.number("threads") > 0 ? static_cast<int>(job.number("threads")) : cores;
   turbocam_set_threads(threads);
   const std::string& kind = job.word("job");

@@ -5,7 +5,7 @@ Wong and Milanfar 2016, section 2.2: result = smooth + mask * filtered residual 
 
 import halide as hl
 
-from common import I16, ROUND_UP, U8, at_most, c, lanes, q15, stage, whole_tile, within, x, y
+from common import I16, ROUND_UP, U8, at_most, c, lanes, q15, stage, whole_tile, widest, within, x, y
 
 # Bit i of a census code is neighbour i of this ring, clockwise from the top left.
 RING = [(-1, -1), (0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0)]
@@ -64,7 +64,7 @@ class StructureMask:
 
         self.scores.dim(0).set_min(0)
         whole_tile(self.mask)
-        self.mask.vectorize(x, lanes(), ROUND_UP)
+        self.mask.vectorize(x, widest())
         column.compute_at(self.mask, y).hoist_storage_root()
         for f in (level, vote):
             f.store_root().compute_at(self.mask, y).fold_storage(y, 8)
@@ -73,8 +73,8 @@ class StructureMask:
         level.align_bounds(x, 2).vectorize(x, lanes(U8))
         code.vectorize(x, lanes(U8))
         score.unroll(x, 8)
-        vote.vectorize(x, lanes())
-        column.vectorize(x, lanes())
+        vote.vectorize(x, widest())
+        column.vectorize(x, widest())
 
 
 @hl.generator(name="boost")

@@ -6,7 +6,7 @@ the left, the second with the one above.
 
 import halide as hl
 
-from common import I16, ROUND_UP, at_least, at_most, c, in_sigmas, lanes, planes, q15, stage, whole_tile, within, x, y
+from common import I16, at_least, at_most, c, in_sigmas, planes, q15, stage, whole_tile, widest, within, x, y
 
 STEPS = [(1, 0), (0, 1)]
 FARTHEST = 1023  # Q5 sigmas; an edge of this height stops the filter, so that a clean picture stays as it is
@@ -29,7 +29,7 @@ def write(output: hl.Func, weights: list[hl.Expr]) -> None:
     output[x, y, c] = hl.mux(c, weights)
     planes(output, len(weights))
     whole_tile(output)
-    output.reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+    output.reorder(c, x, y).unroll(c).vectorize(x, widest())
 
 
 @hl.generator(name="edges")
@@ -71,7 +71,7 @@ class Edges:
         write(self.weights, [weight(kind, step) for kind in sets for step in STEPS])
         self.settings.dim(0).set_bounds(0, 5).dim(1).set_bounds(0, 2).set_stride(5)
         for f in (wide, smooth):
-            f.compute_root().vectorize(x, lanes())
+            f.compute_root().vectorize(x, widest())
 
 
 @hl.generator(name="edges_clean")

@@ -2,7 +2,24 @@
 
 import halide as hl
 
-from common import I16, ONE, ROUND_UP, at_most, c, in_sigmas, lanes, q15, stage, whole_tile, within, x, xi, y, yi
+from common import (
+    I16,
+    ONE,
+    ROUND_UP,
+    at_most,
+    c,
+    in_sigmas,
+    lanes,
+    q15,
+    stage,
+    whole_tile,
+    widest,
+    within,
+    x,
+    xi,
+    y,
+    yi,
+)
 
 
 def _split(taps: list[hl.Expr], second: hl.Expr, softness: hl.Expr) -> hl.Expr:
@@ -32,7 +49,7 @@ class Upsampled:
 
 def _by_row_pairs(output: hl.Func) -> None:
     whole_tile(output)
-    output.split(y, y, yi, 2, ROUND_UP).reorder(yi, x, y).unroll(yi).vectorize(x, lanes(), ROUND_UP)
+    output.split(y, y, yi, 2, ROUND_UP).reorder(yi, x, y).unroll(yi).vectorize(x, widest())
 
 
 @hl.generator(name="downsample")

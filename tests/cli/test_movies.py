@@ -38,9 +38,7 @@ def probe(name, entries):
 def test_all_but_the_noise_is_kept(cli, suffix, codec):
     uneven = "format=yuv420p,noise=alls=14:allf=t,setpts=PTS+N*N/8 -vsync vfr"
     tags = "-colorspace bt709 -color_primaries bt2020 -color_trc arib-std-b67 -metadata title=Harbour"
-    ffmpeg(
-        f"{BARS} -f lavfi -i sine=d=0.5 -vf {uneven} -c:v {codec} -c:a aac {tags} a.{suffix}"
-    )
+    ffmpeg(f"{BARS} -f lavfi -i sine=d=0.5 -vf {uneven} -c:v {codec} -c:a aac {tags} a.{suffix}")
     modern = b"display_rotation" in ffmpeg("-h full")
     before, after = ("-display_rotation 90", "") if modern else ("", "-metadata:s:v rotate=90")
     ffmpeg(f"{before} -i a.{suffix} -c copy {after} in.{suffix}")

@@ -35,17 +35,22 @@ void History::correct(const Flow& flow, const Level& half, const NoiseField& noi
     if (sigma <= 3 * kMinSigma) continue;
     const Fit& fit = flow.fits()[i];
     ratios.push_back(fit.error / (sigma * sigma * (1 + 0.6f * kOneFrame / counts(x, y, 0))));
-    if (fit.xx + fit.yy < kFlat * fit.error && std::abs(fit.moved - fit.kept) < kMeansMove * std::sqrt(fit.error))
+    if (fit.xx + fit.yy < kFlat * fit.error &&
+        std::abs(fit.moved - fit.kept) < kMeansMove * std::sqrt(fit.error))
       flat.push_back(ratios.back());
   }
   float ratio = quantile(ratios, kBestFitting) / kOfNoiseAlone;
-  if (ratio > 1) ratio = flat.size() > kLeastFlat * ratios.size() ? std::max(quantile(flat, kBestFitting) / kOfNoiseAlone, 1.f) : 1;
+  if (ratio > 1)
+    ratio = flat.size() > kLeastFlat * ratios.size()
+                ? std::max(quantile(flat, kBestFitting) / kOfNoiseAlone, 1.f)
+                : 1;
   if (ratio > kLeast && ratio < kMost) correction_ += 0.5f * (std::sqrt(ratio) - correction_);
 }
 
 // Differences hold motion and flicker too, which must not be smoothed away within a frame.
 float History::correction() const {
-  return correction_ < 1 ? correction_ : std::max(std::sqrt(std::sqrt(correction_)), correction_ / 1.3f);
+  return correction_ < 1 ? correction_
+                         : std::max(std::sqrt(std::sqrt(correction_)), correction_ / 1.3f);
 }
 
 const Stored& History::add(const Source& frame, const Pyramid& pyramid, const NoiseByLevel& fields,

@@ -1,19 +1,17 @@
 #include "runtime/runtime.h"
 
 #include <HalideRuntime.h>
-#include <pthread.h>
-#include <sched.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <cstdlib>
 #include <exception>
 #include <mutex>
 #include <new>
-#include <thread>
+#include <shared_mutex>
 #include <utility>
+
+#include "runtime/platform.h"
 
 namespace turbocam {
 namespace {
@@ -21,18 +19,12 @@ namespace {
 constexpr size_t kAlignment = 128;
 constexpr size_t kHugePage = size_t{2} << 20;
 
-void* allocate(size_t bytes, size_t alignment) {
-  void* block = nullptr;
-  if (posix_memalign(&block, alignment, bytes) != 0) throw std::bad_alloc();
-  return block;
-}
-
 // Free lists by power of two. A block's header sits one alignment before its data.
 class Pool {
  public:
   ~Pool() {
     for (Header* list : free_) {
-      while (list) std::free(std::exchange(list, list->next));
+      while (list) release(std::exchange(list, list->next));
     }
   }
 
@@ -51,7 +43,7 @@ class Pool {
 
   void give(void* data) {
     auto* header = reinterpret_cast<Header*>(static_cast<char*>(data) - kAlignment);
-    if (header->order == kOrders) return std::free(header);
+    if (header->order == kOrders) return release(header);
     header->next = std::exchange(free_[header->order], header);
   }
 
@@ -98,14 +90,13 @@ void on_free(void* user, void* block) {
 // A child of fork() inherits the pool's state but not its threads. So fork() waits until no kernel
 // runs and stops the pool, which restarts by itself on both sides. The turnstile keeps a stream of
 // new calls from starving it.
-pthread_rwlock_t kernels_running = PTHREAD_RWLOCK_INITIALIZER;
+std::shared_mutex kernels_running;
 std::mutex turnstile;
 
 void before_fork() {
   turnstile.lock();
-  pthread_rwlock_wrlock(&kernels_running);
+  const std::lock_guard<std::shared_mutex> alone(kernels_running);
   halide_shutdown_thread_pool();
-  pthread_rwlock_unlock(&kernels_running);
 }
 
 void after_fork() { turnstile.unlock(); }
@@ -114,15 +105,7 @@ void install_hooks() {
   outer_error = halide_set_error_handler(on_error);
   outer_malloc = halide_set_custom_malloc(on_malloc);
   outer_free = halide_set_custom_free(on_free);
-  pthread_atfork(before_fork, after_fork, after_fork);
-}
-
-int usable_cores() {
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-  return static_cast<int>(std::max(1u, std::thread::hardware_concurrency()));
+  around_fork(before_fork, after_fork);
 }
 
 std::atomic<int> requested_threads{0};
@@ -164,11 +147,11 @@ Running::Running() {
   std::call_once(once, install_hooks);
   if (state.running++ > 0) return;
   const std::lock_guard<std::mutex> pass(turnstile);
-  pthread_rwlock_rdlock(&kernels_running);
+  kernels_running.lock_shared();
 }
 
 Running::~Running() {
-  if (--state.running == 0) pthread_rwlock_unlock(&kernels_running);
+  if (--state.running == 0) kernels_running.unlock_shared();
 }
 
 void set_threads(int count) { requested_threads = std::clamp(count, 0, 256); }
@@ -190,7 +173,7 @@ void ReturnScratch::operator()(void* block) const { state.pool.give(block); }
 
 Scratch borrow(size_t bytes) { return Scratch(state.pool.take(bytes)); }
 
-void Arena::Free::operator()(void* block) const { std::free(block); }
+void Arena::Free::operator()(void* block) const { release(block); }
 
 void* Arena::reserve(size_t bytes) {
   if (bytes > size_) {
@@ -199,9 +182,7 @@ void* Arena::reserve(size_t bytes) {
     const bool huge = bytes >= kHugePage;
     block_.reset(allocate(bytes, huge ? kHugePage : kAlignment));
     size_ = bytes;
-#ifdef MADV_HUGEPAGE
-    if (huge) madvise(block_.get(), bytes, MADV_HUGEPAGE);
-#endif
+    if (huge) prefer_huge_pages(block_.get(), bytes);
   }
   return block_.get();
 }

@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "runtime/platform.h"
+
 namespace turbocam {
 namespace {
 
@@ -56,6 +58,14 @@ struct Rows {
 bool inside(const Rect& rect, Size size) {
   return rect.x >= 0 && rect.y >= 0 && rect.x + rect.width <= size.width &&
          rect.y + rect.height <= size.height;
+}
+
+// A tile's rows are too short for the processor to see that it should fetch ahead.
+void prefetch_rows(const void* first, int64_t stride, size_t row_bytes, int rows) {
+  for (int y = 0; y < rows; ++y) {
+    for (size_t x = 0; x < row_bytes; x += 64)
+      prefetch(static_cast<const char*>(first) + y * stride + x);
+  }
 }
 
 // Cuts `length` into near-equal parts of at most `most`, at multiples of 16.
@@ -169,6 +179,7 @@ Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int 
   if (inside(at, rows.size)) {
     first = static_cast<char*>(image.data) + at.y * image.row_stride + at.x * rows.pixel;
     row = static_cast<int>(image.row_stride / bytes);
+    prefetch_rows(first, image.row_stride, rows.pixel * rect.width, rect.height);
   } else {
     memory_ = borrow(rows.pixel * rect.width * rect.height);
     first = static_cast<char*>(memory_.get());
@@ -182,6 +193,8 @@ Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int 
 Window::Window(const Planes& level, Size size, const Rect& rect) {
   if (inside(rect, size)) {
     Buffer::operator=(turbocam::crop(level, rect));
+    for (int c = 0; c < level.channels(); ++c)
+      prefetch_rows(&level(rect.x, rect.y, c), 2 * level.stride(1), 2 * rect.width, rect.height);
     return;
   }
   const int area = rect.width * rect.height;

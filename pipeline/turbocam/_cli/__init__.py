@@ -21,6 +21,8 @@ _COMMANDS = (
     "merge",
     "stream",
     "info",
+    "inspect",
+    "profile",
     "simulate",
     "evaluate",
     "calibrate",

@@ -21,7 +21,7 @@ from . import options
 from .console import decoders_silenced, printable
 
 
-def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
+def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
     height, width = frame.mosaic.shape[:2]
     notes, shot = list(frame.notes), frame.metadata
     if frame.white_balance is None and frame.pattern != "MONO":
@@ -64,7 +64,7 @@ def _describe(path: Path, frame: RawFrame) -> dict[str, Any]:
     }
 
 
-def _describe_picture(path: Path) -> dict[str, Any]:
+def describe_picture(path: Path) -> dict[str, Any]:
     pixels = np.atleast_3d(read_picture(path, upright=False))
     height, width, channels = pixels.shape
     with about(path):
@@ -91,6 +91,11 @@ def _text(value: Any) -> str:
     return f"{value:.5g}" if isinstance(value, float) else printable(str(value))
 
 
+def rows_of(facts: dict[str, Any]) -> dict[str, str]:
+    shown = {key: value for key, value in facts.items() if value is not None and key not in ("version", "notes")}
+    return {key.replace("_", " "): _text(value) for key, value in shown.items()}
+
+
 @click.command("info")
 @click.argument("file", type=options.PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -101,12 +106,13 @@ def command(file: Path, as_json: bool, **flags: Any) -> None:
         warnings.simplefilter("ignore", TurbocamWarning)  # they are among the notes
         sensor = options.take_sensor(flags)
         facts = (
-            _describe_picture(file) if not sensor and is_picture(file) else _describe(file, read_raw(file, **sensor))
+            describe_picture(file)
+            if not sensor and is_picture(file)
+            else describe_frame(file, read_raw(file, **sensor))
         )
     if as_json:
         return click.echo(json.dumps(facts, indent=2))
-    for key, value in facts.items():
-        if value is not None and key not in ("version", "notes"):
-            click.echo(f"{key.replace('_', ' '):15}{_text(value)}")
+    for name, text in rows_of(facts).items():
+        click.echo(f"{name:15}{text}")
     for note in facts["notes"]:
         click.echo(f"{'note':15}{printable(note)}")

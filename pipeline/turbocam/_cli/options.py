@@ -102,7 +102,11 @@ look = together(
 )
 
 sensor = together(
-    click.option("--profile", type=PATH, help="A TOML file that holds any of the flags from --size to --orientation."),
+    click.option(
+        "--profile",
+        type=PATH,
+        help="A TOML file that holds any of the flags from --size to --orientation; or a Raspberry Pi's tuning file.",
+    ),
     click.option("--size", type=SIZE, help="Of a frame that has no header."),
     click.option(
         "--packing", type=PACKING, help=f"Of its samples: {', '.join(PACKINGS)}; or a driver's name, such as SRGGB10P."

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -10,6 +11,7 @@ import numpy as np
 from .._api.pipeline import Pipeline
 from .._camera.tone import NAMED
 from .._files.raw.packings import PACKINGS, packing_named
+from .._files.raw.profile import frame_of
 from .._frame.raw_frame import BAYER, RawFrame
 from .._runtime import checks
 from .._video import y4m, yuv
@@ -58,8 +60,12 @@ def _raw(
     if sensor["pattern"] is None or sensor["white"] is None:
         raise click.UsageError("a raw stream needs --pattern, and with 16 bits --white")
 
+    raw: RawFrame | None = None
+
     def work(frame: Buffer, out: Buffer | None) -> Buffer:
-        raw = RawFrame(packing.unpack(frame.reshape(height, -1)[:, :row], width), **sensor)
+        nonlocal raw
+        samples = packing.unpack(frame.reshape(height, -1)[:, :row], width)
+        raw = replace(raw, mosaic=samples) if raw else frame_of(samples, **sensor)  # a tuning follows the first frame
         return pipeline.develop(raw, out=out, **look, exposure=sensor.get("exposure"))
 
     return stride * height, work

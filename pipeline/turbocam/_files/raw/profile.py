@@ -1,6 +1,7 @@
 """Sensor profiles: the arguments of `read_raw` in a TOML file, so that they are typed once."""
 
 import difflib
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -8,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..._camera.tuning import Tuning
 from ..._frame.metadata import Metadata
 from ..._frame.raw_frame import RawFrame
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import Source, decode_text, opened
+from . import libcamera
 from .packings import packing_named
 
 VERSION = 1
@@ -57,12 +60,17 @@ def _check(profile: dict[str, Any]) -> None:
     RawFrame(np.zeros((2, 2, 3) if linear else (2, 2)), metadata=Metadata(iso=100), **{"white": 1e9} | fields)
 
 
-def load(source: Source) -> dict[str, Any]:
+def load(source: Source | Tuning) -> dict[str, Any]:
+    """A libcamera tuning depends on the frame, so it is passed on whole, under the key "profile"."""
+    if isinstance(source, Tuning):
+        return {"profile": source}
     with opened(source) as file:
         if file.size > 1 << 24:
             raise TurbocamError("too large for a sensor profile")
+        if (text := decode_text(file.read())).lstrip().startswith("{"):
+            return {"profile": libcamera.parse(text)}
         try:
-            profile = tomllib.loads("\n".join(decode_text(file.read()).splitlines()))
+            profile = tomllib.loads("\n".join(text.splitlines()))
         except (ValueError, RecursionError) as error:
             raise TurbocamError(f"not valid TOML: {error}") from None
         if str(version := profile.pop("version", VERSION)).strip() not in (f"{VERSION}", f"{VERSION}.0"):
@@ -81,3 +89,24 @@ def load(source: Source) -> dict[str, Any]:
             profile["noise"] = Path(file.name).parent / noise
         _check(profile)
         return profile
+
+
+def frame_of(samples: Any, profile: Tuning | None = None, **fields: Any) -> RawFrame:
+    frame = RawFrame(samples, **fields)
+    return profile.applied(frame, fields) if profile else frame
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(part)}" for key, part in value.items()) + " }"
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if np.ndim(value) == 0:
+        return str(value) if isinstance(value, int) else repr(float(f"{value:.6g}"))
+    parts = [_toml(part) for part in value]
+    return "[\n" + "".join(f"  {part},\n" for part in parts) + "]" if np.ndim(value) > 2 else f"[{', '.join(parts)}]"
+
+
+def text_of(profile: dict[str, Any]) -> str:
+    keys = sorted(profile, key=lambda key: (key == "shading", KEYS.index(key)))
+    return "".join([f"version = {VERSION}\n", *(f"{key} = {_toml(profile[key])}\n" for key in keys)])

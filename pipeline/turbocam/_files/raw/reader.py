@@ -1,8 +1,10 @@
 """read_raw: find out what a file is, and hand it to its reader."""
 
+import io
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._frame.raw_frame import RawFrame, above_white, overridden
@@ -95,8 +97,18 @@ def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame
     return libraw.read(file)
 
 
+def _as_file(array: NDArray[Any], layout: dict[str, Any]) -> bytes:
+    """With a size, the array is a driver's buffer, and its rows give the stride."""
+    if layout["size"] is None:
+        np.save(stream := io.BytesIO(), checks.samples("the array", array))
+        return stream.getvalue()
+    if array.ndim == 2 and layout["stride"] is None and layout["packing"] is not None:
+        layout["stride"] = array.shape[1] * array.itemsize
+    return array.tobytes()
+
+
 def read_raw(
-    source: Source,
+    source: Source | NDArray[Any],
     *,
     profile: Source | None = None,
     size: tuple[int, int] | None = None,
@@ -121,8 +133,9 @@ def read_raw(
     is in the frame's `notes`; what may spoil the picture is also a TurbocamWarning.
 
     Args:
-        source: a path, bytes, or a file open in binary mode.
-        profile: a TOML file that holds any of the arguments below.
+        source: a path, bytes, a file open in binary mode, or an array: a mosaic, or with `size` a driver's buffer.
+        profile: a TOML file that holds any of the arguments below, or libcamera's tuning file for a
+            Raspberry Pi camera.
         size: (width, height) of a headerless dump.
         packing: of a dump: "raw8", "raw16", "raw16be", or MIPI's "raw10", "raw12" and "raw14"; GenICam's
             "raw10p", "raw12p" and "raw12packed"; or a driver's name, such as "SRGGB10P" or "BayerRG12p",
@@ -136,5 +149,7 @@ def read_raw(
     arguments = {name: value for name, value in locals().items() if name in profiles.KEYS and value is not None}
     given = ({} if profile is None else profiles.load(profile)) | arguments
     layout = {name: given.pop(name, None) for name in profiles.DUMP_LAYOUT}
-    with opened(source) as file:
-        return overridden(_read(file, given, layout), **given, notes=tuple(file.notes))
+    tuning = given.pop("profile", None)
+    with opened(_as_file(source, layout) if isinstance(source, np.ndarray) else source) as file:
+        frame = overridden(_read(file, given, layout), **given, notes=tuple(file.notes))
+        return tuning.applied(frame, given) if tuning else frame

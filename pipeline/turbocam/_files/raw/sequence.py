@@ -50,14 +50,14 @@ def _within(source: Any, number: int, options: dict[str, Any]) -> Iterator[tuple
     if isinstance(source, RawFrame):
         yield f"frame {number}", lambda: source
     elif isinstance(source, np.ndarray):
-        yield f"frame {number}", partial(RawFrame, source, **fields)
+        yield f"frame {number}", partial(profile.frame_of, source, **fields)
     elif (stack := _stack(source)) is not None:
         if "white" not in options:
             raise TurbocamError(f"{source}: a stack of frames needs its white level")
 
         def load(index: int) -> RawFrame:
             # A .npy file is mapped anew each time, or all of it would stay in memory once read.
-            return RawFrame(
+            return profile.frame_of(
                 (np.load(source, mmap_mode="r") if isinstance(stack, np.memmap) else stack)[index], **fields
             )
 
@@ -77,7 +77,7 @@ def loaders(
     options = {key: value for key, value in options.items() if value is not None}
     if path := options.pop("profile", None):
         options = profile.load(path) | options
-    if unknown := options.keys() - set(profile.KEYS):
+    if unknown := options.keys() - {"profile", *profile.KEYS}:
         raise TurbocamError(f"{min(unknown)} is not an argument of read_raw")
     listed = [sources] if isinstance(sources, str | os.PathLike | bytes | RawFrame) else sources
     for number, source in enumerate(listed, first):

@@ -1,0 +1,24 @@
+// All that the core asks of the operating system.
+#pragma once
+
+#include <cstddef>
+
+namespace turbocam {
+
+void* allocate(size_t bytes, size_t alignment);  // throws std::bad_alloc
+void release(void* block);
+void prefer_huge_pages(void* block, size_t bytes);
+
+int usable_cores();
+
+// Does nothing where there is no fork().
+void around_fork(void (*before)(), void (*after)());
+
+// A hint: these bytes will be read soon.
+inline void prefetch([[maybe_unused]] const void* line) {
+#ifdef __GNUC__
+  __builtin_prefetch(line, 0, 2);
+#endif
+}
+
+}  // namespace turbocam

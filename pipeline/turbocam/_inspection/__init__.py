@@ -1,0 +1,1 @@
+"""What the pipeline does to one file, as a page."""

@@ -1,0 +1,108 @@
+"""A sensor profile from a dark frame, a flat frame and a colour chart."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._files.raw.reader import read_raw
+from .._files.raw.sequence import facts_of
+from .._frame import zones
+from .._frame.raw_frame import RawFrame
+from .._runtime.errors import TurbocamError, about
+from .._runtime.input_file import Source, name_of
+from ._checker import PATCHES, Checker, find_checker
+from ._colour import ColourFit, black_under, errors, fit_colour
+from ._flat import fit_shading
+
+
+@dataclass
+class Profiled:
+    fields: dict[str, Any]  # arguments of read_raw
+    report: list[str] = field(default_factory=list)
+    chart: tuple[Checker, ColourFit] | None = None
+
+
+def _black_of(dark: RawFrame) -> list[float]:
+    levels = []
+    for plane in zones.site_planes(dark):
+        low, middle, high = np.quantile(plane[::2], [0.001, 0.5, 0.999])
+        if middle > 0.3 * dark.white or zones.zone_means(dark, 4, 4).std() > 0.02:
+            raise TurbocamError("the dark frame is not dark; cover the lens")
+        # Where the noise is cut off at 0, the mean is too high.
+        levels.append(round(float(plane.clip(low, high).mean() if low > 0 else middle), 2))
+    return levels
+
+
+def _read_all(sources: dict[str, Source], options: dict[str, Any]) -> dict[str, RawFrame]:
+    """The first is the brightest, so a white level that has to be guessed is taken from it."""
+    frames: dict[str, RawFrame] = {}
+    for role, source in sources.items():
+        first = next(iter(frames.values()), None)
+        guessed = first and any(note.startswith("no white level") for note in first.notes)
+        frames[role] = read_raw(source, **{"white": first.white if first and guessed else None} | options)
+        for fact in ("size", "pattern", "white level") if first else ():
+            if (own := facts_of(frames[role])[fact]) != (other := facts_of(first or frames[role])[fact]):
+                raise TurbocamError(f"{name_of(source)}: its {fact} ({own}) differs from the other frame's ({other})")
+    return frames
+
+
+def _add_chart(found: Profiled, frame: RawFrame, corners: NDArray[np.float64] | None) -> None:
+    if frame.pattern == "MONO":
+        raise TurbocamError("a sensor without colour filters needs no chart")
+    checker = find_checker(frame, corners)
+    fit = fit_colour(checker)
+    found.fields |= {"white_balance": fit.gains.round(4), "matrix": fit.matrix.round(4)}
+    found.chart = checker, fit
+    if checker.clipped.any():
+        found.report.append(f"clipped, and left out: {', '.join(np.array(list(PATCHES))[checker.clipped])}")
+    for name, colours in (("before", fit.before), ("after", fit.after)):
+        error = errors(colours)[~checker.clipped]
+        found.report.append(f"CIEDE2000 {name} the matrix: mean {error.mean():.2f}, largest {error.max():.2f}")
+
+
+def profile_sensor(
+    chart: Source | None,
+    flat: Source | None,
+    dark: Source | None,
+    corners: NDArray[np.float64] | None,
+    options: dict[str, Any],
+) -> Profiled:
+    """`options` are those of `read_raw`, and go into the profile."""
+    sources = {role: source for role, source in (("chart", chart), ("flat", flat), ("dark", dark)) if source}
+    frames = _read_all(sources, options)
+    first = next(iter(frames.values()))
+    found = Profiled({key: value for key, value in options.items() if key not in ("index", "profile")})
+    found.fields["pattern"] = first.pattern
+    if set(frames) != {"dark"} or not any(note.startswith("no white level") for note in first.notes):
+        found.fields["white"] = first.white
+    if packing := re.search(r"^packing (\w+),", "\n".join(first.notes), re.MULTILINE):
+        found.fields["packing"] = packing[1]
+    black_known = bool(dark) or not any(note.startswith("no black level") for note in first.notes)
+    if black_known:
+        with about(name_of(dark)):
+            found.fields["black"] = _black_of(frames["dark"]) if dark else list(first.black)
+        found.report.append(f"black level {', '.join(f'{level:g}' for level in found.fields['black'])}")
+    elif chart:
+        with about(name_of(chart)):
+            found.fields["black"] = black = round(black_under(find_checker(first, corners)) * first.white, 1)
+        found.report.append(f"black level {black:g}, from the chart's greys; a dark frame tells it better")
+    else:
+        found.report.append("black level 0 is assumed; if that is wrong, so is the shading: give --dark or --black")
+
+    def corrected(role: str) -> RawFrame:
+        return replace(frames[role], **{key: found.fields[key] for key in ("black", "shading") if key in found.fields})
+
+    if flat:
+        with about(name_of(flat)):
+            grid, colour = fit_shading(corrected("flat"))
+        found.fields["shading"] = (grid[..., 1] if first.pattern == "MONO" else grid).round(4)
+        found.report.append(f"lens shading up to {grid.max():.2f}")
+        if first.pattern != "MONO":
+            found.fields.setdefault("white_balance", (colour[1] / colour).round(4))
+    if chart:
+        with about(name_of(chart)):
+            _add_chart(found, corrected("chart"), corners)
+    return found
