@@ -15,9 +15,10 @@ def between(position: hl.Expr, pitch: hl.Expr, points: hl.Expr) -> tuple[hl.Expr
 class Bilinear:
     """`value[x, y, c]`, from float (columns, rows, planes). Beyond the grid its outermost values hold."""
 
-    def __init__(self, grid: hl.ImageParam, pitch: hl.Expr) -> None:
+    def __init__(self, grid: hl.ImageParam, pitch: hl.Expr, pitch_down: hl.Expr | None = None) -> None:
+        pitches = pitch, pitch if pitch_down is None else pitch_down
         (left, right, across), (top, bottom, down) = (
-            between(v, pitch, grid.dim(i).extent()) for i, v in enumerate((x, y))
+            between(v, pitches[i], grid.dim(i).extent()) for i, v in enumerate((x, y))
         )
         self.rows = stage("rows", grid[left, y, c] + (grid[right, y, c] - grid[left, y, c]) * across, c)
         self.value = stage("between", self.rows[x, top, c] + (self.rows[x, bottom, c] - self.rows[x, top, c]) * down, c)

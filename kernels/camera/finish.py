@@ -12,7 +12,7 @@ from typing import Any
 
 import halide as hl
 
-from common import F32, I16, ROUND_UP, U8, U16, at_least, c, lanes, stage, x, y
+from common import F32, GUARD, I16, ROUND_UP, U8, U16, at_least, c, lanes, stage, x, y
 
 
 def to_roots(yuv: hl.ImageParam, white: hl.Expr) -> list[hl.Expr]:
@@ -46,6 +46,7 @@ def encode(g: Any, light: list[hl.Expr]) -> None:
     g.output[c, x, y] = g.tone[hl.i32(index[x, y, c])]
     g.tone.dim(0).set_min(0)
     schedule(index, g.output, 3, g.corrected)
+    g.output.unroll(x, 4, GUARD)
 
 
 @hl.generator(name="finish")

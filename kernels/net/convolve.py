@@ -32,7 +32,7 @@ class Convolve:
         self.output[c, x, y] = total[c, x, y]
 
         # Three quarters of the vector registers hold sums; the rest hold weights and one input.
-        vector = lanes(F32)
+        vector = min(lanes(F32), 8)
         registers = 32 if target().arch == hl.TargetArch.ARM and target().bits == 64 else 16
         channels = self.block if self.block // vector <= registers // 4 else self.block // 2
         spare = 8 if target().bits == 32 else registers // 4  # without fused multiply-add, products need some

@@ -28,7 +28,9 @@ class Dense:
         self.output[x, y] = hl.max(total[x, y], self.floor)
 
         self.weights.dim(0).set_stride(hl.Expr())
-        self.output.tile(x, y, xi, yi, min(2 * lanes(F32), 16), 4, ROUND_UP).reorder(xi, yi, y, x).vectorize(xi).unroll(yi)
+        self.output.tile(x, y, xi, yi, min(2 * lanes(F32), 16), 4, ROUND_UP).reorder(xi, yi, y, x).vectorize(xi).unroll(
+            yi
+        )
         total.compute_at(self.output, y).store_in(hl.MemoryType.Register).vectorize(x).unroll(y)
         total.update().reorder(x, y, term.x).vectorize(x).unroll(y)
 

@@ -22,8 +22,9 @@ def stored(sigma: hl.Expr, reciprocal: bool) -> hl.Expr:
     return hl.i16_sat(hl.i32(value + 0.5))
 
 
-def on_the_map(g: "NoiseMap | NoiseScale") -> Shading:
-    at_x, at_y = (v * g.step + g.step // 2 + origin for v, origin in ((x, g.origin_x), (y, g.origin_y)))
+def on_the_map(g: "NoiseMap | NoiseScale", rows: int = 1) -> Shading:
+    """With each y standing for that many rows."""
+    at_x, at_y = x * g.step + g.step // 2 + g.origin_x, y * rows * g.step + rows * g.step // 2 + g.origin_y
     return Shading(g.grid, at_x, at_y, g.width, g.height)
 
 
@@ -45,22 +46,27 @@ class NoiseMap:
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        luma = within(self.guide[x, y, 0] >> 7, 0, 63)
-        u, v = (within((self.guide[x, y, i] + 4352) >> 9, 0, 15) for i in (1, 2))  # grey is mid-cell
+        row = hl.max(
+            2 * y, self.output.output_buffer().dim(1).min()
+        )  # the guide is smooth, so two rows share their entries
+        luma = within(self.guide[x, row, 0] >> 7, 0, 63)
+        u, v = (within((self.guide[x, row, i] + 4352) >> 9, 0, 15) for i in (1, 2))  # grey is mid-cell
         last = self.table.dim(0).extent() - 1
         cell = stage("cell", hl.u16(luma + 64 * u + 1024 * v) & hl.u16(last))
         entry = stage("entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, last), c], c)
 
-        shading = on_the_map(self)
+        shading = on_the_map(self, 2)
         gain = shading.gain[x, y, 0]
         shot, read = hl.f32(hl.i32(entry[x, y, c] & 0xFFFF)), hl.f32(hl.i32(entry[x, y, c] >> 16))
         sigma = hl.sqrt(gain * (shot * shot + gain * (read * read))) * self.factors[c]
-        self.output[x, y, c] = stored(sigma, self.reciprocal)
+        pair = stage("pair", stored(sigma, self.reciprocal), c)
+        self.output[x, y, c] = pair[x, y // 2, c]
 
         self.table.dim(0).set_min(0)
         self.output.reorder(x, c, y).vectorize(x, lanes())
-        cell.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes())
-        entry.compute_at(self.output, c).hoist_storage_root().unroll(x, 8)
+        pair.compute_root().reorder(x, c, y).vectorize(x, lanes())
+        cell.compute_at(pair, y).hoist_storage_root().vectorize(x, lanes())
+        entry.compute_at(pair, c).hoist_storage_root().unroll(x, 8)
         shading.schedule()
 
 
@@ -76,13 +82,17 @@ class NoiseGrid:
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        variance = Bilinear(self.variances, self.pitch)
-        self.output[x, y, c] = stored(
-            hl.sqrt(hl.max(variance.value[x, y, c], 0.0)) * (8 * self.factors[c]), self.reciprocal
-        )
+        shared = hl.select(self.pitch <= 1 / 16, 2, self.pitch <= 1 / 8, 1, 0)  # 2 ** this many rows are alike
+        variance = Bilinear(self.variances, self.pitch, self.pitch * hl.f32(1 << shared))
+        sigma = hl.sqrt(hl.max(variance.value[x, y, c], 0.0)) * (8 * self.factors[c])
+        rows = stage("shared_rows", stored(sigma, self.reciprocal), c)
+        self.output[x, y, c] = rows[x, hl.select(shared == 2, y // 4, shared == 1, y // 2, y), c]
 
         self.output.vectorize(x, lanes())
-        variance.schedule()
+        for case in (self.pitch <= 1 / 16, self.pitch <= 1 / 8):
+            self.output.specialize(case)
+        rows.compute_at(self.output, c).vectorize(x, lanes())
+        variance.rows.compute_at(self.output, c).vectorize(x, lanes(F32))
 
 
 @hl.generator(name="noise_scale")

@@ -65,7 +65,10 @@ class Sweep:
 
         turned.schedule(out)
         for scan in (0, 1):
-            out.update(scan).reorder(x, step.x, c).vectorize(x, 16, ROUND_UP)
+            rows_in_turn = out.update(scan).reorder(x, step.x, c)
+            for usual in (128, 112):  # with no loop along the row
+                rows_in_turn.specialize(out.output_buffer().width() == usual).vectorize(x, usual, ROUND_UP)
+            rows_in_turn.vectorize(x, 16, ROUND_UP)
 
 
 @hl.generator(name="square")

@@ -4,22 +4,26 @@ import turbocam
 rgb = turbocam.develop("night.dng")
 """
 
-from . import turbo
-from ._api.denoise import denoise
-from ._api.develop import STAGES, develop, set_threads
-from ._api.merge import merge
-from ._api.methods import Ala, Net, Turbo, TurboPaper
-from ._api.pipeline import Pipeline
-from ._api.video import denoise_yuv
-from ._files.dng.writer import write_dng
-from ._files.picture.reader import read_picture
-from ._files.picture.writer import write_picture
-from ._files.raw.reader import read_raw
-from ._frame.metadata import Metadata
-from ._frame.noise_model import NoiseModel
-from ._frame.raw_frame import RawFrame
-from ._noise.estimate import estimate_noise
-from ._runtime.errors import TurbocamError, TurbocamWarning
+import typing as _typing
+from importlib import import_module as _import
+
+if _typing.TYPE_CHECKING:
+    from . import turbo
+    from ._api.denoise import denoise
+    from ._api.develop import STAGES, develop, set_threads
+    from ._api.merge import merge
+    from ._api.methods import Ala, Net, Turbo, TurboPaper
+    from ._api.pipeline import Pipeline
+    from ._api.video import denoise_yuv
+    from ._files.dng.writer import write_dng
+    from ._files.picture.reader import read_picture
+    from ._files.picture.writer import write_picture
+    from ._files.raw.reader import read_raw
+    from ._frame.metadata import Metadata
+    from ._frame.noise_model import NoiseModel
+    from ._frame.raw_frame import RawFrame
+    from ._noise.estimate import estimate_noise
+    from ._runtime.errors import TurbocamError, TurbocamWarning
 
 __version__ = "0.1.0"
 
@@ -47,3 +51,36 @@ __all__ = [
     "write_dng",
     "write_picture",
 ]
+
+# A name is imported when it is first used, so that a command loads only what it needs.
+_HOMES = {
+    "._api.denoise": ("denoise",),
+    "._api.develop": ("STAGES", "develop", "set_threads"),
+    "._api.merge": ("merge",),
+    "._api.methods": ("Ala", "Net", "Turbo", "TurboPaper"),
+    "._api.pipeline": ("Pipeline",),
+    "._api.video": ("denoise_yuv",),
+    "._files.dng.writer": ("write_dng",),
+    "._files.picture.reader": ("read_picture",),
+    "._files.picture.writer": ("write_picture",),
+    "._files.raw.reader": ("read_raw",),
+    "._frame.metadata": ("Metadata",),
+    "._frame.noise_model": ("NoiseModel",),
+    "._frame.raw_frame": ("RawFrame",),
+    "._noise.estimate": ("estimate_noise",),
+    "._runtime.errors": ("TurbocamError", "TurbocamWarning"),
+}
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "turbo":
+            return _import(".turbo", __name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(_import(home, __name__), name))
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

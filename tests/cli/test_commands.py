@@ -233,3 +233,10 @@ def test_a_report_does_not_replace_a_picture_in_the_folder(cli, noisy, scene):
     turbocam.write_picture("a_real.png", noisy)
     turbocam.write_picture("a_mean.png", scene)
     assert "one of the inputs" in cli("evaluate", ".", "-m", "off", "--json", "a_mean.png", "--force", code=1).err
+
+
+def test_help_imports_nothing_heavy():
+    program = (
+        "import sys; from turbocam._cli import main; main(['--help']); print({'numpy', 'tqdm'} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout.endswith("set()\n")

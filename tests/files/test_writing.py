@@ -1,15 +1,18 @@
+import io
 import json
 import subprocess
 from dataclasses import replace
 from datetime import datetime
 
 import cv2
+import imagecodecs
 import numpy as np
 import pytest
 import rawpy
 from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
 
-from turbocam import Metadata, RawFrame, TurbocamError, develop, read_raw, write_dng, write_picture
+from turbocam import Metadata, RawFrame, TurbocamError, develop, read_picture, read_raw, write_dng, write_picture
 from turbocam._runtime.output_file import whole_file
 from turbocam.evaluation import psnr
 
@@ -108,3 +111,15 @@ def test_bad_outputs_are_named(tmp_path, name, cause):
     with pytest.raises(TurbocamError, match=cause):
         write_picture(tmp_path / name, np.zeros((4, 4, 3), np.uint16))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 3), (1203, 1001, 3), (1700, 777)])
+def test_strips_join_into_the_file_of_one_encoder(tmp_path, rng, shape):
+    pixels = (np.indices(shape).sum(axis=0) // 9 + rng.integers(0, 4, shape)).astype(np.uint8)
+    write_picture(tmp_path / "a.png", pixels), write_picture(tmp_path / "a.jpg", pixels)
+    write_picture(tmp_path / "deep.png", pixels * np.uint16(255))
+    assert_array_equal(Image.open(tmp_path / "a.png"), pixels)
+    assert_array_equal(imagecodecs.png_decode((tmp_path / "deep.png").read_bytes()), pixels * np.uint16(255))
+    whole = imagecodecs.jpeg8_encode(pixels, level=95, subsampling="444" if len(shape) == 3 else None)
+    assert_array_equal(Image.open(tmp_path / "a.jpg"), Image.open(io.BytesIO(whole)))
+    assert_array_equal(read_picture(tmp_path / "a.jpg"), imagecodecs.jpeg8_decode(whole))

@@ -40,7 +40,7 @@ def test_a_hand_held_burst_has_less_noise_and_knows_it(pattern):
     merged, truth = merge(frames, 0), shoot(SCENE, None, pattern)
     left = error(merged, truth) / error(frames[0], truth)
     assert left < 0.3
-    assert np.mean(merged.noise.shot) / SHOT == pytest.approx(left, rel=0.45)
+    assert 0.7 * left < np.mean(merged.noise.shot) / SHOT < 2.2 * left  # fine chroma noise goes altogether
     assert abs(merged.mosaic.mean() - truth.mosaic.mean()) < 1
     for method in ("turbo", "net"):
         clean, one, many = (

@@ -61,12 +61,13 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
              const turbocam_denoiser& denoiser, const turbocam_image& out) {
   const turbocam_method method = method_of(denoiser);
   Sensor sensor(raw, capture, method != TURBOCAM_OFF);
-  const RawSource source(raw, sensor);
+  RawSource source(raw, sensor);
   const bool on_pyramid =
       method == TURBOCAM_NET ||
       (method != TURBOCAM_OFF && method != TURBOCAM_ALA && noise_level(sensor, 1) > 0);
   const bool lit = capture.auto_exposure > 0 || capture.local_tone;
 
+  if (on_pyramid || lit) source.keep_sites(context.sites);
   std::optional<Measured> measured;
   std::optional<Pyramid> pyramid;
   if (on_pyramid && capture.correlated_noise) {

@@ -7,6 +7,7 @@ namespace turbocam {
 namespace {
 
 constexpr int kDemosaicReach = 4;  // in 2x2 cells
+constexpr int kKeptAround = 8;     // as much again, for Turbo's apron
 
 }  // namespace
 
@@ -51,20 +52,50 @@ Tile RawSource::sites(const Rect& cells) const {
   return mended;
 }
 
-Tile RawSource::read(const Rect& rect) const {
-  if (sensor_.pattern == TURBOCAM_RGB) return samples(rect);
+void RawSource::keep_sites(Arena& arena) {
+  if (sensor_.pattern == TURBOCAM_RGB) return;
+  const Size cells = padded(size().halved());
+  const Rect all = Rect{0, 0, cells.width, cells.height}.grown(kKeptAround);
+  // The four sites of a row lie together, so a tile touches few pages.
+  const halide_dimension_t shape[] = {
+      {all.x, all.width, 1}, {all.y, all.height, 4 * all.width}, {0, 4, all.width}};
+  kept_ = Planes(static_cast<int16_t*>(arena.reserve(sizeof(int16_t) * 4 * all.width * all.height)),
+                 3, shape);
+}
+
+Tile RawSource::demosaiced(Planes sites, const Rect& rect) const {
   Tile yuv(rect, 3);
-  if (sensor_.pattern == TURBOCAM_MONO) {
-    check(kernel::monochrome(sites(rect.halved()), yuv));
-  } else {
-    check(kernel::demosaic(sites(rect.halved().grown(kDemosaicReach)), yuv));
-  }
+  check((sensor_.pattern == TURBOCAM_MONO ? kernel::monochrome : kernel::demosaic)(sites, yuv));
   return yuv;
 }
 
+Tile RawSource::read(const Rect& rect) const {
+  if (sensor_.pattern == TURBOCAM_RGB) return samples(rect);
+  const Rect cells = rect.halved().grown(kDemosaicReach);
+  if (!kept_.data() || !rect_of(kept_.raw_buffer()).holds(cells))
+    return demosaiced(sites(cells), rect);
+  return demosaiced(fetched(crop(kept_, cells)), rect);
+}
+
 void RawSource::read_half(Planes half, const LumaReader& reader) const {
-  if (reader || sensor_.pattern > TURBOCAM_BGGR) return Source::read_half(half, reader);
-  check(kernel::demosaic_half(sites(rect_of(half).grown(kDemosaicReach)), half));
+  if (sensor_.pattern == TURBOCAM_RGB) return Source::read_half(half, reader);
+  const Rect cells = rect_of(half);
+  Rect own = cells;  // with what is kept beyond it, at the picture's edge
+  if (kept_.data()) {
+    const Rect all = rect_of(kept_.raw_buffer());
+    const auto widen = [](int& first, int& length, int most) {
+      if (first + length + 2 * kKeptAround == most) length += kKeptAround;
+      if (first == 0) first -= kKeptAround, length += kKeptAround;
+    };
+    widen(own.x, own.width, all.width);
+    widen(own.y, own.height, all.height);
+  }
+  Tile found = sites(own.grown(kDemosaicReach).clipped(cells.grown(kKeptAround)));
+  if (kept_.data()) copy_planes(found, crop(kept_, own));
+  if (!reader && sensor_.pattern != TURBOCAM_MONO) return check(kernel::demosaic_half(found, half));
+  Tile full = demosaiced(found, cells.doubled());
+  if (reader) reader(full);
+  check(kernel::downsample(full, half));
 }
 
 }  // namespace turbocam

@@ -13,13 +13,19 @@ class RawSource : public Source {
   Tile read(const Rect& rect) const override;
   void read_half(Planes half, const LumaReader& reader) const override;
 
+  // Let `read_half` leave the mosaic's linear samples in `arena`, for `read` to start from. All of
+  // the picture must then go through `read_half`, by for_each_even_tile, before the first `read`.
+  void keep_sites(Arena& arena);
+
  private:
+  Tile demosaiced(Planes sites, const Rect& rect) const;
   Tile linearised(halide_buffer_t* counts, turbocam_type type, const Rect& rect) const;
   Tile samples(const Rect& rect) const;  // four sites by cell, or for an RGB frame YUV by pixel
   Tile sites(const Rect& cells) const;
 
   turbocam_image raw_;
   Sensor& sensor_;
+  Planes kept_;
 };
 
 }  // namespace turbocam

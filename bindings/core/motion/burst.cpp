@@ -11,7 +11,8 @@ namespace {
 constexpr float kCaution = 1.7f;
 constexpr float kMostFrames = 127;
 constexpr float kAveraging = 0.8f;
-constexpr int kMostStrips = 10;
+constexpr float kDetailFrom = 1, kDetailSlope = 0.25f;  // in sigmas, and the share by sigma
+constexpr int kMostStrips = 4;
 
 // The whole frame as the sensor saw it. White balance stays, for the sake of the demosaic.
 turbocam_capture plain(turbocam_capture capture) {
@@ -22,6 +23,21 @@ turbocam_capture plain(turbocam_capture capture) {
   return capture;
 }
 
+// Chroma is merged at half size, which halves the time.
+class Subsampled : public Source {
+ public:
+  explicit Subsampled(const Source& whole) : whole_(whole) {}
+  Size size() const override { return whole_.size(); }
+  bool subsampled() const override { return true; }
+  Tile read(const Rect& rect) const override { return whole_.read(rect); }
+  void read_half(Planes half, const LumaReader& reader) const override {
+    whole_.read_half(half, reader);
+  }
+
+ private:
+  const Source& whole_;
+};
+
 }  // namespace
 
 Burst::Burst(const turbocam_image& reference, const turbocam_capture& capture)
@@ -30,20 +46,37 @@ Burst::Burst(const turbocam_image& reference, const turbocam_capture& capture)
   NoiseTable table;
   mixing_ = {table.field(sensor_, 0, 1), table.field(sensor_, kCoarseLevel, 1), kCaution,
              kMostFrames};
-  means_[0].copy(RawSource(reference, sensor_), true);
+  reference_.copy(RawSource(reference, sensor_), false);
+  means_[0].copy(Subsampled(reference_), true);
 }
 
 float Burst::add(const turbocam_image& raw) {
   require(raw.width == like_.width && raw.height == like_.height && raw.channels == like_.channels,
           "the frames of a burst must have one size");
   const Stored& mean = means_[current_];
-  added_.copy(RawSource(raw, sensor_), false);
+  added_.copy(Subsampled(RawSource(raw, sensor_)), false);
   const Size half = mean.size().halved();
   const Flow flow(Lumas(mean.half, half), Lumas(added_.half, half));
   const float used =
-      mix({mean, mean.half, &mean.counts}, {added_, false}, flow, mixing_, means_[1 - current_]);
+      mix({mean, mean.half, &mean}, {added_, false}, flow, mixing_, means_[1 - current_]);
   if (used >= TURBOCAM_LEAST_AGREEMENT) current_ = 1 - current_;
   return used;
+}
+
+// The reference's chroma gives its finest detail, where that stands out of the noise.
+Tile Burst::with_fine_chroma(const Rect& tile) const {
+  const Stored& mean = means_[current_];
+  const Rect cells = tile.halved();
+  const auto around = [&](const Stored& picture) {
+    return Window(pick(picture.half, 1, 2), mean.size().halved(), cells.grown(1));
+  };
+  Tile yuv(tile, 3);
+  copy_planes(mean.full, pick(yuv, 0));
+  const Tile precision = mixing_.fine.precision(crop(mean.half, cells), cells);
+  check(kernel::restore_chroma(pick(reference_.full, 1, 2), around(reference_), around(mean),
+                               pick(precision, 1, 2), 0, fixed(kDetailFrom, 5),
+                               fixed(kDetailSlope, 9, 128), pick(yuv, 1, 2)));
+  return yuv;
 }
 
 void Burst::finish(const turbocam_image& counts, const turbocam_image& noise_left) const {
@@ -67,7 +100,8 @@ void Burst::finish(const turbocam_image& counts, const turbocam_image& noise_lef
     const Rect rect = tile.clipped(sensor_.crop);
     if (rect.width == 0 || rect.height == 0) return;
     const auto kernel = like_.channels == 3 ? kernel::to_counts_rgb : kernel::to_counts_mosaic;
-    check(kernel(Planes(mean.full), levels, white_, Window(counts, rect, g.origin_x, g.origin_y)));
+    check(kernel(with_fine_chroma(tile), levels, white_,
+                 Window(counts, rect, g.origin_x, g.origin_y)));
   });
   const Buffer<float, 3> left = mean.noise_left();
   for (int y = 0; y < noise_left.height; ++y) {

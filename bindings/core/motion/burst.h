@@ -19,11 +19,13 @@ class Burst {
   void finish(const turbocam_image& counts, const turbocam_image& noise_left) const;
 
  private:
+  Tile with_fine_chroma(const Rect& tile) const;
+
   turbocam_image like_;  // without its data
   Sensor sensor_;
   float white_;
   Mixing mixing_;
-  Stored means_[2], added_;
+  Stored reference_, means_[2], added_;
   int current_ = 0;
 };
 

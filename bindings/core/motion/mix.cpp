@@ -101,7 +101,11 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& 
   for_each_even_tile(size, [&](const Rect& core) {
     const Rect rect = core.grown(kApron), cells = rect.halved(), own = core.halved();
     const bool subsampled = out.subsampled();
-    const Tile a = subsampled ? kept.source.read_luma(rect) : kept.source.read(rect);
+    std::optional<Tile> read;
+    std::optional<Window> viewed;
+    const Planes a =
+        kept.mean ? Planes(viewed.emplace(kept.mean->full, size, rect).as<int16_t>())
+                  : read.emplace(subsampled ? kept.source.read_luma(rect) : kept.source.read(rect));
     Tile b = resampled(moved.picture.full, size, 0, flow, core.grown(4));
     Window a_half(kept.half, half, cells);
     Tile b_half(own.grown(2), 3);
@@ -110,16 +114,17 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& 
       copy_planes(resampled(pick(moved.picture.half, 1, 2), half, 1, flow, own.grown(2)),
                   pick(b_half, 1, 2));
 
+    fetched(crop(out.full, core));
     Tile one(own, 1), weights(own, 2);
     one.fill(kOneFrame);
     const std::optional<Tile> b_counts =
         moved.counted ? std::optional(resampled(moved.picture.counts, half, 1, flow, own))
                       : std::nullopt;
     check(kernel::agreement(
-        plane(a, 0), plane(b, 0), a_half, b_half, plane(kept.counts ? *kept.counts : one, 0),
-        plane(b_counts ? *b_counts : one, 0), plane(mixing.fine.precision(a_half, cells, 1), 0),
-        coarse.precision(a_half, own), level.gain, level.bias, mixing.caution, mixing.most,
-        weights));
+        plane(a, 0), plane(b, 0), a_half, b_half, plane(kept.mean ? kept.mean->counts : one, 0),
+        plane(b_counts ? *b_counts : one, 0),
+        plane(mixing.fine.precision(a_half, own.grown(2), 1), 0), coarse.precision(a_half, own),
+        level.gain, level.bias, mixing.caution, mixing.most, weights));
     copy_planes(pick(weights, 1), crop(out.counts, own));
 
     for (int c = 0; c < 3; ++c) {
@@ -140,7 +145,7 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& 
     for (int y = inside.y; y < inside.y + inside.height; y += 8) {
       for (int x = inside.x; x < inside.x + inside.width; x += 8) {
         // A picture that agrees in full has the share of its count.
-        const int own = kept.counts ? (*kept.counts)(x, y, 0) : kOneFrame;
+        const int own = kept.mean ? kept.mean->counts(x, y, 0) : kOneFrame;
         const int other = b_counts ? std::max<int>((*b_counts)(x, y, 0), kOneFrame) : kOneFrame;
         share += weights(x, y, 0) * (own + other) / other;
         ++count;

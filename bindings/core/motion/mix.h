@@ -13,11 +13,11 @@ struct Mixing {
   float most;               // frames that a place may be worth
 };
 
-// A picture whose geometry stays, or one that is moved onto it. Without counts it is one frame.
+// A picture whose geometry stays, or one that is moved onto it.
 struct Kept {
   const Source& source;
   Planes half;
-  const Planes* counts;
+  const Stored* mean;  // the source, if it is a mean of frames
 };
 struct Moved {
   const Stored& picture;

@@ -46,6 +46,14 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t byt
 #endif
 }
 
+bool offer_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t bytes) {
+#ifdef MADV_FREE
+  return madvise(block, bytes, MADV_FREE) == 0;
+#else
+  return false;
+#endif
+}
+
 int usable_cores() {
 #ifdef __linux__
   cpu_set_t allowed;

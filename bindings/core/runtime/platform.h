@@ -9,6 +9,9 @@ void* allocate(size_t bytes, size_t alignment);  // throws std::bad_alloc
 void release(void* block);
 void prefer_huge_pages(void* block, size_t bytes);
 
+// Lets the system take the pages back whenever it needs them. False if it has no way to.
+bool offer_pages(void* block, size_t bytes);
+
 int usable_cores();
 
 // Does nothing where there is no fork().

@@ -17,7 +17,6 @@ namespace turbocam {
 namespace {
 
 constexpr size_t kAlignment = 128;
-constexpr size_t kHugePage = size_t{2} << 20;
 
 // Free lists by power of two. A block's header sits one alignment before its data.
 class Pool {
@@ -172,19 +171,5 @@ void parallel_for(int count, const std::function<void(int)>& task) {
 void ReturnScratch::operator()(void* block) const { state.pool.give(block); }
 
 Scratch borrow(size_t bytes) { return Scratch(state.pool.take(bytes)); }
-
-void Arena::Free::operator()(void* block) const { release(block); }
-
-void* Arena::reserve(size_t bytes) {
-  if (bytes > size_) {
-    block_.reset();
-    size_ = 0;
-    const bool huge = bytes >= kHugePage;
-    block_.reset(allocate(bytes, huge ? kHugePage : kAlignment));
-    size_ = bytes;
-    if (huge) prefer_huge_pages(block_.get(), bytes);
-  }
-  return block_.get();
-}
 
 }  // namespace turbocam

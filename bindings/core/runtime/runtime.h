@@ -46,17 +46,4 @@ struct ReturnScratch {
 using Scratch = std::unique_ptr<void, ReturnScratch>;
 Scratch borrow(size_t bytes);
 
-// A frame-sized block that only grows, on huge pages where the system has them.
-class Arena {
- public:
-  void* reserve(size_t bytes);
-
- private:
-  struct Free {
-    void operator()(void* block) const;
-  };
-  std::unique_ptr<void, Free> block_;
-  size_t size_ = 0;
-};
-
 }  // namespace turbocam

@@ -55,18 +55,7 @@ struct Rows {
   }
 };
 
-bool inside(const Rect& rect, Size size) {
-  return rect.x >= 0 && rect.y >= 0 && rect.x + rect.width <= size.width &&
-         rect.y + rect.height <= size.height;
-}
-
-// A tile's rows are too short for the processor to see that it should fetch ahead.
-void prefetch_rows(const void* first, int64_t stride, size_t row_bytes, int rows) {
-  for (int y = 0; y < rows; ++y) {
-    for (size_t x = 0; x < row_bytes; x += 64)
-      prefetch(static_cast<const char*>(first) + y * stride + x);
-  }
-}
+bool inside(const Rect& rect, Size size) { return Rect{0, 0, size.width, size.height}.holds(rect); }
 
 // Cuts `length` into near-equal parts of at most `most`, at multiples of 16.
 struct Cut {
@@ -107,6 +96,20 @@ Planes pick(const Planes& planes, int first, int count) {
   Planes view = planes.cropped(2, first, count);
   view.translate(2, -first);
   return view;
+}
+
+void prefetch_rows(const void* first, int64_t stride, size_t row_bytes, int rows) {
+  for (int y = 0; y < rows; ++y) {
+    for (size_t x = 0; x < row_bytes; x += 64)
+      prefetch(static_cast<const char*>(first) + y * stride + x);
+  }
+}
+
+const Planes& fetched(const Planes& planes) {
+  for (int c = 0; c < planes.channels(); ++c)
+    prefetch_rows(planes.data() + int64_t{c} * planes.stride(2), 2 * planes.stride(1),
+                  2 * planes.width(), planes.height());
+  return planes;
 }
 
 void copy_planes(const Planes& from, const Planes& to) {
@@ -192,9 +195,7 @@ Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int 
 
 Window::Window(const Planes& level, Size size, const Rect& rect) {
   if (inside(rect, size)) {
-    Buffer::operator=(turbocam::crop(level, rect));
-    for (int c = 0; c < level.channels(); ++c)
-      prefetch_rows(&level(rect.x, rect.y, c), 2 * level.stride(1), 2 * rect.width, rect.height);
+    Buffer::operator=(fetched(turbocam::crop(level, rect)));
     return;
   }
   const int area = rect.width * rect.height;

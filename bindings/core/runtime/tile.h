@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include "runtime/arena.h"
 #include "runtime/runtime.h"
 
 namespace turbocam {
@@ -36,6 +37,9 @@ struct Rect {
   Rect halved() const { return {x / 2, y / 2, width / 2, height / 2}; }  // of even numbers
   Rect doubled() const { return {2 * x, 2 * y, 2 * width, 2 * height}; }
   Rect transposed() const { return {y, x, height, width}; }
+  bool holds(const Rect& r) const {
+    return r.x >= x && r.y >= y && r.x + r.width <= x + width && r.y + r.height <= y + height;
+  }
   Rect clipped(const Rect& to) const;
 };
 
@@ -46,6 +50,10 @@ Rect rect_of(const halide_buffer_t* buffer);
 Planes crop(const Planes& planes, const Rect& rect);
 Planes pick(const Planes& planes, int first, int count = 1);  // numbered from 0 again
 inline Buffer<int16_t, 2> plane(const Planes& planes, int index) { return planes.sliced(2, index); }
+
+// A tile's rows are too short for the processor to see that it should fetch ahead. These ask it to.
+void prefetch_rows(const void* first, int64_t stride, size_t row_bytes, int rows);
+const Planes& fetched(const Planes& planes);
 
 void copy_planes(const Planes& from, const Planes& to);  // `from` covers `to`
 

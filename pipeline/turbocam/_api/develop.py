@@ -16,7 +16,7 @@ from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame, above_white, overridden
 from .._look.settings import capture_with_look, name_of
 from .._noise.estimate import estimate_noise
-from .._runtime import checks
+from .._runtime import checks, threads
 from .._runtime.arrays import for_kernels, output
 from .._runtime.errors import TurbocamError, TurbocamWarning
 from .._runtime.input_file import Source
@@ -165,4 +165,4 @@ def develop(
 
 def set_threads(count: int | None) -> None:
     """Set the threads that kernels use in this process. None or 0 means one per core, the default."""
-    _native.set_threads(0 if count is None else checks.integer("the thread count", count, 0, 256))
+    threads.set_count(0 if count is None else checks.integer("the thread count", count, 0, 256))

@@ -14,28 +14,32 @@ from .._runtime.errors import TurbocamError, TurbocamWarning
 from . import signals
 from .console import say
 
-_COMMANDS = (
-    "demo",
-    "develop",
-    "denoise",
-    "merge",
-    "stream",
-    "info",
-    "inspect",
-    "profile",
-    "simulate",
-    "evaluate",
-    "calibrate",
-    "groundtruth",
-    "train",
-    "device",
-    "export",
-)
+_COMMANDS = {
+    "demo": "Develop a generated scene, and save before and after.",
+    "develop": "Develop raw files into sRGB pictures.",
+    "denoise": "Denoise finished pictures and videos.",
+    "merge": "Merge a burst of raw frames into one picture.",
+    "stream": "Filter video frames in a pipe.",
+    "info": "Show what was read from a file, and its noise.",
+    "inspect": "Show what the pipeline does to a file, as a web page.",
+    "profile": "Find a sensor's black level, shading and colours.",
+    "simulate": "Turn a clean picture into a noisy DNG and its truth.",
+    "evaluate": "Score denoisers on noisy and clean pairs.",
+    "calibrate": "Measure a sensor's noise.",
+    "groundtruth": "Make a clean reference from a burst or a pair.",
+    "train": "Train or fine-tune the network.",
+    "device": "Run the same kernels on an Android phone.",
+    "export": "Write the kernels and the C interface for an app.",
+}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
@@ -49,6 +53,8 @@ def _turbocam() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0; 1 after a refusal; 2 after a wrong call; 130 after Ctrl-C; 143 after SIGTERM."""
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # else its idle threads spin on the kernels' cores
     for library in ("tifffile", "exifread", "imagecodecs"):  # our own message says what is wrong with a file
         logging.getLogger(library).disabled = True
     with warnings.catch_warnings(), signals.caught() as came:

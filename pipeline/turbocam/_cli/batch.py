@@ -4,11 +4,9 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 import click
-from tqdm import tqdm
 
 from .._runtime.errors import TurbocamError, about
 from .._runtime.output_file import require_free
@@ -144,6 +142,10 @@ def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], f
     if len(jobs) == 1:
         one(*jobs[0])
         return 0
+    from concurrent.futures import ThreadPoolExecutor, as_completed
+
+    from tqdm import tqdm
+
     failures = 0
     pool = ThreadPoolExecutor(_IN_FLIGHT)
     try:

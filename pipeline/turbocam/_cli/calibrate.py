@@ -16,7 +16,7 @@ def _listed(values: Any) -> str:
     return " ".join(f"{value:.4g}" for value in np.ravel(values))
 
 
-@click.command("calibrate", short_help="Measure a sensor's noise.")
+@click.command("calibrate")
 @options.inputs
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="FILE.json")
 @click.option(

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
-from tqdm import tqdm
-
 
 def printable(text: str) -> str:
     """File names and tags may hold line breaks and escape codes: show those, do not obey them."""
@@ -16,7 +14,8 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     """One line on standard error, above any progress bar."""
-    tqdm.write(f"turbocam: {printable(message)}", file=sys.stderr)
+    write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print
+    write(f"turbocam: {printable(message)}", file=sys.stderr)
 
 
 @contextmanager

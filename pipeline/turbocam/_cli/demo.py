@@ -41,7 +41,7 @@ def _free_name() -> Path:
     return next(name for name in names if not name.exists())
 
 
-@click.command("demo", short_help="Develop a generated scene, and save before and after.")
+@click.command("demo")
 @click.option("-o", "--output", type=options.PATH, help="[default: turbocam-demo.png, numbered if that exists]")
 @options.force
 @options.threads

@@ -6,11 +6,9 @@ from typing import Any
 
 import click
 import numpy as np
-from tqdm import tqdm
 
 from .._api.denoise import denoise
-from .._api.methods import Ala
-from .._api.pipeline import Pipeline
+from .._api.methods import Ala, Method
 from .._files.picture import reader, writer
 from .._runtime.errors import TurbocamError, about
 from . import batch, options
@@ -20,21 +18,26 @@ _VIDEOS = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi")
 _VIDEOS_READ = (*_VIDEOS, ".3gp", ".ts", ".mts", ".m2ts", ".y4m")
 
 
-def _video(source: Path, target: Path, pipeline: Pipeline, quality: int, force: bool) -> None:
+def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], force: bool) -> None:
     if importlib.util.find_spec("av") is None:
         raise TurbocamError(f"{source}: video files need PyAV: pip install 'turbocam[video]'")
+    from tqdm import tqdm
+
+    from .._api.pipeline import Pipeline
     from .._files import movie
 
+    temporal = flags["temporal"] and not isinstance(method, Ala)
+    pipeline = Pipeline(method, strength=flags["strength"], sigma=flags["sigma"], temporal=temporal)
     with tqdm(desc=printable(source.name), unit="frame", disable=None) as bar:
 
         def advance(total: int | None) -> None:
             bar.total = total
             bar.update()
 
-        movie.rewrite(source, target, pipeline.denoise_yuv, quality, force, advance)
+        movie.rewrite(source, target, pipeline.denoise_yuv, flags["quality"], force, advance)
 
 
-@click.command("denoise", short_help="Denoise finished pictures and videos.")
+@click.command("denoise")
 @options.inputs
 @options.picture_output
 @click.option(
@@ -59,9 +62,7 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
 
     def work(source: Path, target: Path) -> None:
         if source.suffix.lower() in _VIDEOS_READ:
-            temporal = flags["temporal"] and not isinstance(method, Ala)
-            pipeline = Pipeline(method, strength=flags["strength"], sigma=flags["sigma"], temporal=temporal)
-            return _video(source, target, pipeline, flags["quality"], force)
+            return _video(source, target, method, flags, force)
         pixels, extras = reader.load(source)
         writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
         with about(source):

@@ -6,10 +6,8 @@ from typing import Any
 
 import click
 
-from .._api.denoise import denoise
 from .._api.develop import STAGES, develop
 from .._api.methods import Method, denoiser_of
-from .._files.dng.writer import write_dng
 from .._files.picture import writer as picture_writer
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame
@@ -62,13 +60,17 @@ def save(
         if not _is_dng(target):
             picture = develop(frame, denoise=method, **flags)
         elif denoising and denoiser_of(method, flags["strength"])["method"]:
+            from .._api.denoise import denoise
+
             frame = denoise(frame, method, strength=flags["strength"])
     if _is_dng(target):
+        from .._files.dng.writer import write_dng
+
         return write_dng(target, frame, overwrite=force)
     picture_writer.write_picture(target, picture, frame.metadata, overwrite=force, quality=quality)
 
 
-@click.command("develop", short_help="Develop raw files into sRGB pictures.")
+@click.command("develop")
 @options.inputs
 @options.picture_output
 @click.option(

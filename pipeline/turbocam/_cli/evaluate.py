@@ -23,7 +23,7 @@ def _files_read(inputs: tuple[Path, ...], flags: dict[str, Any]) -> list[Path]:
     return [*inputs, *within, *(flags[name] for name in ("weights", "noise", "flow") if isinstance(flags[name], Path))]
 
 
-@click.command("evaluate", short_help="Score denoisers on noisy and clean pairs.")
+@click.command("evaluate")
 @options.inputs
 @click.option(
     "-m",

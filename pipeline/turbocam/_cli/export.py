@@ -9,7 +9,7 @@ from ..android._toolchain import TARGETS
 from . import options
 
 
-@click.command("export", short_help="Write the kernels and the C interface for an app.")
+@click.command("export")
 @click.option("--target", required=True, type=options.any_case(*TARGETS))
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="DIR")
 @click.option("--with-ala", is_flag=True, help="Include ALA, which is patented (WO 2018/122008).")

@@ -40,7 +40,7 @@ def _from_pair(shots: list[Shot]) -> RawFrame:
     return matched.frame
 
 
-@click.command("groundtruth", short_help="Make a clean reference from a burst or a pair.")
+@click.command("groundtruth")
 @options.inputs
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="FILE.dng")
 @click.option(

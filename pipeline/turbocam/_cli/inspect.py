@@ -15,7 +15,7 @@ from . import batch, info, options
 from .console import decoders_silenced, printable
 
 
-@click.command("inspect", short_help="Show what the pipeline does to a file, as a web page.")
+@click.command("inspect")
 @click.argument("file", type=options.PATH)
 @click.option("-o", "--output", required=True, type=options.PATH, help="An .html file.")
 @click.option(

@@ -11,7 +11,7 @@ from .console import decoders_silenced
 from .develop import raw_suffixes, require_target, save, warn_of_unused
 
 
-@click.command("merge", short_help="Merge a burst of raw frames into one picture.")
+@click.command("merge")
 @click.argument("frames", nargs=-1, required=True, type=options.PATH)
 @click.option("-o", "--output", required=True, type=options.PATH, help="A .png, .jpg, .tif, .npy or .dng file.")
 @click.option(

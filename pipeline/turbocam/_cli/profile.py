@@ -28,7 +28,7 @@ def _noise_entry(noise: Any, output: Path) -> Any:
     return {"shot": model.shot, "read": model.read}
 
 
-@click.command("profile", short_help="Find a sensor's black level, shading and colours.")
+@click.command("profile")
 @click.option("--chart", type=options.PATH, help="A frame that shows a 24-patch ColorChecker.")
 @click.option("--flat", type=options.PATH, help="A frame of an evenly lit, blank surface.")
 @click.option("--dark", type=options.PATH, help="A frame taken with the lens covered.")

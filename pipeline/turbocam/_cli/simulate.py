@@ -15,7 +15,7 @@ from ..simulation._sensor import DISTRIBUTIONS
 from . import batch, options, sensors
 
 
-@click.command("simulate", short_help="Turn a clean picture into a noisy DNG and its truth.")
+@click.command("simulate")
 @click.argument("picture", required=False, type=options.PATH)
 @click.option("-o", "--output", required=True, type=options.PATH, metavar="FILE.dng", help="The noisy frame.")
 @click.option(

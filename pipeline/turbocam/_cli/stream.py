@@ -71,7 +71,7 @@ def _raw(
     return stride * height, work
 
 
-@click.command("stream", short_help="Filter video frames in a pipe.")
+@click.command("stream")
 @click.option(
     "--format",
     "name",

@@ -26,7 +26,7 @@ def _fit_flow(cases: list[Case], output: Path, steps: int | None, seed: int, for
         click.echo(f"{name:16}{score['nll']:9.4f}{score['kl']:9.4f}")
 
 
-@click.command("train", short_help="Train or fine-tune the network.")
+@click.command("train")
 @click.argument("pictures", required=False, type=options.PATH)
 @click.option("-o", "--output", required=True, type=options.PATH, help="The file for --weights, or for --flow.")
 @click.option(

@@ -1,7 +1,6 @@
 """Files that appear whole or not at all."""
 
 import os
-import secrets
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -49,7 +48,7 @@ def whole_file(path: PathLike, overwrite: bool) -> Iterator[IO[bytes]]:
     """A stream to a draft beside `path`, which takes that name once it is complete."""
     require_free(path, overwrite)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".turbocam-{secrets.token_hex(6)}.part")
+    draft = target.with_name(f".turbocam-{os.urandom(6).hex()}.part")
     with about(path):
         try:
             with _drafts_changing:

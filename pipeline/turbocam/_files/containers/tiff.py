@@ -8,7 +8,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
-from ..._runtime import checks
+from ..._runtime import checks, threads
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
 from . import directory
@@ -109,7 +109,8 @@ def pixels_of(page: Any, file: File) -> NDArray[Any]:
         if page.bitspersample == 24 and page.predictor in _FLOAT_PREDICTORS:
             pixels = _floats_of_24_bits(page)
         else:
-            pixels = page.asarray(squeeze=False)  # (separate samples, depth, height, width, adjacent samples)
+            pixels = page.asarray(squeeze=False, maxworkers=threads.count())
+            # (separate samples, depth, height, width, adjacent samples)
             pixels = pixels[0, 0] if len(pixels) == 1 else np.moveaxis(pixels[:, 0, :, :, 0], 0, -1)
         return pixels[..., 0] if pixels.shape[2] == 1 else pixels
 

@@ -7,7 +7,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._runtime import checks
+from ..._runtime import checks, threads
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
 from .extras import Extras, Own, as_resources, iptc_within
@@ -20,6 +20,7 @@ _EXIF, _XMP, _ICC, _MPF = b"Exif\0\0", b"http://ns.adobe.com/xap/1.0/\0", b"ICC_
 _JFIF, _PHOTOSHOP = b"JFIF\0", b"Photoshop 3.0\0"
 _TRAILER = b""  # the code of what follows the end marker
 _NAMES = {_APP1: "extended XMP", _APP13: "Photoshop's resources", _COMMENT: "the JPEG comment"}
+_STRIP_PIXELS = 1 << 19
 _FILLER = b"".join(b"\x55\xaa" * 64 + bytes([255, 0xD0 + n]) for n in range(8))
 
 
@@ -98,13 +99,31 @@ def _segments(extras: Extras) -> list[tuple[bytes, bytes]]:
 
 
 def _encoded(pixels: NDArray[Any], quality: int) -> bytes:
-    """From the tables to the end marker."""
-    import imagecodecs
+    """From the tables to the end marker. Strips are encoded side by side, and joined by restart markers."""
+    from imagecodecs import jpeg8_encode
 
-    data = bytes(
-        imagecodecs.jpeg8_encode(pixels, level=quality, subsampling="444" if pixels.ndim == 3 else None, optimize=False)
-    )
-    return data[data.index(b"\xff\xdb") :]
+    height, width = pixels.shape[:2]
+    rows = 8 * max(1, _STRIP_PIXELS // 8 // width)
+
+    def strip(top: int) -> tuple[bytes, bytes, bytes]:
+        chroma = "444" if pixels.ndim == 3 else None
+        data = bytes(jpeg8_encode(pixels[top : top + rows], level=quality, subsampling=chroma, optimize=False))
+        first = end = data.index(b"\xff\xdb")
+        while data[(scan := end) + 1] != 0xDA:
+            end += 2 + int.from_bytes(data[end + 2 : end + 4])
+        end += 2 + int.from_bytes(data[end + 2 : end + 4])
+        return data[first:scan], data[scan:end], data[end : -len(END)]
+
+    strips = list(threads.mapped(strip, range(0, height, rows)))
+    tables, scan, _ = strips[0]
+    frame = 0
+    while tables[frame + 1] != 0xC0:
+        frame += 2 + int.from_bytes(tables[frame + 2 : frame + 4])
+    parts = [tables[: frame + 5], height.to_bytes(2), tables[frame + 7 :]]
+    parts += [segment(b"\xff\xdd", (rows // 8 * -(-width // 8)).to_bytes(2))] if len(strips) > 1 else []
+    for number, (_, _, data) in enumerate(strips):
+        parts += [bytes([255, 0xD0 + (number - 1) % 8]) if number else scan, data]
+    return b"".join([*parts, END])
 
 
 def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..._runtime.input_file import PNG_MAGIC, File, decoding
 from ..containers import arrays
+from . import png_pixels
 from .extras import Extras, Own, as_resources, iptc_within
 
 _XMP, _RAW_PROFILE = b"XML:com.adobe.xmp", b"Raw profile type "
@@ -114,7 +115,6 @@ def _ancillary(extras: Extras) -> Iterator[bytes]:
 
 
 def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, _quality: int) -> None:
-    import imagecodecs
-
-    encoded = memoryview(imagecodecs.png_encode(pixels, level=1, filter=imagecodecs.PNG.FILTER.SUB))
-    stream.writelines([encoded[:33], *_ancillary(extras), encoded[33:]])  # after the signature and IHDR
+    stream.writelines([PNG_MAGIC, chunk(b"IHDR", png_pixels.header(pixels)), *_ancillary(extras)])
+    stream.writelines(chunk(b"IDAT", part) for part in png_pixels.deflated(pixels))
+    stream.write(chunk(b"IEND", b""))

@@ -1,22 +1,20 @@
 """Sensor profiles: the arguments of `read_raw` in a TOML file, so that they are typed once."""
 
-import difflib
-import json
 import re
-import tomllib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._camera.tuning import Tuning
 from ..._frame.metadata import Metadata
 from ..._frame.raw_frame import RawFrame
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import Source, decode_text, opened
-from . import libcamera
 from .packings import packing_named
+
+if TYPE_CHECKING:
+    from ..._camera.tuning import Tuning
 
 VERSION = 1
 DUMP_LAYOUT = ("size", "packing", "stride", "offset", "index")
@@ -60,8 +58,14 @@ def _check(profile: dict[str, Any]) -> None:
     RawFrame(np.zeros((2, 2, 3) if linear else (2, 2)), metadata=Metadata(iso=100), **{"white": 1e9} | fields)
 
 
-def load(source: Source | Tuning) -> dict[str, Any]:
+def load(source: "Source | Tuning") -> dict[str, Any]:
     """A libcamera tuning depends on the frame, so it is passed on whole, under the key "profile"."""
+    import difflib
+    import tomllib
+
+    from ..._camera.tuning import Tuning
+    from . import libcamera
+
     if isinstance(source, Tuning):
         return {"profile": source}
     with opened(source) as file:
@@ -91,12 +95,14 @@ def load(source: Source | Tuning) -> dict[str, Any]:
         return profile
 
 
-def frame_of(samples: Any, profile: Tuning | None = None, **fields: Any) -> RawFrame:
+def frame_of(samples: Any, profile: "Tuning | None" = None, **fields: Any) -> RawFrame:
     frame = RawFrame(samples, **fields)
     return profile.applied(frame, fields) if profile else frame
 
 
 def _toml(value: Any) -> str:
+    import json
+
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_toml(part)}" for key, part in value.items()) + " }"
     if isinstance(value, str):

@@ -11,8 +11,6 @@ from ..._frame.raw_frame import RawFrame, above_white, overridden
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import PNG_MAGIC, TIFF_MAGIC, File, Source, opened
-from ..containers import arrays
-from . import dump, fits
 from . import profile as profiles
 
 
@@ -42,8 +40,13 @@ def _bare(samples: NDArray[Any], white: float | None, given: dict[str, Any], fil
     return frame
 
 
-def _read_tiff(file: File, given: dict[str, Any]) -> RawFrame:
+def _read_other(file: File) -> RawFrame:
     from .. import libraw
+
+    return libraw.read(file)
+
+
+def _read_tiff(file: File, given: dict[str, Any]) -> RawFrame:
     from ..containers import tiff
     from ..containers.tags import Tag
     from ..dng import reader as dng
@@ -53,12 +56,12 @@ def _read_tiff(file: File, given: dict[str, Any]) -> RawFrame:
     except TurbocamError:
         if file.suffix in (".dng", ".tif", ".tiff"):
             raise
-        return libraw.read(file)  # makers' formats are TIFFs with liberties
+        return _read_other(file)  # makers' formats are TIFFs with liberties
     first = pages[0]
     if Tag.DNGVersion.value in first.tags:
         return dng.read(pages, file)
     if Tag.Make.value in first.tags and not (file.suffix in (".tif", ".tiff") and "pattern" in given):
-        return libraw.read(file)
+        return _read_other(file)
     return _bare(tiff.pixels_of(first, file), None, given, file)
 
 
@@ -75,6 +78,9 @@ def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame
     head = file.read(4096)
     if head.startswith(TIFF_MAGIC) and not (layout["size"] is not None and file.suffix in (".raw", ".bin")):
         return _read_tiff(file, given)
+    from ..containers import arrays
+    from . import dump, fits
+
     if head.startswith(b"MATLAB "):
         return _read_matlab(file, given)
     if head.startswith(arrays.NPY_MAGIC):
@@ -92,9 +98,7 @@ def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame
         return _bare(samples, packing.white, ({"pattern": packing.pattern} if packing.pattern else {}) | given, file)
     if any(value is not None for value in layout.values()):
         raise TurbocamError("a sensor dump needs its size")
-    from .. import libraw
-
-    return libraw.read(file)
+    return _read_other(file)
 
 
 def _as_file(array: NDArray[Any], layout: dict[str, Any]) -> bytes:
