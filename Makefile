@@ -44,6 +44,7 @@ clean:
 
 $(VENV)/.built: $(VENV)/.tools $(SOURCES) $(MODULES)
 	PATH="$(abspath $(VENV))/bin:$$PATH" $(call install,$(VENV),-e .)
+	$(VENV)/bin/python -m compileall -q pipeline
 	touch $@
 
 $(stamp): $(VENV)/.tools pyproject.toml | $(VENV)/.built

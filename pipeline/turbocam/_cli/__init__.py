@@ -1,11 +1,13 @@
 """The `turbocam` command. Each subcommand is a module here, imported only when it is wanted."""
 
+import gc
 import importlib
 import logging
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 import click
 
@@ -76,3 +78,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
     return 1
+
+
+def run() -> NoReturn:
+    """`main` as a whole process. The collector would search the modules again and again, at the start and the end."""
+    gc.set_threshold(100_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
