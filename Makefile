@@ -13,7 +13,7 @@ stamp := $(VENV)/.extras-$(subst $(comma),-,$(EXTRAS))
 # An editable install that keeps its build folder, so that only what changed is compiled again.
 install = $(1)/bin/pip install --quiet --no-build-isolation -Cbuild-dir=build/$(notdir $(1)) $(2)
 
-.PHONY: demo build test lint bench clean
+.PHONY: demo build test lint bench wheel-arm test-arm clean
 
 demo: build
 	$(VENV)/bin/turbocam demo --force -o turbocam-demo.png
@@ -33,6 +33,14 @@ lint: build $(stamp)
 bench: $(BENCH_VENV)/.ready
 	$(BENCH_VENV)/bin/pytest bench --benchmark-autosave $(ARGS)
 	$(BENCH_VENV)/bin/python bench/history.py $(AGAINST)
+
+# Both need Debian 12, and test-arm needs qemu-user.
+wheel-arm: $(VENV)/.tools
+	$(VENV)/bin/pip install --quiet "ziglang>=0.14"
+	PATH="$(abspath $(VENV))/bin:$$PATH" $(VENV)/bin/python tools/arm_wheel.py build
+
+test-arm: build wheel-arm
+	$(VENV)/bin/python tools/arm_wheel.py test $(ARGS)
 
 clean:
 	rm -rf $(VENV) build

@@ -1,5 +1,6 @@
 """Each kernel on one tile in the cache, beside a plain copy of such a tile."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from turbocam import _native
 
 WIDTH, HEIGHT = 256, 128
 TYPES = {"u8": np.uint8, "u16": np.uint16, "f32": np.float32}
+HALF = re.compile(r"(net|winograd|convolve|multiply)_.*_half")  # on ARM alone
 rng = np.random.default_rng(0)
 
 
@@ -98,15 +100,14 @@ def arguments_of(name):
         return [table((3, 94, 125), "f4"), 1 / 16, table(3, "f4"), half]
     if family == "largest":
         return [table((HEIGHT, WIDTH), TYPES[kind]), table((), "f4")]
-    if family == "convolve":
-        maps = (HEIGHT // 2, WIDTH // 2, 96 if kind == "24" else 32)
-        return [
-            table((1, *maps[:2], 32), "f4"),
-            table((1, 32, maps[2]), "f4"),
-            table(maps[2], "f4"),
-            table(maps, "f4"),
-            table(maps, "f4"),
-        ]
+    if family in ("convolve", "multiply"):
+        maps = (HEIGHT // 2, WIDTH // 2, int(kind))
+        source, weights = table((1, *maps[:2], 32), "f4"), table((maps[0], 1, 32, maps[2]), "f4")
+        return [source, weights, table(maps[2], "f4"), table(maps, "f4"), table(maps, "f4")]
+    if family == "winograd":
+        six, four = (table((1, 1, steps, WIDTH * 24), "f4") for steps in (6, 4))
+        rest = {"in": [table(six[0].shape, "f4")], "out": [four], "end": [table(WIDTH * 24, "f4"), four, 0, four]}
+        return [six, *rest[kind]]
     around, settings, cells = tile(3, shrink=2, border=1), table((2, 5), "i2", 99), (HEIGHT // 2, WIDTH // 2)
     return {
         "match": [
@@ -162,14 +163,12 @@ def arguments_of(name):
         "ala_tables": [tile(0, border=8), tile(2, dtype=np.uint32)],
         "ala_grow": [tile(2, border=8, dtype=np.uint32), tile(0), 1, 20, 99, tile(0), table((), "i2")],
         "ala_sharpen": [tile(3, border=2), 999, tile(3)],
-        "winograd_in": [table((6, WIDTH * 24), "f4"), table((6, WIDTH * 24), "f4")],
-        "winograd_out": [table((6, WIDTH * 24), "f4"), table((4, WIDTH * 24), "f4"), 0, table((4, WIDTH * 24), "f4")],
         "net_features": [tile(3), tile(3), around, half, half, tile(33, shrink=2, dtype=np.float32)],
         "net_apply": [tile(3), tile(3), table((*cells, 16), "f4"), table(cells, "f4"), 1, 1, tile(3)],
     }[name]
 
 
-@pytest.mark.parametrize("name", ["copy", *_native.kernel_names()])
+@pytest.mark.parametrize("name", ["copy", *(name for name in _native.kernel_names() if not HALF.fullmatch(name))])
 def test_kernel(record, device, name):
     facts = {"group": "kernels", "pixels": WIDTH * HEIGHT, "job": name, "rounds": 300}
     if name == "copy":

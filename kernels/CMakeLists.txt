@@ -8,9 +8,9 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kernels.json reci
 execute_process(
   COMMAND "${Python_EXECUTABLE}" -c "import halide; print(halide.install_dir())"
   OUTPUT_VARIABLE halide_root OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
-execute_process(COMMAND ${recipe} names OUTPUT_VARIABLE names COMMAND_ERROR_IS_FATAL ANY)
+execute_process(COMMAND ${recipe} names "--target=${TURBOCAM_TARGET}" OUTPUT_VARIABLE names COMMAND_ERROR_IS_FATAL ANY)
 string(REGEX MATCHALL "[a-z0-9_]+" names "${names}")
-execute_process(COMMAND ${recipe} index "${here}" COMMAND_ERROR_IS_FATAL ANY)
+execute_process(COMMAND ${recipe} index "${here}" "--target=${TURBOCAM_TARGET}" COMMAND_ERROR_IS_FATAL ANY)
 file(READ kernels.json manifest)
 
 foreach(name IN LISTS names ITEMS runtime)

@@ -1,16 +1,19 @@
 """How a kernel is compiled, for the package's own build and for `turbocam export` alike.
 
     python recipe.py kernel NAME FOLDER [--target T] [--emit KINDS]    NAME is in kernels.json, or "runtime"
+    python recipe.py objects FOLDER NAME... [--target T]               each into FOLDER/NAME
     python recipe.py index FOLDER [--without-ala]                      writes kernels.h
     python recipe.py names [--without-ala]
 
-kernels.json gives each kernel as [file, generator, parameters...].
+kernels.json gives each kernel as [file, generator, parameters...]. a,b=1 sets both a and b.
+Kernels of float16 are built for 64-bit ARM alone.
 """
 
 import argparse
 import importlib
 import json
 import os
+import platform
 import re
 import sys
 import warnings
@@ -23,16 +26,26 @@ FEATURES = ["no_runtime", "no_bounds_query", "c_plus_plus_name_mangling"]
 AVX2 = ["sse41", "avx", "f16c", "fma", "avx2"]
 AVX512 = [*AVX2, "avx512", "avx512_skylake", "avx512_cannonlake"]  # not Skylake's own, which slows the clock
 X86_VARIANTS = [AVX512, AVX2, ["sse41"]]  # the first that can run is chosen
-FUSED = {"net/convolve.py"}  # may fuse multiply-adds; all others give the same bits on every target
+FUSED = {"net/convolve.py", "net/winograd.py"}  # may fuse multiply-adds; all others give the same bits on every target
 
 
-def names(with_ala: bool) -> list[str]:
-    return [name for name, (file, *_) in KERNELS.items() if with_ala or not file.startswith("ala/")]
+def _is_half(name: str) -> bool:
+    return KERNELS[name][-1].endswith("=float16")
 
 
-def index(with_ala: bool) -> str:
-    lines = ["#pragma once", *(f'#include "{name}.h"' for name in names(with_ala))]
-    lines.append("#define TURBOCAM_KERNELS(X)" + "".join(f" X({name})" for name in names(with_ala)))
+def has_half_floats(target: str | None) -> bool:
+    return target.startswith("arm-64") if target else platform.machine().lower() in ("aarch64", "arm64")
+
+
+def names(with_ala: bool, target: str | None) -> list[str]:
+    kept = [name for name in KERNELS if not _is_half(name) or has_half_floats(target)]
+    return [name for name in kept if with_ala or not KERNELS[name][0].startswith("ala/")]
+
+
+def index(with_ala: bool, target: str | None) -> str:
+    lines = ["#pragma once", *(f'#include "{name}.h"' for name in names(with_ala, target))]
+    lines.append("#define TURBOCAM_KERNELS(X)" + "".join(f" X({name})" for name in names(with_ala, target)))
+    lines += ["#define TURBOCAM_HALF_FLOATS"] * has_half_floats(target)
     return "\n".join(lines + ["#define TURBOCAM_WITHOUT_ALA"] * (not with_ala)) + "\n"
 
 
@@ -41,7 +54,8 @@ def _generator_arguments(name: str, target: str) -> list[str]:
         return ["-r", name, f"target={target}"]
     file, generator, *parameters = KERNELS[name]
     importlib.import_module(file.removesuffix(".py").replace("/", "."))
-    features = FEATURES + ["strict_float"] * (file not in FUSED)
+    features = FEATURES + ["strict_float"] * (file not in FUSED) + ["arm_fp16"] * _is_half(name)
+    parameters = [f"{key}={p.partition('=')[2]}" for p in parameters for key in p.partition("=")[0].split(",")]
     variants = X86_VARIANTS[target.endswith("android") :] if re.fullmatch(r"x86-64-\w+", target) else [[]]
     targets = ",".join("-".join([target, *variant, *features]) for variant in variants)
     return ["-g", generator, "-n", name, "-f", f"turbocam::kernel::{name}", f"target={targets}", *parameters]
@@ -66,20 +80,23 @@ def compile_kernel(name: str, folder: Path, target: str | None, emit: str) -> No
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("task", choices=["kernel", "index", "names"])
+    parser.add_argument("task", choices=["kernel", "objects", "index", "names"])
     parser.add_argument("operands", nargs="*")
     parser.add_argument("--target", help="Halide's name of it; default: this machine's processor and system")
     parser.add_argument("--emit", default="static_library,c_header")
     parser.add_argument("--without-ala", action="store_true")
-    given = parser.parse_args()
+    given = parser.parse_intermixed_args()
     if given.task == "kernel":
         compile_kernel(given.operands[0], Path(given.operands[1]), given.target, given.emit)
+    elif given.task == "objects":
+        for name in given.operands[1:]:
+            compile_kernel(name, Path(given.operands[0], name), given.target, "object,c_header")
     elif given.task == "index":
-        header, text = Path(given.operands[0], "kernels.h"), index(not given.without_ala)
+        header, text = Path(given.operands[0], "kernels.h"), index(not given.without_ala, given.target)
         if not header.exists() or header.read_text() != text:  # or all that includes it would be compiled again
             header.write_text(text)
     else:
-        print(*names(not given.without_ala), sep="\n")
+        print(*names(not given.without_ala, given.target), sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,7 @@
+import os
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import settings
@@ -60,6 +64,30 @@ def cli(capfd, tmp_path, monkeypatch):
         return printed
 
     return run
+
+
+@pytest.fixture
+def browser(need, tmp_path):
+    """browser(page, script) loads the page in Chromium with no network, runs the script, and returns the document."""
+    need("chromium")
+
+    def load(page, script):
+        (probed := tmp_path / "probed.html").write_text(
+            Path(page).read_text() + f"<script>onload = () => {{{script}}}</script>"
+        )
+        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+        flags += " --disable-component-update --disable-sync" + " --no-sandbox" * (os.geteuid() == 0)
+        command = [
+            "chromium",
+            *flags.split(),
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+            f"--user-data-dir={tmp_path / 'b'}",
+        ]
+        return subprocess.run(
+            [*command, "--dump-dom", probed.as_uri()], capture_output=True, text=True, timeout=120
+        ).stdout
+
+    return load
 
 
 @pytest.fixture(autouse=True)

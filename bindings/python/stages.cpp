@@ -115,10 +115,12 @@ std::tuple<float, float, float> describe(const py::array& raw, const py::object&
 void record_net_input(Context& context, const py::array_t<float, py::array::c_style>& features,
                       const Samples& smooth) {
   context.get()->net_input = [cells = Buffer<float, 3>(buffer_of(features)),
-                              pixels = planes_of(smooth)](const NetInput& in, const Rect& core) {
+                              pixels = planes_of(smooth)](NetInput& in, const Rect& core) {
     const Rect own = core.halved();
-    Buffer<float, 3>(cells).copy_from(
-        in.features.cropped({{own.x, own.width}, {own.y, own.height}}));
+    Buffer<float, 3> made(own.width, own.height, kNetFeatures + 1);
+    made.set_min(own.x, own.y);
+    in.write_features(Arithmetic::single(), made);
+    Buffer<float, 3>(cells).copy_from(made);
     Planes(pixels).copy_from(crop(in.smooth, core));
   };
 }

@@ -30,7 +30,7 @@ class Features:
     half = hl.InputBuffer(I16, 3)  # of `smooth`; one cell beyond the output
     fine_sigma = hl.InputBuffer(I16, 3)  # per cell, in 1/8 samples
     coarse_sigma = hl.InputBuffer(I16, 3)
-    features = hl.OutputBuffer(F32, 3)
+    features = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
         def tent(before: hl.Expr, here: hl.Expr, after: hl.Expr) -> hl.Expr:
@@ -49,7 +49,8 @@ class Features:
         values = [value * per_unit[x, y] for value in scaled]
         values += [hl.f32(mean[x, y, plane]) / 2048 - (plane == 0) for plane in range(3)]
         values += [sigma * per_unit[x, y] for sigma in sigmas]
-        self.features[x, y, c] = hl.mux(c, [*values, hl.sqrt(unit[x, y] / FULL) * 4, unit[x, y]])
+        values += [hl.sqrt(unit[x, y] / FULL) * 4, unit[x, y]]
+        self.features[x, y, c] = hl.cast(self.features.type(), hl.mux(c, values))
 
         planes(self.features, FEATURES + 1)
         self.features.reorder(x, c, y).unroll(c).vectorize(x, lanes())
@@ -63,8 +64,8 @@ class Apply:
 
     noisy = hl.InputBuffer(I16, 3)
     smooth = hl.InputBuffer(I16, 3)
-    answer = hl.InputBuffer(F32, 3)  # (16, x, y)
-    unit = hl.InputBuffer(F32, 2)
+    answer = hl.InputBuffer(None, 3)  # (16, x, y)
+    unit = hl.InputBuffer(None, 2)
     trust = hl.InputScalar(F32)  # on the network's change from `smooth`
     share = hl.InputScalar(F32)  # of the whole change from `noisy`
     output = hl.OutputBuffer(I16, 3)
@@ -73,9 +74,9 @@ class Apply:
         def corrected(plane: int, site: int) -> hl.Expr:
             at = 2 * x + SITES[site][0], 2 * y + SITES[site][1], plane
             residual = hl.f32(self.noisy[at] - self.smooth[at])
-            change = self.answer[4 * plane + site, x, y] * self.unit[x, y]
+            change = hl.f32(self.answer[4 * plane + site, x, y]) * hl.f32(self.unit[x, y])
             if plane == 0:
-                change += self.answer[12 + site, x, y] * residual
+                change += hl.f32(self.answer[12 + site, x, y]) * residual
             step = hl.clamp((change * self.trust - residual) * self.share, -FULL, FULL)
             return self.noisy[at] + hl.i16(hl.i32(step + (FULL + 0.5)) - FULL)
 

@@ -102,13 +102,13 @@ def test_ala_is_exported_only_on_request_and_nothing_is_lost(cli):
 
 
 def test_the_export_has_every_kernel_of_the_host():
-    assert sorted(_toolchain.kernel_names()) == sorted(_native.kernel_names())
+    assert set(_toolchain.kernel_names(_toolchain.TARGETS["arm-64-android"])) >= set(_native.kernel_names())
 
 
-def test_android_code_leaves_x18_alone():
-    listings = list(_toolchain.kernels(_toolchain.TARGETS["arm-64-android"], False).glob("*/*.s"))
-    assert len(listings) == len(_native.kernel_names())
-    assert [path.name for path in listings if re.search(r"\b[xw]18\b", path.read_text())] == []
+@pytest.mark.parametrize(("target", "uses_it"), [("arm-64-android", False), ("arm-64-linux", True)])
+def test_android_code_leaves_x18_alone(tmp_path, target, uses_it):
+    _toolchain.run([*_toolchain._RECIPE, "kernel", "sweep", str(tmp_path), "--target", target, "--emit", "assembly"])
+    assert bool(re.search(r"\b[xw]18\b", (tmp_path / "sweep.s").read_text())) == uses_it
 
 
 def test_the_runner_is_aligned_for_16_kb_pages():

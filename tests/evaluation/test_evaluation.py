@@ -1,8 +1,6 @@
 import base64
 import json
-import os
 import re
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -113,26 +111,12 @@ def test_executors_give_the_same_scores(cli, need, pairs):
     assert "2 pairs" in cli("evaluate", pairs, "-m", "turbo", "--jobs", 2).out
 
 
-def test_the_report_in_a_browser(cli, need, noisy, scene):
-    need("chromium")
+def test_the_report_in_a_browser(cli, browser, noisy, scene):
     name = "<img src=x onerror=document.title='owned'>$a_$"
     write_pairs("pairs", noisy, scene, (f"{name}_real.png", f"{name}_mean.png"))
     cli("evaluate", "pairs", "-m", "off,turbo", "--html", "r.html")
     widths = "[...document.images].map(image => image.naturalWidth)"
-    probe = f"<script>onload = () => document.body.append('widths ' + {widths} + ';')</script>"
-    Path("probed.html").write_text(Path("r.html").read_text() + probe)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync"
-    flags += " --no-sandbox" * (os.geteuid() == 0)
-    command = [
-        "chromium",
-        *flags.split(),
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        f"--user-data-dir={Path('profile').absolute()}",
-    ]
-    page = subprocess.run(
-        [*command, "--dump-dom", Path("probed.html").absolute().as_uri()], capture_output=True, text=True, timeout=120
-    ).stdout
+    page = browser("r.html", f"document.body.append('widths ' + {widths} + ';')")
     assert re.search(r"widths ([\d,]+);", page)[1] == "900,64,64,64"
     assert "<title>turbocam evaluation</title>" in page
     assert "&lt;img src=x" in page

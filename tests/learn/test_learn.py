@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 import turbocam
 from turbocam import Metadata, Net, TurbocamError
 from turbocam._net import weights_file
+from turbocam._net.shape import u_net
 from turbocam.evaluation import psnr
 from turbocam.simulation import Camera, Sensor, expose, ideal
 
@@ -25,30 +26,39 @@ def torch(need):
     return torch
 
 
-@pytest.mark.parametrize("kind", weights_file.KINDS)
-def test_the_kernels_match_pytorch_across_tiles(torch, scene, kind):
+@pytest.mark.parametrize(
+    ("kind", "shape"), [("raw", None), ("picture", None), ("raw", ((16, 48), 0)), ("picture", ((16, 24, 64), 1))]
+)
+def test_the_kernels_match_pytorch_across_tiles(torch, scene, tmp_path, kind, shape):
     from turbocam.learn import _examples
     from turbocam.learn._model import Network
     from turbocam.learn._trainer import finished
 
-    wide = np.hstack([scene, scene[:, :160]])
+    networks = weights_file.unpack(weights_file.shipped())
+    if shape:
+        torch.manual_seed(0)
+        torch.nn.init.normal_((network := Network(u_net(*shape))).parts[-1].weight, std=0.4)
+        networks[kind] = weights_file.Weights(network.layers, network.flat())
+    (tmp_path / "w").write_bytes(weights_file.pack(networks))
+    net, wide = Net(tmp_path / "w"), np.hstack([scene, scene[:, :160]])
     frame = expose(wide, Sensor.preset("N6", 1600), Camera("RGGB"))
     if kind == "raw":
         example, found = (
             _examples.raw_example(frame, wide),
-            turbocam.develop(frame, denoise="net", tone="srgb", bits=16),
+            turbocam.develop(frame, denoise=net, tone="srgb", bits=16),
         )
     else:
         noisy = turbocam.develop(frame, denoise="off", bits=16)
-        example, found = _examples.picture_example(noisy, wide), turbocam.denoise(noisy, "net")
-    (network := Network()).load_flat(weights_file.unpack(weights_file.shipped())[kind])
+        example = _examples.picture_example(noisy, turbocam.denoise(noisy, net) / 65535)
+        found = example.truth.transpose(1, 2, 0).astype(np.float32).clip(0, 1)
+    (network := Network(networks[kind].layers)).load_flat(networks[kind].values)
     features, smooth = (torch.tensor(array[None]).float() for array in (example.features, example.smooth))
     with torch.no_grad():
         expected, turbo = (
             finished([example], yuv)[0].clamp(0, 1).permute(1, 2, 0).numpy()
             for yuv in (network.corrected(features, smooth), smooth)
         )
-    inner = np.s_[24:-24, 24:-24]
+    inner = np.s_[40:-40, 40:-40]
     assert psnr(found[inner], expected[inner]) > 58  # tiles differ in Turbo's apron; features were halves
     assert psnr(found[inner], turbo[inner]) < 45
 
@@ -68,7 +78,8 @@ def test_the_network_beats_turbo(scene, iso, finished_gain):
     [
         (lambda good: good[:-4], "cut"),
         (lambda _: pickle.dumps({}), "not a turbocam weights"),
-        (lambda good: good[:8] + b"\2" + good[9:], "version 1, not 2"),
+        (lambda good: good[:8] + b"\3" + good[9:], "version 2, not 3"),
+        (lambda good: good[:20] + b"\x20" + good[21:], "damaged"),
         (lambda good: good[:-4] + b"\xff" * 4, "NaN"),
     ],
 )
@@ -93,7 +104,7 @@ def test_fine_tuning_on_pairs_helps_with_their_noise(torch, cli, scene, rng):
     assert psnr(np.load("out.npy"), scene) > psnr(turbocam.denoise(new, "net"), scene) + 0.3
     assert_array_equal(
         *(
-            weights_file.unpack(contents)["raw"]
+            weights_file.unpack(contents)["raw"].values
             for contents in (Path("mine.weights").read_bytes(), weights_file.shipped())
         )
     )
@@ -195,3 +206,10 @@ def test_simulate_and_train_draw_from_a_flow(torch, cli, scene):
     cli("train", "--flow", "flow.npz", "--steps", 1, "-o", "w")
     assert "cameras and ISOs" in cli("simulate", "--flow", "flow.npz", "--iso", 7, "-o", "other.dng", code=1).err
     assert "not a turbocam noise-flow" in cli("simulate", "--flow", "w", "-o", "other.dng", code=1).err
+
+
+def test_a_network_of_another_shape_trains_and_runs(torch, cli, frame):
+    cli("train", "-o", "w", "--kind", "raw", "--steps", 2, "--widths", "16,16,32", "--blocks", 1)
+    assert weights_file.unpack(weights_file.read("w"))["raw"].layers == u_net((16, 16, 32), 1)
+    assert psnr(turbocam.develop(frame, denoise=Net("w")), turbocam.develop(frame)) > 40
+    assert "multiples of 16 or 24" in cli("train", "-o", "x", "--widths", "20,32", code=1).err

@@ -6,23 +6,29 @@ from numpy.testing import assert_allclose
 from scipy.ndimage import correlate
 
 
-@pytest.mark.parametrize(("block", "channels"), [(16, 32), (24, 24)])
+@pytest.mark.parametrize(("block", "channels"), [(16, 48), (24, 24), (32, 64)])
 def test_convolve(kernel, rng, block, channels):
-    source, weights = (
-        rng.standard_normal((3, 5, 19, 12), np.float32),
-        rng.standard_normal((3, 12, channels), np.float32),
-    )
+    source = rng.standard_normal((3, 5, 19, 16), np.float32)
+    weights = rng.standard_normal((5, 3, 16, channels), np.float32)
     bias, skip = rng.standard_normal(channels, np.float32), rng.standard_normal((5, 19, channels), np.float32)
-    kernel(f"convolve_{block}", source, weights, bias, skip, out := np.empty_like(skip))
-    assert_allclose(out, np.einsum("ryxt,rtc->yxc", source, weights) + bias + skip, atol=1e-4)
+    product = np.einsum("ryxt,yrtc->yxc", source, weights)
+    for name, expected in (("convolve", product + bias + skip), ("multiply", product)):
+        kernel(f"{name}_{block}", source, weights, bias, skip, out := np.empty_like(skip))
+        assert_allclose(out, expected, atol=1e-4)
 
 
-def test_winograd_is_a_three_tap_filter(kernel, rng):
-    rows, skip, taps = rng.standard_normal((6, 21), np.float32), rng.standard_normal((4, 21), np.float32), [0.5, -1, 2]
-    at_points = np.polyval(taps[::-1], [0, 1, -1, 2, -2]) / [4, -6, -6, 24, 24]  # Toom and Cook's; then infinity
-    kernel("winograd_in", rows, mixed := np.empty_like(rows))
-    kernel("winograd_out", mixed * np.float32([*at_points, taps[2]])[:, None], skip, -1.0, out := np.empty_like(skip))
-    assert_allclose(out, np.maximum(sum(tap * rows[i : i + 4] for i, tap in enumerate(taps)) + skip, -1), atol=1e-5)
+@pytest.mark.parametrize("width", [24, 45])
+def test_winograd_is_a_three_tap_filter(kernel, rng, width):
+    values, skip = (rng.standard_normal((2, 3, steps, width), np.float32) for steps in (6, 4))
+    taps, points, bias = [0.5, -1, 2], np.array([0, 1, -1, 2, -2]) / 2**0.5, skip[0, 0, 0] + 1
+    at_points = np.polyval(taps[::-1], points) / np.polyval(np.polyder(np.poly(points)), points)  # Toom and Cook's
+    kernel("winograd_in", values, mixed := np.empty_like(values))
+    products, out = mixed * np.float32([*at_points, taps[2]])[:, None], np.empty_like(skip)
+    filtered = sum(tap * values[:, :, i : i + 4] for i, tap in enumerate(taps))
+    kernel("winograd_out", products, out)
+    assert_allclose(out, filtered, atol=1e-5)
+    kernel("winograd_end", products, bias, skip, -1.0, out)
+    assert_allclose(out, np.maximum(filtered + bias + skip, -1), atol=1e-5)
 
 
 def as_cells(planes):

@@ -11,11 +11,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import history
-from turbocam import NoiseModel, read_raw
+from turbocam import Net, NoiseModel, develop, read_raw
 from turbocam._frame import noise_file
+from turbocam._net import weights_file
 from turbocam._runtime.input_file import opened
 from turbocam.android import _timing
-from turbocam.evaluation import Case, evaluate
+from turbocam.evaluation import Case, evaluate, psnr
 from turbocam.simulation import chart, ideal
 
 STORED = Path(__file__).parent / "0.1.0"
@@ -75,7 +76,6 @@ def test_a_noise_flow(need):
 def test_training_resumes_from_a_checkpoint(need, tmp_path):
     """It is of step 1 of 2, and a last step moves no weight far."""
     need("module:torch")
-    from turbocam._net import weights_file
     from turbocam.learn import train
 
     contents = gzip.decompress((STORED / "checkpoint.npz.gz").read_bytes())
@@ -83,7 +83,18 @@ def test_training_resumes_from_a_checkpoint(need, tmp_path):
     marked["parameters"][0] = 7
     np.savez(tmp_path / "w.raw-checkpoint.npz", **marked)
     train(tmp_path / "w", kind="raw", steps=2)
-    assert_allclose(weights_file.unpack(weights_file.read(tmp_path / "w"))["raw"], marked["parameters"], atol=0.01)
+    assert_allclose(
+        weights_file.unpack(weights_file.read(tmp_path / "w"))["raw"].values, marked["parameters"], atol=0.01
+    )
+
+
+def test_weights_of_version_1_run_as_they_would_in_version_2(tmp_path, frame, scene):
+    old = weights_file.FIRST_SHIPPED
+    assert old.read_bytes()[8] == 1
+    (tmp_path / "w").write_bytes(weights_file.pack(weights_file.unpack(weights_file.read(old))))
+    first, second, turbo = (develop(frame, denoise=m, tone="srgb") for m in (Net(old), Net(tmp_path / "w"), "turbo"))
+    assert_array_equal(first, second)
+    assert psnr(first, scene) > psnr(turbo, scene) + 0.3
 
 
 def test_the_report_of_info(cli, monkeypatch):

@@ -28,5 +28,5 @@ struct turbocam_context {
   // a reader of the network's input, which then takes the network's place.
   std::optional<turbocam::Tuning> tuning;
   std::optional<turbocam::BlindNoise> known_noise;
-  std::function<void(const turbocam::NetInput&, const turbocam::Rect& core)> net_input;
+  std::function<void(turbocam::NetInput&, const turbocam::Rect& core)> net_input;
 };

@@ -8,16 +8,19 @@ void run_on_one(turbocam_context& context, const Source& source, const Pyramid& 
   if (denoiser.method == TURBOCAM_TURBO_PAPER)
     return turbo_paper(source, noise.fields[0], denoiser, sink);
   const bool learned = denoiser.method == TURBOCAM_NET;
-  const float* parameters =
-      learned ? net_parameters(denoiser.net.weights, denoiser.net.size, noise.kind) : nullptr;
+  std::optional<NetWeights> weights;
+  if (learned) weights.emplace(denoiser.net.weights, denoiser.net.size, noise.kind);
   const Turbo turbo(pyramid, noise.fields, context.tuning.value_or(noise.tuning(noise.level)),
                     learned || denoiser.boost);
   if (context.net_input) {
-    for_each_tile(source.size(), NetInput::kApron, [&](const Rect& core) {
-      context.net_input(NetInput(source, turbo, noise.for_net, core), core);
+    const int apron = NetInput::apron_for(11);  // any would do; the shipped networks have this one
+    for_each_tile(source.size(), apron, [&](const Rect& core) {
+      NetInput input(source, turbo, noise.for_net, core, apron);
+      context.net_input(input, core);
     });
   } else if (learned) {
-    net(source, turbo, noise.for_net, parameters, denoiser.strength, sink);
+    net(source, turbo, noise.for_net, Network(*weights, Arithmetic::quickest()), denoiser.strength,
+        sink);
   } else {
     turbo.run(source, sink);
   }

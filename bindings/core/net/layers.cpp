@@ -1,116 +1,188 @@
 #include "net/layers.h"
 
-#include <limits>
-
-#include "kernels.h"
+#include <array>
+#include <cstring>
 
 namespace turbocam {
 namespace {
 
-using Floats = Buffer<float, 3>;
+constexpr float kNoFloor = -60000;  // half floats hold it
+constexpr int kTilesAtOnce = 40, kFewestTiles = kNarrowestMap;
+constexpr float kZeros[512] = {};  // as many as the widest layer's outputs
 
-constexpr float kNoFloor = std::numeric_limits<float>::lowest();
-float zeros[48] = {};  // as many as the widest layer's outputs; never written
-
-// Winograd's G: the six mixes of a 3x3 window's three rows.
-constexpr float kMixes[6][3] = {{1 / 4.f, 0, 0},
-                                {-1 / 6.f, -1 / 6.f, -1 / 6.f},
-                                {-1 / 6.f, 1 / 6.f, -1 / 6.f},
-                                {1 / 24.f, 1 / 12.f, 1 / 6.f},
-                                {1 / 24.f, -1 / 12.f, 1 / 6.f},
+// Winograd's G, for the points of kernels/net/winograd.py.
+constexpr float kA = 0.70710678f, kB = 2 * kA;
+constexpr float kMixes[6][3] = {{1, 0, 0},
+                                {1 / -1.5f, kA / -1.5f, 0.5f / -1.5f},
+                                {1 / -1.5f, kA / 1.5f, 0.5f / -1.5f},
+                                {1 / 6.f, kB / 6, 2 / 6.f},
+                                {1 / 6.f, kB / -6, 2 / 6.f},
                                 {0, 0, 1}};
 
-// The window of out's first pixel starts at `corner` in `in`; the next ones, `step` pixels on.
-void multiply(const Floats& in, const float* corner, Size window, int step, float* weights,
-              float* bias, const Floats* skip, Floats out) {
-  const int channels = out.extent(0), terms = window.width * in.extent(0);
-  const halide_dimension_t windows[] = {{0, terms, in.stride(0)},
-                                        {out.min(1), out.extent(1), step * in.stride(1)},
-                                        {out.min(2), out.extent(2), step * in.stride(2)},
-                                        {0, window.height, in.stride(2)}};
-  const halide_dimension_t everywhere[] = {
-      {0, channels, 1}, {out.min(1), out.extent(1), 0}, {out.min(2), out.extent(2), 0}};
-  check((channels % 24 ? kernel::convolve_16 : kernel::convolve_24)(
-      Buffer<float, 4>(const_cast<float*>(corner), 4, windows),
-      Floats(weights, channels, terms, window.height), Buffer<float, 1>(bias, channels),
-      skip ? Floats(*skip) : Floats(zeros, 3, everywhere), out));
+// From 3x3 taps of `size` values each, to 6x6.
+std::vector<float> mixed_taps(const float* taps, int size) {
+  std::vector<float> rows(18 * size), both(36 * size);
+  const auto mix = [](const float* in, int count, float* out) {
+    for (const auto& [first, second, third] : kMixes) {
+      for (int i = 0; i < count; ++i)
+        *out++ = first * in[i] + second * in[count + i] + third * in[2 * count + i];
+    }
+  };
+  mix(taps, 3 * size, rows.data());
+  for (int row = 0; row < 6; ++row) mix(&rows[3 * size * row], size, &both[6 * size * row]);
+  return both;
 }
 
-// Rows of a map, with x running over pixels and channels.
-Buffer<float, 2> flat(const Map& map, const Rect& rows) {
-  const halide_dimension_t shape[] = {{0, map.depth() * rows.width, 1},
-                                      {0, rows.height, map.stride(2)}};
-  return Buffer<float, 2>(const_cast<float*>(&map(0, rows.x, rows.y)), 2, shape);
+// Memory under another shape: (extent, stride) of each dimension, from 0.
+class Strided {
+ public:
+  Strided(halide_type_t type, const void* first, std::initializer_list<std::array<int, 2>> dims) {
+    buffer_.type = type;
+    buffer_.host = static_cast<uint8_t*>(const_cast<void*>(first));
+    for (const auto& [extent, stride] : dims) shape_[buffer_.dimensions++] = {0, extent, stride};
+  }
+  operator halide_buffer_t*() {
+    buffer_.dim = shape_;
+    return &buffer_;
+  }
+
+ private:
+  halide_buffer_t buffer_{};
+  halide_dimension_t shape_[4];
+};
+
+char* at(const View& view, int x, int y) {
+  const int place[] = {view.min(0), x, y};
+  return reinterpret_cast<char*>(view.raw_buffer()->address_of(place));
 }
 
 }  // namespace
 
-void Layers::strided(const Floats& in, int side, const Floats* skip, const Floats& out) {
-  float* weights = take(side * side * in.extent(0) * out.extent(0));
-  multiply(in, in.data(), {side, side}, side, weights, take(out.extent(0)), skip, out);
+Map::Map(halide_type_t type, int channels, const Rect& rect)
+    : memory(borrow(size_t(type.bytes()) * channels * rect.width * rect.height)),
+      view(type, memory.get(), channels, rect.width, rect.height) {
+  view.set_min(0, rect.x, rect.y);
 }
 
-Map Layers::pointwise(const Floats& in, int channels) {
-  Map out(channels, {in.min(1), in.min(2), in.extent(1), in.extent(2)});
-  strided(in, 1, nullptr, out);
-  return out;
+Layer::Layer(const LayerSpec& spec, int inputs, const float*& next, const Arithmetic& arithmetic)
+    : spec(spec), arithmetic_(arithmetic) {
+  const int parts = spec.kind == LayerSpec::kUp ? 2 : 1, outputs = parts * spec.channels;
+  const int taps = spec.kind == LayerSpec::kConvolve ? 9 : spec.kind == LayerSpec::kDown ? 4 : 1;
+  for (int part = 0, size = inputs * outputs; part < parts; ++part) {
+    weights_.push_back(taps == 9 ? arithmetic.converted(mixed_taps(next, size).data(), 36 * size)
+                                 : arithmetic.converted(next, taps * size));
+    biases_.push_back(arithmetic.converted(next += taps * size, outputs));
+    next += outputs;
+  }
 }
 
-Map Layers::down(const Map& in, int channels) {
-  Map out(channels, in.rect().halved());
-  strided(in, 2, nullptr, out);
-  return out;
+Rect Layer::made_for(const Rect& r) const {
+  if (spec.kind != LayerSpec::kUp) return r;
+  const int left = r.x & ~1, top = r.y & ~1;
+  return {left, top, round_up(r.x + r.width - left, 2), round_up(r.y + r.height - top, 2)};
 }
 
-Map Layers::up(const Map& in, const Map& skip) {
-  const Rect coarse = in.rect();
-  Map out(skip.depth(), coarse.doubled());
-  for (int row = 0; row < 2; ++row) {
-    const auto pairs = [&](Floats map) {  // two adjacent pixels as one of twice the channels
-      const halide_dimension_t shape[] = {{0, 2 * map.extent(0), 1},
-                                          {coarse.x, coarse.width, 2 * map.stride(1)},
-                                          {coarse.y, coarse.height, 2 * map.stride(2)}};
-      return Floats(&map(0, 2 * coarse.x, 2 * coarse.y + row), 3, shape);
+Rect Layer::read_for(const Rect& made) const {
+  if (spec.kind == LayerSpec::kUp) return made.halved();
+  return spec.kind == LayerSpec::kDown ? made.doubled()
+                                       : made.grown(spec.kind == LayerSpec::kConvolve);
+}
+
+void Layer::run(const View& in, const View* skip, const View& out) const {
+  const Rect made{out.min(1), out.min(2), out.extent(1), out.extent(2)};
+  if (spec.kind == LayerSpec::kConvolve) {
+    winograd(in, skip, out);
+  } else if (spec.kind != LayerSpec::kUp) {
+    strided(in, spec.kind == LayerSpec::kDown ? 2 : 1, 0, skip, out);
+  } else {
+    for (int row = 0; row < 2; ++row) {
+      const auto pairs = [&](const View& map) {  // two adjacent pixels as one of twice the channels
+        const halide_dimension_t shape[] = {{0, 2 * map.extent(0), 1},
+                                            {made.x / 2, made.width / 2, 2 * map.stride(1)},
+                                            {made.y / 2, made.height / 2, 2 * map.stride(2)}};
+        return View(arithmetic_.type, at(map, made.x, made.y + row), 3, shape);
+      };
+      const View added = skip ? pairs(*skip) : View();
+      strided(in, 1, row, skip ? &added : nullptr, pairs(out));
+    }
+  }
+}
+
+void Layer::strided(const View& in, int side, int part, const View* skip, View out) const {
+  const halide_type_t type = arithmetic_.type;
+  const int channels = out.extent(0), terms = side * in.extent(0);
+  const int x = out.min(1), y = out.min(2), width = out.extent(1), height = out.extent(2);
+  out.set_min(0, 0, 0);
+  check(arithmetic_.product(channels, false)(
+      Strided(type, at(in, side * x, side * y),
+              {{terms, in.stride(0)},
+               {width, side * in.stride(1)},
+               {height, side * in.stride(2)},
+               {side, in.stride(2)}}),
+      Strided(type, weights_[part].data(),
+              {{channels, 1}, {terms, channels}, {side, terms * channels}, {height, 0}}),
+      Buffer<void, 1>(biases_[part]),
+      Strided(type, skip ? static_cast<const void*>(at(*skip, x, y)) : kZeros,
+              {{channels, 1},
+               {width, skip ? skip->stride(1) : 0},
+               {height, skip ? skip->stride(2) : 0}}),
+      out));
+}
+
+// Strips of four rows are mixed down and then across, into tiles of 6x6. Each of the 36 places is
+// one matrix product over the tiles of a few strips.
+void Layer::winograd(const View& in, const View* skip, const View& out) const {
+  const halide_type_t type = arithmetic_.type;
+  const int n = out.extent(0), left = out.min(1), width = out.extent(1), height = out.extent(2);
+  const int across = (width + 3) / 4, strips = (height + 3) / 4;
+  const int at_once = std::min((kTilesAtOnce + across - 1) / across, strips);
+  const int row = (4 * across + 2) * n,
+            place = round_up(std::max(at_once * across, kFewestTiles) * n, 64) +
+                    32;  // off each other's cache sets
+  const size_t bytes = type.bytes();
+
+  const Scratch memory = borrow(bytes * (14 * row + 72 * place));
+  char *before = static_cast<char*>(memory.get()), *zeros = before + 6 * row * bytes;
+  char *bias = zeros + row * bytes, *after = bias + row * bytes;
+  char *tiles = after + 6 * row * bytes, *products = tiles + 36 * place * bytes;
+  std::memset(before, 0, 7 * row * bytes);  // with the columns beyond the map
+  for (int i = 0; i < 36; ++i) std::memset(tiles + i * place * bytes, 0, kFewestTiles * n * bytes);
+  for (int x = 0; x < width; ++x) std::memcpy(bias + x * n * bytes, biases_[0].data(), n * bytes);
+
+  const auto rows = [&](const void* first, int pixels, int count, int stride) {
+    return Strided(type, first, {{pixels * n, 1}, {count, stride}, {1, 0}, {1, 0}});
+  };
+  const auto columns = [&](const char* first, int count) {
+    return Strided(type, first, {{n, 1}, {count, n}, {across, 4 * n}, {6, row}});
+  };
+  const auto places = [&](const char* first, int strip) {
+    return Strided(type, first + strip * across * n * bytes,
+                   {{n, 1}, {6, place}, {across, n}, {6, 6 * place}});
+  };
+  for (int first = 0; first < strips; first += at_once) {
+    const int count = std::min(at_once, strips - first),
+              all = std::max(count * across, kFewestTiles);
+    const auto top = [&](int strip) {
+      return out.min(2) + std::min(4 * (first + strip), height - 4);
     };
-    const Floats added = pairs(skip);
-    strided(in, 1, &added, pairs(out));
-  }
-  return out;
-}
-
-Map Layers::convolve(const Map& in, Activation activation, const Map* skip) {
-  const int depth = in.depth(), row_size = 3 * depth * depth;
-  const float* given = take(3 * row_size);
-  float* bias = take(depth);
-  Map weights(row_size, {0, 0, 6, 1});
-  for (int i = 0; i < 6; ++i) {
-    float* mix = &weights(0, i, 0);
-    const auto& [top, middle, bottom] = kMixes[i];
-    for (int k = 0; k < row_size; ++k) {
-      mix[k] = top * given[k] + middle * given[row_size + k] + bottom * given[2 * row_size + k];
+    for (int i = 0; i < count; ++i) {
+      check(arithmetic_.winograd_in(rows(at(in, left - 1, top(i) - 1), width + 2, 6, in.stride(2)),
+                                    rows(before, width + 2, 6, row)));
+      check(arithmetic_.winograd_in(columns(before, 6), places(tiles, i)));
+    }
+    Strided result(type, products, {{n, 1}, {all, n}, {36, place}});
+    check(arithmetic_.product(n, true)(
+        Strided(type, tiles, {{n, 1}, {all, n}, {36, place}, {1, 0}}),
+        Strided(type, weights_[0].data(), {{n, 1}, {n, n}, {1, 0}, {36, n * n}}),
+        Buffer<void, 1>(biases_[0]), result, result));
+    for (int i = 0; i < count; ++i) {
+      check(arithmetic_.winograd_out(places(products, i), columns(after, 4)));
+      check(arithmetic_.winograd_end(
+          rows(after, width, 6, row), Strided(type, bias, {{width * n, 1}}),
+          rows(skip ? at(*skip, left, top(i)) : zeros, width, 4, skip ? skip->stride(2) : 0),
+          spec.relu ? 0 : kNoFloor, rows(at(out, left, top(i)), width, 4, out.stride(2))));
     }
   }
-
-  const Rect all = in.rect().grown(-1);
-  Map out(depth, all), mixed(depth, {all.x - 1, 0, all.width + 2, 6});
-  Map products(depth, {all.x, 0, all.width, 6}), nothing(depth, {0, 0, all.width, 1});
-  nothing.fill(0);
-  Buffer<float, 2> no_skip = flat(nothing, {0, 0, all.width, 4});
-  no_skip.raw_buffer()->dim[1].stride = 0;
-
-  for (int y = 0; y < all.height; y += 4) {
-    const Rect rows{all.x, all.y + std::min(y, all.height - 4), all.width, 4};
-    check(kernel::winograd_in(flat(in, rows.grown(1)), flat(mixed, mixed.rect())));
-    for (int i = 0; i < 6;
-         ++i) {  // product 1 enters each of the four rows once, so it takes the bias
-      multiply(mixed, &mixed(0, all.x - 1, i), {3, 1}, 1, &weights(0, i, 0), i == 1 ? bias : zeros,
-               nullptr, products.cropped(2, i, 1));
-    }
-    check(kernel::winograd_out(flat(products, products.rect()),
-                               skip ? flat(*skip, rows) : Buffer<float, 2>(no_skip),
-                               activation == Activation::kRelu ? 0 : kNoFloor, flat(out, rows)));
-  }
-  return out;
 }
 
 }  // namespace turbocam

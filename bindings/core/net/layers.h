@@ -1,40 +1,43 @@
-// The layers of the network, on kernels/net/convolve.py and kernels/net/winograd.py.
+// The layers of a network, on kernels/net/convolve.py and kernels/net/winograd.py.
 #pragma once
 
-#include <utility>
+#include <vector>
 
-#include "runtime/tile.h"
+#include "net/arithmetic.h"
+#include "net/weights.h"
 
 namespace turbocam {
 
-using Map = Pixels<float>;  // of activations
+using View = Buffer<void, 3>;  // (channel, x, y)
 
-enum class Activation { kLinear, kRelu };
+constexpr int kNarrowestMap = 6;  // MOST_PIXELS of kernels/net/convolve.py
 
-// Runs layers in the order of the weights file. A layer there is its weights, as (row, column,
-// input, output), and then its biases. There is no padding: maps shrink.
-class Layers {
+// Activations in scratch memory, with interleaved channels.
+struct Map {
+  Map(halide_type_t type, int channels, const Rect& rect);
+  Scratch memory;
+  View view;
+};
+
+class Layer {
  public:
-  explicit Layers(const float* parameters) : next_(const_cast<float*>(parameters)) {}
+  // Takes its parameters from `next`: weights as (row, column, input, output), and then biases.
+  Layer(const LayerSpec& spec, int inputs, const float*& next, const Arithmetic& arithmetic);
 
-  // 1x1. `in` is (channel, x, y), with any strides.
-  Map pointwise(const Buffer<float, 3>& in, int channels);
+  // There is no padding. This much must be made to give `wanted`, and this much read to make that.
+  Rect made_for(const Rect& wanted) const;
+  Rect read_for(const Rect& made) const;
 
-  // 3x3, with as many channels out as in. `skip` is added before the activation.
-  Map convolve(const Map& in, Activation activation, const Map* skip = nullptr);
+  void run(const View& in, const View* skip, const View& out) const;
 
-  // 2x2 with a stride of 2.
-  Map down(const Map& in, int channels);
-
-  // A pixel becomes 2x2, added to `skip`: one layer writes the even rows, and one the odd rows.
-  Map up(const Map& in, const Map& skip);
+  const LayerSpec spec;
 
  private:
-  float* take(int count) { return std::exchange(next_, next_ + count); }
-  void strided(const Buffer<float, 3>& in, int side, const Buffer<float, 3>* skip,
-               const Buffer<float, 3>& out);
+  void strided(const View& in, int side, int part, const View* skip, View out) const;
+  void winograd(const View& in, const View* skip, const View& out) const;
 
-  float* next_;
+  const Arithmetic& arithmetic_;
+  std::vector<Buffer<void, 1>> weights_, biases_;  // kUp has two parts: for even rows, and for odd
 };
 
 }  // namespace turbocam

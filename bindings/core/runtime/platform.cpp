@@ -8,6 +8,10 @@
 #include <sys/mman.h>
 #endif
 
+#if defined(__aarch64__) && defined(__linux__)
+#include <sys/auxv.h>
+#endif
+
 #include <algorithm>
 #include <cstdlib>
 #include <new>
@@ -49,6 +53,17 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t byt
 bool offer_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_FREE
   return madvise(block, bytes, MADV_FREE) == 0;
+#else
+  return false;
+#endif
+}
+
+bool has_half_floats() {
+#if defined(__aarch64__) && defined(__linux__)
+  constexpr unsigned long kScalarAndVector = 3 << 9;  // HWCAP_FPHP and HWCAP_ASIMDHP
+  return (getauxval(AT_HWCAP) & kScalarAndVector) == kScalarAndVector;
+#elif defined(__aarch64__) && defined(__APPLE__)
+  return true;
 #else
   return false;
 #endif

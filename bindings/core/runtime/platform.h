@@ -14,6 +14,9 @@ bool offer_pages(void* block, size_t bytes);
 
 int usable_cores();
 
+// Whether a 64-bit ARM processor can compute in 16-bit floats.
+bool has_half_floats();
+
 // Does nothing where there is no fork().
 void around_fork(void (*before)(), void (*after)());
 

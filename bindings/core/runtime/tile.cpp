@@ -212,7 +212,7 @@ Window::Window(const Planes& level, Size size, const Rect& rect) {
 }
 
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
-  const int scale = apron > 16 ? 2 : 1;
+  const int scale = apron > 16 ? 1 + (apron + 31) / 32 : 1;
   cut(size, {scale * kTileWithApron.width - 2 * apron, scale * kTileWithApron.height - 2 * apron},
       task);
 }

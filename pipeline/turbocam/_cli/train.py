@@ -40,6 +40,8 @@ def _fit_flow(cases: list[Case], output: Path, steps: int | None, seed: int, for
 )
 @click.option("--start", type=options.PATH, help="Fine-tune from these weights.  [default: the shipped ones]")
 @click.option("--steps", type=click.IntRange(1), help="[default: 3000 to fine-tune; from scratch, the recipe's]")
+@click.option("--widths", type=options.listed("N,N[,N]", int), help="Of a new network's levels.  [default: 24,32]")
+@click.option("--blocks", type=int, help="Residual blocks on its last level.  [default: 2]")
 @click.option("--seed", default=0, show_default=True)
 @options.force
 def command(
@@ -66,6 +68,8 @@ def command(
         pairs=cases,
         kind=kind,
         start=flags["start"],
+        widths=flags["widths"],
+        blocks=flags["blocks"],
         steps=flags["steps"],
         seed=flags["seed"],
         overwrite=force,

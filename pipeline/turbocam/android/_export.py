@@ -12,7 +12,7 @@ from . import _toolchain
 _PARTS = ("CMakeLists.txt", "LICENSE", "core", "include", "kernels", "net.weights")
 
 
-def _assemble(built: Path, with_ala: bool, into: Path) -> None:
+def _assemble(target: _toolchain.Target, built: Path, with_ala: bool, into: Path) -> None:
     bindings = _toolchain.SOURCE / "bindings"
     shutil.copytree(bindings / "include", into / "include")
     shutil.copytree(bindings / "core", into / "core", ignore=shutil.ignore_patterns("registry.*"))
@@ -21,9 +21,9 @@ def _assemble(built: Path, with_ala: bool, into: Path) -> None:
         source.write_text(source.read_text().partition("#else")[0] + "#endif\n\n}  // namespace turbocam\n")
     for file in (bindings / "export" / "CMakeLists.txt", _toolchain.SOURCE / "LICENSE", weights_file.SHIPPED):
         shutil.copy(file, into)
-    _toolchain.write_headers(built, with_ala, into / "kernels")
+    _toolchain.write_headers(target, built, with_ala, into / "kernels")
     library = into / "kernels" / "libturbocam_kernels.a"
-    _toolchain.run(_toolchain.zig("ar", "rcs", "--format=gnu", library, *_toolchain.objects(built, with_ala)))
+    _toolchain.run(_toolchain.zig("ar", "rcs", "--format=gnu", library, *_toolchain.objects(target, built, with_ala)))
 
 
 def export(
@@ -50,7 +50,7 @@ def export(
     with about(place):
         place.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".turbocam-", dir=place) as draft:
-            _assemble(built, with_ala, Path(draft))
+            _assemble(chosen, built, with_ala, Path(draft))
             for name in _PARTS:
                 if name in taken:
                     (place / name).rename(Path(draft, f"old-{name}"))

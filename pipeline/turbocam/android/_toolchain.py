@@ -23,6 +23,8 @@ from .._runtime.errors import TurbocamError, about
 SOURCE = Path(_native.__file__).parent / "android" / "source"
 
 _RECIPE = [sys.executable, "-B", str(SOURCE / "kernels" / "recipe.py")]
+_LARGE_PAGES = "-Wl,-z,max-page-size=16384"
+_KERNELS_PER_PROCESS = 8  # starting Halide takes as long as compiling a kernel
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def _run_all(title: str, commands: list[list[str]], progress: bool) -> None:
                 results,
                 title,
                 len(commands),
-                unit="file",
+                unit="step",
                 disable=not progress,
                 mininterval=0.1 if sys.stderr.isatty() else 10,
             )
@@ -109,33 +111,36 @@ def _cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Pa
     return place
 
 
-def kernel_names(with_ala: bool = True) -> list[str]:
-    return run([*_RECIPE, "names", *["--without-ala"] * (not with_ala)]).split()
+def kernel_names(target: Target, with_ala: bool = True) -> list[str]:
+    return run([*_RECIPE, "names", "--target", target.name, *["--without-ala"] * (not with_ala)]).split()
 
 
 def kernels(target: Target, progress: bool) -> Path:
-    """A folder with a subfolder of objects, header and assembly for each kernel, and one for the runtime."""
+    """A folder with a subfolder of objects and a header for each kernel, and one for the runtime."""
     package_folder("halide")
 
     def build(folder: Path) -> None:
-        def command(name: str, emit: str) -> list[str]:
-            return [*_RECIPE, "kernel", name, str(folder / name), "--target", target.name, "--emit", emit]
-
-        commands = [command(name, "object,c_header,assembly") for name in kernel_names()]
-        _run_all(f"kernels for {target.name}", [command("runtime", "object"), *commands], progress)
+        names = ["runtime", *kernel_names(target)]
+        command = [*_RECIPE, "objects", "--target", target.name, str(folder)]
+        starts = range(0, len(names), _KERNELS_PER_PROCESS)
+        _run_all(
+            f"kernels for {target.name}", [command + names[i : i + _KERNELS_PER_PROCESS] for i in starts], progress
+        )
 
     return _cached(f"kernels-{target.name}", [SOURCE / "kernels"], importlib.metadata.version("halide"), build)
 
 
-def objects(built: Path, with_ala: bool) -> list[Path]:
-    return [file for name in ["runtime", *kernel_names(with_ala)] for file in sorted((built / name).glob("*.o"))]
+def objects(target: Target, built: Path, with_ala: bool) -> list[Path]:
+    return [
+        file for name in ["runtime", *kernel_names(target, with_ala)] for file in sorted((built / name).glob("*.o*"))
+    ]
 
 
-def write_headers(built: Path, with_ala: bool, into: Path) -> None:
+def write_headers(target: Target, built: Path, with_ala: bool, into: Path) -> None:
     """All that the core includes beside its own headers."""
     into.mkdir()
-    run([*_RECIPE, "index", str(into), *["--without-ala"] * (not with_ala)])
-    for name in kernel_names(with_ala):
+    run([*_RECIPE, "index", str(into), "--target", target.name, *["--without-ala"] * (not with_ala)])
+    for name in kernel_names(target, with_ala):
         shutil.copy(built / name / f"{name}.h", into)
     for name in ("HalideBuffer.h", "HalideRuntime.h"):
         shutil.copy(package_folder("halide") / "include" / name, into)
@@ -144,10 +149,10 @@ def write_headers(built: Path, with_ala: bool, into: Path) -> None:
 def _compiler(target: Target) -> tuple[list[str], list[str]]:
     """The command that compiles, and the further flags with which it links."""
     if not (ndk := os.environ.get("ANDROID_NDK_HOME")) or not target.ndk:
-        return zig("c++", *target.zig.split()), ["-static", "-pie"]
+        return zig("c++", *target.zig.split()), ["-static", "-pie", _LARGE_PAGES] if "linux" in target.zig else []
     if not (found := sorted(Path(ndk).glob("toolchains/llvm/prebuilt/*/bin/clang++"))):
         raise TurbocamError(f"ANDROID_NDK_HOME is {ndk}, which holds no NDK; unset it to build with zig")
-    return [str(found[0]), f"--target={target.ndk}"], ["-pie", "-static-libstdc++", "-llog"]
+    return [str(found[0]), f"--target={target.ndk}"], ["-pie", "-static-libstdc++", "-llog", _LARGE_PAGES]
 
 
 def runner(target: Target, progress: bool, *, emulated: bool = False) -> Path:
@@ -157,15 +162,15 @@ def runner(target: Target, progress: bool, *, emulated: bool = False) -> Path:
     folders = [bindings / name for name in ("include", "core", "runner")]
 
     def build(folder: Path) -> None:
-        write_headers(built, True, folder / "kernels")
-        flags = ["-std=c++17", "-O2", "-g0", "-fPIE", "-ffp-contract=off", f"-isystem{folder / 'kernels'}"]
+        write_headers(target, built, True, folder / "kernels")
+        flags = ["-std=c++17", "-O2", "-g0", "-fPIC", "-ffp-contract=off", f"-isystem{folder / 'kernels'}"]
         flags += [f"-I{path}" for path in folders]
         sources = [source for path in folders for source in sorted(path.rglob("*.cpp"))]
         outputs = {source: folder / f"{source.parent.name}-{source.stem}.o" for source in sources}
         commands = [[*compiler, *flags, "-c", str(source), "-o", str(output)] for source, output in outputs.items()]
         _run_all(f"runner for {target.name}", commands, progress)
-        inputs = map(str, [*outputs.values(), *objects(built, True)])
-        link = [*compiler, "-O2", *inputs, *linking, "-Wl,-z,max-page-size=16384", "-o", str(folder / "runner")]
+        inputs = map(str, [*outputs.values(), *objects(target, built, True)])
+        link = [*compiler, "-O2", *inputs, *linking, "-o", str(folder / "runner")]
         _run_all("linking; zig builds its C++ library the first time", [link], progress)
         for output in outputs.values():
             output.unlink()

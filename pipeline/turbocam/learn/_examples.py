@@ -73,9 +73,11 @@ def picture_example(noisy: NDArray[Any], truth: NDArray[Any]) -> Example:
     """From an RGB picture of uint8 or uint16 with even sides, and its truth in 0..1."""
     pixels, denoiser = np.ascontiguousarray(noisy), denoiser_of("turbo")
     recorded = _recorded(pixels.shape, lambda context: context.denoise(pixels, denoiser, np.empty_like(pixels)))
-    return Example(
-        *recorded, _planes(truth), (_BT601_TO_RGB / (8160 if noisy.itemsize == 1 else 8192)).astype(np.float32)
-    )
+    if pixels.itemsize > 1:  # the truth goes onto the scale that is fitted to a deep picture
+        black, span, bend = _native.picture_noise(pixels)[3]
+        share = (truth * 65535.0 - black) / span
+        truth = 2 * share / (1 - bend + np.sqrt((1 - bend) ** 2 + 4 * bend * share.clip(0)))
+    return Example(*recorded, _planes(truth), (_BT601_TO_RGB / 8160).astype(np.float32))
 
 
 def _pick(photos: Sequence[Photo], rng: np.random.Generator) -> Photo:

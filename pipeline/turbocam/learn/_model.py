@@ -1,4 +1,4 @@
-"""The network in PyTorch: the twin of bindings/core/net/net.cpp."""
+"""The network in PyTorch: the twin of bindings/core/net/network.cpp."""
 
 import numpy as np
 import torch
@@ -6,34 +6,47 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn.functional import pixel_shuffle, relu
 
-_FINE, _COARSE = 24, 32
+from .._net.shape import FEATURES, Kind, Layer, u_net
+
+_USUAL = u_net()
+
+
+class _Up(nn.Module):
+    """A pixel becomes 2x2: one layer gives two adjacent pixels of the even rows, and one of the odd rows."""
+
+    def __init__(self, inputs: int, channels: int) -> None:
+        super().__init__()
+        self.rows = nn.ModuleList(nn.Conv2d(inputs, 2 * channels, 1) for _ in range(2))
+
+    def forward(self, coarse: Tensor) -> Tensor:
+        count, _, height, width = coarse.shape
+        rows = torch.stack([layer(coarse).permute(0, 2, 3, 1) for layer in self.rows], dim=2)
+        return rows.reshape(count, 2 * height, 2 * width, -1).permute(0, 3, 1, 2)
+
+
+def _module(layer: Layer, inputs: int) -> nn.Module:
+    if layer.kind == Kind.UP:
+        return _Up(inputs, layer.channels)
+    side, stride = ((1, 1), (3, 1), (2, 2))[layer.kind]
+    return nn.Conv2d(inputs, layer.channels, side, stride, padding=int(side == 3))
 
 
 class Network(nn.Module):
-    """From the 32 features of each 2x2 cell to its 16 answers. Layers are listed in the file's order."""
+    """From the 32 features of each 2x2 cell to its 16 answers."""
 
-    def __init__(self) -> None:
+    def __init__(self, layers: tuple[Layer, ...] = _USUAL) -> None:
         super().__init__()
-        self.enter = nn.Conv2d(32, _FINE, 1)
-        self.encode = nn.Conv2d(_FINE, _FINE, 3, padding=1)
-        self.down = nn.Conv2d(_FINE, _COARSE, 2, stride=2)
-        self.middle = nn.ModuleList(nn.Conv2d(_COARSE, _COARSE, 3, padding=1) for _ in range(4))
-        self.up_even = nn.Conv2d(_COARSE, 2 * _FINE, 1)
-        self.up_odd = nn.Conv2d(_COARSE, 2 * _FINE, 1)
-        self.decode = nn.Conv2d(_FINE, _FINE, 3, padding=1)
-        self.leave = nn.Conv2d(_FINE, 16, 1)
-        for parameter in self.leave.parameters():  # so that training starts from Turbo's result
+        self.layers = layers
+        self.parts = nn.ModuleList(map(_module, layers, [FEATURES, *(layer.channels for layer in layers)]))
+        for parameter in self.parts[-1].parameters():  # so that training starts from Turbo's result
             nn.init.zeros_(parameter)
 
     def forward(self, features: Tensor) -> Tensor:
-        fine = relu(self.encode(self.enter(features)))
-        coarse = self.down(fine)
-        for first, second in zip(self.middle[::2], self.middle[1::2], strict=True):
-            coarse = coarse + second(relu(first(coarse)))
-        # Each layer gives two adjacent pixels of its rows: (n, y, parity, x, pair and channel).
-        rows = torch.stack([layer(coarse).permute(0, 2, 3, 1) for layer in (self.up_even, self.up_odd)], dim=2)
-        up = rows.reshape(len(fine), *fine.shape[2:], _FINE).permute(0, 3, 1, 2)
-        return self.leave(relu(self.decode(up + fine)))
+        maps = [features]
+        for layer, part in zip(self.layers, self.parts, strict=True):
+            total = part(maps[-1]) + maps[layer.skip] if layer.skip else part(maps[-1])
+            maps.append(relu(total) if layer.relu else total)
+        return maps[-1]
 
     def corrected(self, features: Tensor, smooth: Tensor, quick: bool = False) -> Tensor:
         """YUV samples, from all 33 planes of kernels/net/ends.py and Turbo's result. `quick`: in 16-bit floats."""

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from .._files.picture.reader import read_picture
 from .._net import weights_file
+from .._net.shape import BLOCKS, WIDTHS, u_net
 from .._runtime import checks
 from .._runtime.errors import TurbocamError, about
 from .._runtime.input_file import decoding, opened
@@ -55,16 +56,16 @@ def _makers(photos: list[Photo], sensors: Sequence[Sensor], pairs: Sequence[Case
     return {"raw": simulated_raws(photos), "picture": simulated_pictures(photos)}
 
 
-def _run(trainer: Trainer, checkpoint: Path, run: str, title: str, progress: bool) -> None:
+def _run(trainer: Trainer, checkpoint: Path, runs: list[str], title: str, progress: bool) -> None:
     if checkpoint.exists():
         with opened(checkpoint) as file, decoding("checkpoint"):
             saved = _archive.load(file, "checkpoint")
-            if str(saved["run"]) != run:
+            if str(saved["run"]) not in runs:
                 raise TurbocamError("this checkpoint is of a run with other settings; remove it to start afresh")
             trainer.restore(saved)
 
     def save() -> None:
-        _archive.save(checkpoint, "checkpoint", trainer.state() | {"run": run}, overwrite=True)
+        _archive.save(checkpoint, "checkpoint", trainer.state() | {"run": runs[0]}, overwrite=True)
 
     gains = []
     with tqdm(
@@ -92,6 +93,8 @@ def train(
     start: PathLike | None = None,
     steps: int | None = None,
     seed: int = 0,
+    widths: Sequence[int] | None = None,
+    blocks: int | None = None,
     overwrite: bool = False,
     progress: bool = False,
 ) -> None:
@@ -108,12 +111,19 @@ def train(
         kind: train only the "raw" or the "picture" network. One that is not trained is copied.
         start: the weights to start from. Default: those that ship with turbocam.
         steps: for each network.
+        widths, blocks: train a network of this shape from scratch: the channels of its two or three levels,
+            each a multiple of 16 or 24; and the residual blocks on the last. The usual are (24, 32) and 2.
     """
     require_free(output, overwrite)
     if pairs and (sensors or pictures):
         raise TurbocamError("train on real pairs or on simulated noise, not both")
     begun = weights_file.shipped() if start is None else weights_file.read(start)
     networks, photos, tuning = weights_file.unpack(begun), _photos(pictures), bool(sensors or pairs or start)
+    shape = u_net(WIDTHS if widths is None else widths, BLOCKS if blocks is None else blocks)
+    if widths is not None or blocks is not None:
+        if start:
+            raise TurbocamError("the weights to start from have a shape of their own; leave widths and blocks out")
+        tuning = False
     makers = _makers(photos, sensors, pairs)
     if kind is not None:
         kind = checks.choice("with this data, the kind", kind, makers)
@@ -124,20 +134,22 @@ def train(
         [replace(sensor, sampler=None) for sensor in sensors],
         [c.name for c in pairs],
     )
-    run = hashlib.sha256(repr((data, steps, checks.integer("seed", seed), tuning)).encode() + begun).hexdigest()
+    settings = repr((data, steps, checks.integer("seed", seed), tuning)) + repr(shape) * (shape != u_net())
+    origins = [begun] if start else [begun, weights_file.FIRST_SHIPPED.read_bytes()]
+    runs = [hashlib.sha256(settings.encode() + origin).hexdigest() for origin in origins]
     checkpoints = {name: Path(f"{output}.{name}-checkpoint.npz") for name in makers}
     for name, make in makers.items():
         torch.manual_seed(seed)
-        network = Network()
+        network = Network(networks[name].layers if tuning else shape)
         if tuning:
-            network.load_flat(networks[name])
+            network.load_flat(networks[name].values)
         count = (
             (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else checks.integer("steps", steps, 1)
         )
         trainer = Trainer(network, make, count, _rate(count) if tuning else _RECIPE_RATE, seed)
-        _run(trainer, checkpoints[name], run, f"{name} network", progress)
-        networks[name] = network.flat()
-        if not np.isfinite(networks[name]).all():
+        _run(trainer, checkpoints[name], runs, f"{name} network", progress)
+        networks[name] = weights_file.Weights(network.layers, network.flat())
+        if not np.isfinite(networks[name].values).all():
             raise TurbocamError("training diverged; check the data, and remove the checkpoint")
     with whole_file(output, overwrite) as stream:
         stream.write(weights_file.pack(networks))

@@ -1,0 +1,66 @@
+"""The layers of a network, as a weights file lists them. See docs/formats.md."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from .._runtime import checks
+from .._runtime.errors import TurbocamError
+
+FEATURES, ANSWERS, MOST_LAYERS = 32, 16, 64
+WIDTHS, BLOCKS = (24, 32), 2
+_MOST_LEVELS, _MOST_CHANNELS = 3, 256
+
+
+class Kind(IntEnum):
+    POINTWISE = 0
+    CONVOLVE = 1
+    DOWN = 2
+    UP = 3
+
+
+class Layer(NamedTuple):
+    kind: int
+    channels: int
+    relu: int = 0
+    skip: int = 0  # the layer, counted from 1, whose output is added before the ReLU
+
+
+def _is_width(channels: Any) -> bool:
+    return 0 < channels <= _MOST_CHANNELS and not (channels % 16 and channels % 24)
+
+
+def u_net(widths: Any = WIDTHS, blocks: int = BLOCKS) -> tuple[Layer, ...]:
+    """`widths` are the channels of each level, and `blocks` the residual blocks on the last."""
+    listed = checks.numbers("the widths", widths, 1, _MOST_CHANNELS).ravel()
+    if not 2 <= len(listed) <= _MOST_LEVELS or not all(map(_is_width, listed)):
+        raise TurbocamError(f"the widths are two or three multiples of 16 or 24, not {checks.brief(widths)}")
+    channels = listed.astype(int).tolist()
+    layers, skips = [Layer(Kind.POINTWISE, channels[0])], []
+    for own, coarser in zip(channels, channels[1:], strict=False):
+        skips.append((own, len(layers) + 1))
+        layers += [Layer(Kind.CONVOLVE, own, 1), Layer(Kind.DOWN, coarser)]
+    for _ in range(checks.integer("blocks", blocks, 0, 8)):
+        layers += [Layer(Kind.CONVOLVE, channels[-1], 1), Layer(Kind.CONVOLVE, channels[-1], 0, len(layers))]
+    for own, skip in reversed(skips):
+        layers += [Layer(Kind.UP, own, 0, skip), Layer(Kind.CONVOLVE, own, 1)]
+    return (*layers, Layer(Kind.POINTWISE, ANSWERS))
+
+
+def count_parameters(layers: Sequence[Layer]) -> int | None:
+    """None unless the layers fit together."""
+    maps, count = [(FEATURES, 0)], 0
+    for kind, channels, relu, skip in layers:
+        inputs, level = maps[-1]
+        own = channels, level + (kind == Kind.DOWN) - (kind == Kind.UP)
+        if not (
+            kind <= (Kind.UP if len(maps) > 1 else Kind.POINTWISE)
+            and _is_width(channels)
+            and 0 <= own[1] < _MOST_LEVELS
+            and (channels == inputs if kind == Kind.CONVOLVE else not relu)
+            and (not skip or maps[skip : skip + 1] == [own])
+        ):
+            return None
+        count += ((1, 9, 4, 1)[kind] * inputs + 1) * channels * (4 if kind == Kind.UP else 1)
+        maps.append(own)
+    return count if maps[-1] == (ANSWERS, 0) and len(layers) <= MOST_LAYERS else None

@@ -1,0 +1,39 @@
+"""The core on Windows and macOS, as far as zig and Wine can tell."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+from numpy.testing import assert_array_equal
+
+import turbocam
+from turbocam._api.develop import Development
+from turbocam._api.methods import denoiser_of
+from turbocam.android import _toolchain
+from turbocam.android._remote import Remote
+
+WINDOWS = _toolchain.Target("x86-64-windows-sse41", "-target x86_64-windows-gnu")
+MACOS = _toolchain.Target("arm-64-osx", "-target aarch64-macos")
+
+
+@pytest.mark.parametrize(
+    ("target", "magic"), [(WINDOWS, b"MZ"), (MACOS, b"\xcf\xfa\xed\xfe")], ids=["windows", "macos"]
+)
+def test_the_runner_compiles_and_links(target, magic):
+    assert _toolchain.runner(target, False).read_bytes().startswith(magic)
+
+
+def test_windows_gives_the_same_bits(frame, tmp_path):
+    if not shutil.which("wine"):
+        pytest.skip("Wine is not installed")
+    program = shutil.copy(_toolchain.runner(WINDOWS, False), tmp_path / "runner.exe")
+    variables = os.environ | {"WINEPREFIX": str(tmp_path / "wine"), "WINEDEBUG": "-all"}
+
+    class Wine:
+        name = "wine"
+
+        def run(self, job, _outputs):
+            return subprocess.run(["wine", program, job], capture_output=True, text=True, env=variables, timeout=300)
+
+    assert_array_equal(Development(frame, denoiser_of("turbo")).run(Remote(Wine())), turbocam.develop(frame))
