@@ -29,15 +29,18 @@ class Convolve:
 
     def generate(self) -> None:
         kind = self.source.type()
-        r = hl.RDom([(0, self.weights.dim(1).extent()), (0, self.weights.dim(2).extent())], "r")
+        r = hl.RDom([(0, self.weights.dim(1).extent() // 8 * 8), (0, self.weights.dim(2).extent())], "r")
         total = hl.Func("total")
         total[c, x, y] = hl.cast(kind, 0) if self.plain else self.bias[c] + self.skip[c, x, y]
-        total[c, x, y] += self.weights[c, r.x, r.y, y] * self.source[r.x, x, y, r.y]
+        term, row, inputs = hl.Var("term"), hl.Var("row"), hl.Func("inputs")
+        inputs[term, x, y, row] = self.source[term, x, y, row]
+        total[c, x, y] += self.weights[c, r.x, r.y, y] * inputs[r.x, x, y, r.y]
         self.output[c, x, y] = total[c, x, y]
 
         # Three quarters of the vector registers hold sums; the rest hold weights and one input.
         vector = lanes(kind) if self.block % lanes(kind) == 0 else 8
-        roomy = lanes(kind) == 16 or (target().arch == hl.TargetArch.ARM and target().bits == 64)
+        arm64 = target().arch == hl.TargetArch.ARM and target().bits == 64
+        roomy = arm64 or lanes(kind) == 16
         registers = 32 if roomy else 16
         channels = self.block
         while channels // vector > registers // 4 - (registers == 16) or (roomy and channels // vector > 6):
@@ -52,6 +55,13 @@ class Convolve:
         self.output.split(c, c, ci, channels, ROUND_UP).split(x, x, xi, pixels).reorder(ci, xi, c, x, y)
         self.output.vectorize(ci, vector).unroll(ci).unroll(xi)
         total.compute_at(self.output, c).store_in(hl.MemoryType.Register).vectorize(c, vector).unroll(c).unroll(x)
-        total.update().reorder(c, x, r.x, r.y).vectorize(c, vector).unroll(c).unroll(x).unroll(r.x, 8, GUARD)
+        inner, at_once = hl.RVar("inner"), lanes(kind) if arm64 else 8
+        total.update().split(r.x, r.x, inner, at_once, GUARD).reorder(c, x, inner, r.x, r.y)
+        total.update().vectorize(c, vector).unroll(c).unroll(x).unroll(inner)
+        if arm64:  # it multiplies by one lane of a vector, so a load serves several terms
+            inputs.compute_at(total, r.x).store_in(hl.MemoryType.Register).bound_extent(term, at_once)
+            inputs.vectorize(term).unroll(x)
+            if not self.plain:
+                self.output.specialize(self.source.dim(0).stride() == 1)
         terms = self.weights.dim(1)
         terms.set_bounds(0, terms.extent() // 8 * 8)
