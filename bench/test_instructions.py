@@ -52,7 +52,8 @@ def test_instructions(record, need, tmp_path, monkeypatch, abi, method):
         monkeypatch.setenv("QEMU_LOG", "in_asm,exec,nochain")
         monkeypatch.setenv("QEMU_LOG_FILENAME", str(log))
         once, twice = (
-            count(Development(frame, denoiser_of(method), tone="srgb"), replace(emulator._remote, rounds=n), log) for n in (1, 2)
+            count(Development(frame, denoiser_of(method), tone="srgb"), replace(emulator._remote, rounds=n), log)
+            for n in (1, 2)
         )
     twice.subtract(once)  # which leaves one frame, without the start-up and the tables
     names = (

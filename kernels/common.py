@@ -32,13 +32,14 @@ def target() -> hl.Target:
 
 
 def lanes(of: hl.Type = I16) -> int:
-    """How many values of a type fill one vector of the target. Of samples, at most the 16 that tiles are made of."""
-    return min(int(target().natural_vector_size(of)), 32 if of.bits() == 8 else 16)
+    """How many values of a type to work on at once. Of samples, at most the 16 that tiles are made of."""
+    return min(widest() if of == I16 else int(target().natural_vector_size(of)), 32 if of.bits() == 8 else 16)
 
 
 def widest() -> int:
-    """Samples in one vector. At most 32, which no tile is narrower than."""
-    return int(target().natural_vector_size(I16))
+    """Samples to work on at once. At most 32, which no tile is narrower than. arm64 loads vectors in pairs."""
+    paired = target().arch == hl.TargetArch.ARM and target().bits == 64
+    return int(target().natural_vector_size(I16)) << paired
 
 
 def q15(value: hl.Expr, factor: hl.Expr) -> hl.Expr:

@@ -46,7 +46,9 @@ def encode(g: Any, light: list[hl.Expr]) -> None:
     g.output[c, x, y] = g.tone[hl.i32(index[x, y, c])]
     g.tone.dim(0).set_min(0)
     schedule(index, g.output, 3, g.corrected)
-    g.output.unroll(x, 4, GUARD)
+    g.output.unroll(x, 8, GUARD)
+    shape = g.output.output_buffer()
+    g.output.specialize(shape.dim(1).stride() == 3)
 
 
 @hl.generator(name="finish")

@@ -7,7 +7,7 @@
 namespace turbocam {
 namespace {
 
-constexpr Size kTileWithApron{256, 128};  // twice this where the apron would eat it up
+constexpr Size kTileWithApron{256, 128};  // more where the apron would eat it up
 constexpr int kBorder = 2;
 constexpr int kRowPadding = 16;  // each side: keeps rows aligned, and off the same cache sets
 
@@ -56,6 +56,11 @@ struct Rows {
 };
 
 bool inside(const Rect& rect, Size size) { return Rect{0, 0, size.width, size.height}.holds(rect); }
+
+Size largest_core(int apron) {
+  const int scale = apron > 16 ? 1 + (apron + 31) / 32 : 1;
+  return {scale * kTileWithApron.width - 2 * apron, scale * kTileWithApron.height - 2 * apron};
+}
 
 // Cuts `length` into near-equal parts of at most `most`, at multiples of 16.
 struct Cut {
@@ -212,9 +217,11 @@ Window::Window(const Planes& level, Size size, const Rect& rect) {
 }
 
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
-  const int scale = apron > 16 ? 1 + (apron + 31) / 32 : 1;
-  cut(size, {scale * kTileWithApron.width - 2 * apron, scale * kTileWithApron.height - 2 * apron},
-      task);
+  cut(size, largest_core(apron), task);
+}
+
+bool is_one_tile(Size size, int apron) {
+  return inside({0, 0, padded(size).width, padded(size).height}, largest_core(apron));
 }
 
 void for_each_even_tile(Size size, const std::function<void(const Rect&)>& task) {

@@ -121,4 +121,6 @@ void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>&
 // The same without an apron, on tiles that are twice those of the picture at half size.
 void for_each_even_tile(Size size, const std::function<void(const Rect&)>& task);
 
+bool is_one_tile(Size size, int apron);
+
 }  // namespace turbocam

@@ -10,7 +10,8 @@ constexpr int kIterations = 2;
 void denoise_coarse(const Pyramid& pyramid, int index, const NoiseField& noise,
                     const TurboLevel& denoiser) {
   const Level& level = pyramid[index];
-  const int apron = index == 1 ? Turbo::kApron : 2 * Turbo::kApron;  // cheap where levels are small
+  // A wider apron hides seams on the coarser levels, and one tile has none.
+  const int apron = Turbo::kApron << (index > 1 && !is_one_tile(level.size, Turbo::kApron));
   for_each_tile(level.size, apron, [&](const Rect& core) {
     const Rect rect = core.grown(apron);
     const Window window(level.noisy, level.size, rect);
