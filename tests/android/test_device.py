@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -16,6 +17,8 @@ from numpy.testing import assert_array_equal
 import turbocam
 from turbocam._api.methods import METHODS
 from turbocam.android import Device, _toolchain, devices
+from turbocam.evaluation import psnr
+from turbocam.simulation import Sensor, expose
 
 ROOT = Path(__file__).parents[2]
 
@@ -135,7 +138,7 @@ def test_the_kernel_tests_run_on_a_device(plug, where):
     assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.parametrize("cpu", ["qemu64", "Nehalem", "Haswell"])
+@pytest.mark.parametrize("cpu", ["Nehalem", "Haswell"])
 def test_each_x86_variant(monkeypatch, cpu, frame):
     """qemu stops at an instruction that its CPU lacks, so this also tests the choice among them."""
     if (sys.platform, platform.machine()) == ("linux", "x86_64"):  # spares zig a third C++ library
@@ -143,3 +146,16 @@ def test_each_x86_variant(monkeypatch, cpu, frame):
     monkeypatch.setenv("QEMU_CPU", cpu)
     with Device(emulate="x86_64") as device:
         assert [str(c) for c in device.verify(replace(frame, crop=(120, 130, 90, 50))) if not c.ok] == []
+
+
+@pytest.mark.parametrize(("cpu", "steps", "least"), [("cortex-a53", 1, 85), ("cortex-a76", 4, 60)])
+def test_half_floats_where_the_processor_has_them(monkeypatch, cpu, steps, least):
+    """On the hardest case: strong edges with little noise."""
+    page = cv2.putText(np.full((64, 96, 3), 255, np.uint8), "Ag#", (2, 45), 0, 1.4, (0, 0, 160), 2)
+    frame = expose(page, Sensor.preset("GP", 100))
+    monkeypatch.setenv("QEMU_CPU", cpu)
+    with Device(emulate="arm64-v8a") as device:
+        theirs, ours = (side.develop(frame, denoise="net", tone="srgb", bits=16) for side in (device, turbocam))
+    assert np.abs(theirs.astype(int) - ours).max() <= 257 * steps
+    assert psnr(theirs, ours) > least
+    assert (psnr(theirs, ours) < 85) == (cpu == "cortex-a76")

@@ -25,13 +25,15 @@ from ._emulator import Emulator
 from ._further import further_jobs
 from ._remote import Remote
 
+_NET_STEPS = {False: 1, True: 4}  # by whether it may run in half floats
+
 
 @dataclass(frozen=True)
 class Comparison:
     """One job on the host and on the device. Differences are in 8-bit steps.
 
     Attributes:
-        allowed: 0, or 1 for the network, whose floats may be fused differently.
+        allowed: 0; for the network 1, as its floats may be fused differently, or on arm64 4, for half floats.
         differing: how many pixels differ by more than that.
         box: (left, top, width, height) around those pixels.
     """
@@ -49,7 +51,7 @@ class Comparison:
 
     def __str__(self) -> str:
         if self.box is None:
-            outcome = "identical" if self.largest == 0 else f"within {self.allowed} step"
+            outcome = "identical" if self.largest == 0 else f"within {self.largest} step{'s' * (self.largest > 1)}"
         else:
             left, top, width, height = self.box
             outcome = (
@@ -58,8 +60,8 @@ class Comparison:
         return f"{self.job:16}{self.method:13}{outcome}"
 
 
-def _compare(job: str, method: str, host: NDArray[Any], device: NDArray[Any]) -> Comparison:
-    allowed = int(method == "net")
+def _compare(job: str, method: str, host: NDArray[Any], device: NDArray[Any], half: bool = False) -> Comparison:
+    allowed = _NET_STEPS[half] if method == "net" else 0
     difference = np.atleast_3d(np.maximum(host, device) - np.minimum(host, device)).max(axis=2)
     rows, columns = (axis.tolist() for axis in np.nonzero(difference > allowed))
     box = (min(columns), min(rows), max(columns) - min(columns) + 1, max(rows) - min(rows) + 1) if rows else None
@@ -166,8 +168,11 @@ class Device:
         if video.size:
             layout = layout_of((video.shape[1], len(video) * 2 // 3), "nv21", None)
             jobs["denoise_yuv"] = lambda engine, denoiser: denoise_video_frame(engine, video, layout, denoiser)
+        half = self.abi == "arm64-v8a"
         found = [
-            _compare(name, method, *(job(engine, denoiser_of(method)) for engine in (_native.Context(), self._remote)))
+            _compare(
+                name, method, *(job(engine, denoiser_of(method)) for engine in (_native.Context(), self._remote)), half
+            )
             for name, job in jobs.items()
             for method in METHODS
             if name == "develop" or method != "off"
