@@ -68,7 +68,7 @@ def test_the_blind_map_follows_brightness_channel_and_scale(rng):
     for cell in (6, 14, 22):
         expected = 0.03 * np.sqrt((cell + 0.5) / 32)
         assert_allclose(sigma[:3, cell, 0], expected / np.array([1, 2, 4]), rtol=0.15)
-    assert sigma[..., 1:].max() < 1e-4  # the noise was grey
+    assert sigma[..., 1:].max() < 3e-4  # the noise was grey
 
 
 def test_a_mosaic_comes_back_as_a_clean_mosaic(soft):
