@@ -81,9 +81,10 @@ def _count(found: Findings, title: str, planes: dict[str, NDArray[Any]], low: fl
         bins = min(128, int(high - low) + 1) if sample.dtype.kind != "f" else 128
         counts, edges = np.histogram(sample.astype(np.float32).clip(low, high), bins, (low, high))
         found.histograms[title][name] = (edges[1:] + edges[:-1]) / 2, counts / sample.size
+    # Many sensors stop a few counts short of their white level.
     shares = [
         ", ".join(f"{name} {beyond(plane).mean():.2%}" for name, plane in planes.items())
-        for beyond in (lambda p: p >= high, lambda p: p <= low)
+        for beyond in (lambda p: p >= high - (high - low) / 500, lambda p: p <= low)
     ]
     found.clipping[title] = f"Clipped at {high:g}: {shares[0]}. At or below {low:g}: {shares[1]}."
 

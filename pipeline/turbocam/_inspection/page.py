@@ -20,8 +20,8 @@ body { font: 15px/1.5 system-ui, sans-serif; max-width: 66em; margin: 2em auto; 
 h1, td, li { overflow-wrap: anywhere }
 th, td { padding: .15em 1.5em .15em 0; text-align: left; vertical-align: top; white-space: pre-wrap }
 .row { display: flex; flex-wrap: wrap; gap: 1em }
-figure { margin: 0; width: 330px }
-figure.plot { width: 500px }
+figure { margin: 0; width: 316px }
+figure.plot { width: 480px }
 figure img { max-width: 100%; display: block }
 .pair { position: relative; --at: 50% }
 .pair img { display: block; image-rendering: pixelated }

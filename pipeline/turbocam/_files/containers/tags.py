@@ -69,7 +69,6 @@ class Tag(IntEnum):
     ActiveArea = 50829
     CameraCalibrationSignature = 50931
     ProfileCalibrationSignature = 50932
-    NoiseReductionApplied = 50935
     ProfileHueSatMapDims = 50937
     ProfileHueSatMapData1 = 50938
     ProfileHueSatMapData2 = 50939
