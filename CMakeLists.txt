@@ -29,7 +29,7 @@ pybind11_add_module(_native ${module_sources})
 target_link_libraries(_native PRIVATE turbocam_core)
 if(LINUX)
   # Keeps our Halide runtime apart from any other in the process.
-  target_link_options(_native PRIVATE LINKER:--exclude-libs,ALL)
+  target_link_options(_native PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/bindings/python/exports.map")
 endif()
 
 install(TARGETS _native DESTINATION turbocam)
