@@ -13,7 +13,7 @@ stamp := $(VENV)/.extras-$(subst $(comma),-,$(EXTRAS))
 # An editable install that keeps its build folder, so that only what changed is compiled again.
 install = $(1)/bin/pip install --quiet --no-build-isolation -Cbuild-dir=build/$(notdir $(1)) $(2)
 
-.PHONY: demo build test lint bench wheel-arm test-arm clean
+.PHONY: demo build test lint bench test-systems wheel-arm test-arm clean
 
 demo: build
 	$(VENV)/bin/turbocam demo --force -o turbocam-demo.png
@@ -33,6 +33,9 @@ lint: build $(stamp)
 bench: $(BENCH_VENV)/.ready
 	$(BENCH_VENV)/bin/pytest bench --benchmark-autosave $(ARGS)
 	$(BENCH_VENV)/bin/python bench/history.py $(AGAINST)
+
+test-systems:
+	$(MAKE) test EXTRAS=dev,android ARGS="-m systems"
 
 # Both need Debian 12, and test-arm needs qemu-user.
 wheel-arm: $(VENV)/.tools

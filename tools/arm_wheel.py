@@ -19,6 +19,7 @@ WORK, DIST = ROOT / "build" / "arm", ROOT / "dist"
 SYSTEM, PACKAGES = WORK / "system", WORK / "packages"
 PYTHON, GLIBC = "3.11", 28
 TAG = f"manylinux_2_{GLIBC}_aarch64"
+SUFFIX = f".cpython-{PYTHON.replace('.', '')}-aarch64-linux-gnu.so"
 TESTS = [*map(str, sorted(ROOT.glob("tests/*/test_kernels.py"))), "tests/camera/test_develop.py"]
 
 
@@ -60,12 +61,12 @@ def build() -> None:
         "CMAKE_STRIP": shutil.which("true"),
         "CMAKE_LINK_DEPENDS_USE_LINKER": "OFF",
         "PYBIND11_USE_CROSSCOMPILING": "ON",
-        "PYTHON_MODULE_EXTENSION": f".cpython-{PYTHON.replace('.', '')}-aarch64-linux-gnu.so",
+        "PYTHON_MODULE_EXTENSION": SUFFIX,
         "TURBOCAM_TARGET": "arm-64-linux",
     }
     flags = [f"-Cbuild-dir={WORK / 'cmake'}", *(f"-Ccmake.define.{key}={value}" for key, value in defines.items())]
     pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-build-isolation"]
-    run(*pip, *flags, "-w", DIST, ".", _PYTHON_HOST_PLATFORM=TAG)
+    run(*pip, *flags, "-w", DIST, ".", _PYTHON_HOST_PLATFORM=TAG, SETUPTOOLS_EXT_SUFFIX=SUFFIX)
     print(*DIST.glob(f"*{TAG}.whl"))
 
 

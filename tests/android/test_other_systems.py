@@ -13,6 +13,8 @@ from turbocam._api.methods import denoiser_of
 from turbocam.android import _toolchain
 from turbocam.android._remote import Remote
 
+pytestmark = pytest.mark.systems
+
 WINDOWS = _toolchain.Target("x86-64-windows-sse41", "-target x86_64-windows-gnu")
 MACOS = _toolchain.Target("arm-64-osx", "-target aarch64-macos")
 
