@@ -1,6 +1,7 @@
 """The core on Windows and macOS, as far as zig and Wine can tell."""
 
 import os
+import re
 import shutil
 import subprocess
 
@@ -17,6 +18,33 @@ pytestmark = pytest.mark.systems
 
 WINDOWS = _toolchain.Target("x86-64-windows-sse41", "-target x86_64-windows-gnu")
 MACOS = _toolchain.Target("arm-64-osx", "-target aarch64-macos")
+
+MICROSOFTS = """
+extern "C" {
+__attribute__((selectany)) int _fltused = 0;
+__attribute__((used, naked)) inline void __chkstk() { __asm__("jmp ___chkstk_ms"); }
+}
+"""
+
+
+@pytest.fixture(autouse=True)
+def _microsofts_names(monkeypatch):
+    """Halide compiles for Microsoft's compiler, and zig follows MinGW. The calls are alike, but the names are not."""
+    write_headers = _toolchain.write_headers
+
+    def with_labels(target, built, with_ala, into):
+        write_headers(target, built, with_ala, into)
+        if target != WINDOWS:
+            return
+        for name in _toolchain.kernel_names(target):
+            text, code = (into / f"{name}.h").read_text(), (built / name / f"{name}.obj").read_bytes().decode("latin-1")
+            for label, function in set(re.findall(r"\0(\?(\w+)@kernel@turbocam@@[\w@]+)(?=\0)", code)):
+                text = re.sub(rf"\b({function}\([^)]*\));", rf'\1 __asm__("{label}");', text)
+            (into / f"{name}.h").write_text(text)
+        with (into / "kernels.h").open("a") as index:
+            index.write(MICROSOFTS)
+
+    monkeypatch.setattr(_toolchain, "write_headers", with_labels)
 
 
 @pytest.mark.parametrize(
