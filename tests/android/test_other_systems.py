@@ -38,7 +38,7 @@ def _microsofts_names(monkeypatch):
             return
         for name in _toolchain.kernel_names(target):
             text, code = (into / f"{name}.h").read_text(), (built / name / f"{name}.obj").read_bytes().decode("latin-1")
-            for label, function in set(re.findall(r"\0(\?(\w+)@kernel@turbocam@@[\w@]+)(?=\0)", code)):
+            for label, function in set(re.findall(r"\0(\?(\w+)@kernel@turbocam@@[\w@]+Z)(?=\0)", code)):
                 text = re.sub(rf"\b({function}\([^)]*\));", rf'\1 __asm__("{label}");', text)
             (into / f"{name}.h").write_text(text)
         with (into / "kernels.h").open("a") as index:

@@ -177,8 +177,8 @@ class Device:
             for method in METHODS
             if name == "develop" or method != "off"
         ]
-        engines: list[Engine] = [_native.Context(), self._remote]
-        return found + [_compare(name, "turbo", *map(job, engines)) for name, job in further_jobs(raw).items()]
+        further = further_jobs(raw).items()
+        return found + [_compare(name, "turbo", job(_native.Context()), job(self._remote)) for name, job in further]
 
     def _cool_down(self, seconds: float, start: dict[int, float]) -> None:
         """Until every zone is within 2 degrees of its `start`, or for all of `seconds` if the phone cannot say."""
