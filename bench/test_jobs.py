@@ -114,12 +114,16 @@ def working_memory(job):
     status = Path("/proc/self/status")
     if not status.exists() or not hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
         return None
+    turbocam.denoise(np.zeros((900, 901, 3), np.uint8))  # a job of another size frees the blocks that are kept
     libc.malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
     before = int(re.search(r"VmRSS:\s*(\d+)", status.read_text())[1])
     result = job()
     peak = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1])
-    return max(1024 * (peak - before) - result.nbytes * ("out" not in getattr(job, "keywords", {})), 0)
+    return max(
+        1024 * (peak - before) - getattr(result, "mosaic", result).nbytes * ("out" not in getattr(job, "keywords", {})),
+        0,
+    )
 
 
 @pytest.mark.parametrize("name", JOBS)
