@@ -171,7 +171,7 @@ class Device:
         half = self.abi == "arm64-v8a"
         found = [
             _compare(
-                name, method, *(job(engine, denoiser_of(method)) for engine in (_native.Context(), self._remote)), half
+                name, method, job(_native.Context(), denoiser_of(method)), job(self._remote, denoiser_of(method)), half
             )
             for name, job in jobs.items()
             for method in METHODS
