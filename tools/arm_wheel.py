@@ -66,7 +66,7 @@ def build() -> None:
     }
     flags = [f"-Cbuild-dir={WORK / 'cmake'}", *(f"-Ccmake.define.{key}={value}" for key, value in defines.items())]
     pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-build-isolation"]
-    run(*pip, *flags, "-w", DIST, ".", _PYTHON_HOST_PLATFORM=TAG, SETUPTOOLS_EXT_SUFFIX=SUFFIX)
+    run(*pip, *flags, "-w", DIST, ".", _PYTHON_HOST_PLATFORM=TAG)
     print(*DIST.glob(f"*{TAG}.whl"))
 
 
