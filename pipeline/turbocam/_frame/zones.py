@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .raw_frame import RawFrame, site_colours
+from .sites import sites
 
 
 def site_planes(frame: RawFrame) -> list[NDArray[Any]]:
@@ -13,7 +14,7 @@ def site_planes(frame: RawFrame) -> list[NDArray[Any]]:
     if frame.pattern == "RGB":
         return [frame.mosaic[..., i] for i in range(3)]
     height, width = (side // 2 * 2 for side in frame.mosaic.shape)
-    return [frame.mosaic[i // 2 : height : 2, i % 2 : width : 2] for i in range(4)]
+    return list(sites(frame.mosaic[:height, :width]))
 
 
 def edges_of(length: int, most: int) -> NDArray[np.int64]:
@@ -30,10 +31,10 @@ def zone_means(frame: RawFrame, rows: int, columns: int) -> NDArray[np.float64]:
     return by_colour(frame, (means - frame.black) / (frame.white - max(frame.black)))
 
 
-def by_colour(frame: RawFrame, sites: NDArray[Any]) -> NDArray[np.float64]:
+def by_colour(frame: RawFrame, by_site: NDArray[Any]) -> NDArray[np.float64]:
     """The last axis from sites to R, G and B."""
     colours = np.array(site_colours(frame.pattern))
-    return np.stack([sites[..., (colours == i) | (frame.pattern == "MONO")].mean(axis=-1) for i in range(3)], axis=-1)
+    return np.stack([by_site[..., (colours == i) | (frame.pattern == "MONO")].mean(axis=-1) for i in range(3)], axis=-1)
 
 
 def between_points(at: NDArray[np.float64], points: int) -> NDArray[np.float64]:

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from .._camera.tone import from_srgb
 from .._frame import zones
 from .._frame.raw_frame import RawFrame
 from .._runtime.errors import TurbocamError
@@ -23,8 +24,7 @@ PATCHES = {
     "white": (243, 243, 242), "neutral 8": (200, 200, 200), "neutral 6.5": (160, 160, 160),
     "neutral 5": (122, 122, 121), "neutral 3.5": (85, 85, 85), "black": (52, 52, 52),
 }  # fmt: skip
-_SRGB = np.array(list(PATCHES.values())) / 255
-REFERENCE = np.where(_SRGB <= 0.04045, _SRGB / 12.92, ((_SRGB + 0.055) / 1.055) ** 2.4)
+REFERENCE = from_srgb(np.array(list(PATCHES.values())) / 255)
 
 _CENTRES = np.array([(x, y) for y in range(4) for x in range(6)], np.float64)
 _SPOT = np.stack(np.meshgrid(*[np.linspace(-0.22, 0.22, 13)] * 2), axis=2).reshape(-1, 2)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
+from .._camera.tone import to_srgb
 from ._checker import REFERENCE, Checker
 from ._colour import ColourFit, errors
 
@@ -20,8 +21,8 @@ def draw_patches(checker: Checker, fit: ColourFit) -> NDArray[np.uint8]:
     before, after = errors(fit.before), errors(fit.after)
     for i in range(24):
         left, upper, third = _GAP + i % 6 * _WIDE, 30 + i // 6 * _HIGH, (_WIDE - _GAP) / 3
-        for n, light in enumerate(colours[i].clip(0, 1) for colours in (fit.before, fit.after, REFERENCE)):
-            shown = 255 * np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055) + 0.5
+        for n, light in enumerate(colours[i] for colours in (fit.before, fit.after, REFERENCE)):
+            shown = 255 * to_srgb(light) + 0.5
             pen.rectangle((left + n * third, upper, left + (n + 1) * third, upper + 80), tuple(shown.astype(int)))
         pen.text(
             (left, upper + 84), "clipped" if checker.clipped[i] else f"{before[i]:.1f} to {after[i]:.1f}", font_size=14

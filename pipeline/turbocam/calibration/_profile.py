@@ -26,10 +26,10 @@ class Profiled:
 
 
 def _black_of(dark: RawFrame) -> list[float]:
-    levels = []
+    levels, uneven = [], zones.zone_means(dark, 4, 4).std() > 0.02
     for plane in zones.site_planes(dark):
         low, middle, high = np.quantile(plane[::2], [0.001, 0.5, 0.999])
-        if middle > 0.3 * dark.white or zones.zone_means(dark, 4, 4).std() > 0.02:
+        if middle > 0.3 * dark.white or uneven:
             raise TurbocamError("the dark frame is not dark; cover the lens")
         # Where the noise is cut off at 0, the mean is too high.
         levels.append(round(float(plane.clip(low, high).mean() if low > 0 else middle), 2))
