@@ -8,7 +8,7 @@ from .._runtime import checks
 from .._runtime.errors import TurbocamError
 
 FEATURES, ANSWERS, MOST_LAYERS = 32, 16, 64
-WIDTHS, BLOCKS = (24, 32), 2
+WIDTHS, BLOCKS = (32, 32), 2
 _MOST_LEVELS, _MOST_CHANNELS = 3, 256
 
 
@@ -45,6 +45,16 @@ def u_net(widths: Any = WIDTHS, blocks: int = BLOCKS) -> tuple[Layer, ...]:
     for own, skip in reversed(skips):
         layers += [Layer(Kind.UP, own, 0, skip), Layer(Kind.CONVOLVE, own, 1)]
     return (*layers, Layer(Kind.POINTWISE, ANSWERS))
+
+
+VERSION_1 = u_net((24, 32), 2)
+
+
+def holds(wide: Sequence[Layer], narrow: Sequence[Layer]) -> bool:
+    """Whether the layers are the same, but for more channels."""
+    return len(wide) == len(narrow) and all(
+        a.channels >= b.channels and a == b._replace(channels=a.channels) for a, b in zip(wide, narrow, strict=True)
+    )
 
 
 def count_parameters(layers: Sequence[Layer]) -> int | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._runtime.errors import TurbocamError
 from .._runtime.input_file import Source, opened
-from .shape import MOST_LAYERS, Layer, count_parameters, u_net
+from .shape import MOST_LAYERS, VERSION_1, Layer, count_parameters
 
 KINDS = ("raw", "picture")
 SHIPPED = Path(__file__).with_name("net.weights")
@@ -51,7 +51,7 @@ def unpack(contents: bytes) -> dict[str, Weights]:
 
     if (version := take(1)[0]) not in (1, _VERSION):
         raise TurbocamError(f"this turbocam reads weights up to version {_VERSION}, not {version}")
-    layers, networks = u_net((24, 32), 2), {}
+    layers, networks = VERSION_1, {}
     if version == 1 and take(1)[0] != count_parameters(layers):
         raise damaged
     for kind in KINDS:

@@ -10,13 +10,13 @@ from .._runtime.errors import TurbocamError
 from .._runtime.input_file import File, decoding
 from .._runtime.output_file import PathLike, whole_file
 
-_VERSION = 1
-_LARGEST = 1 << 26
+_VERSIONS = {"noise-flow": 1, "checkpoint": 2}
+_LARGEST = 1 << 31
 
 
 def save(path: PathLike, kind: str, arrays: dict[str, Any], overwrite: bool) -> None:
     with whole_file(path, overwrite) as stream:
-        np.savez(stream, format=f"turbocam-{kind}", version=_VERSION, **arrays)
+        np.savez(stream, format=f"turbocam-{kind}", version=_VERSIONS[kind], **arrays)
 
 
 def load(file: File, kind: str) -> dict[str, NDArray[Any]]:
@@ -26,6 +26,6 @@ def load(file: File, kind: str) -> dict[str, NDArray[Any]]:
         small = sum(member.file_size for member in archive.zip.infolist()) < _LARGEST
         if not small or str(archive.get("format")) != f"turbocam-{kind}":
             raise TurbocamError(f"not a turbocam {kind} file")
-        if archive["version"] != _VERSION:
-            raise TurbocamError(f"this turbocam reads {kind} files of version {_VERSION}, not {archive['version']}")
+        if (version := archive["version"]) not in range(1, _VERSIONS[kind] + 1):
+            raise TurbocamError(f"this turbocam reads {kind} files up to version {_VERSIONS[kind]}, not {version}")
         return {name: archive[name] for name in archive.files if name not in ("format", "version")}

@@ -17,7 +17,7 @@ from .._frame.raw_frame import RawFrame
 from ..simulation import Camera, Sensor, expose, ideal
 from ..simulation._photograph import photograph
 from ..simulation._scene import chart, dead_leaves
-from ..simulation._steps import blur
+from ..simulation._steps import as_bytes, blur, grain
 from ..simulation._subjects import scene, sharp_picture
 
 SIDE = 256
@@ -30,7 +30,10 @@ _BT601_TO_RGB = np.array([[1, 0, 1.402], [1, -0.344, -0.714], [1, 1.772, 0]])
 
 @dataclass(frozen=True)
 class Example:
-    """Planes come first. An sRGB picture is to_rgb @ yuv, or for a raw frame srgb(matrix @ (that**2 - offset))."""
+    """An sRGB picture is to_rgb @ yuv, or for a raw frame srgb(matrix @ (that**2 - offset)).
+
+    `features` holds the 33 planes of kernels/net/ends.py. `smooth`, which is Turbo's result, and `truth` are in `cells`.
+    """
 
     features: NDArray[np.float16]
     smooth: NDArray[np.int16]
@@ -43,6 +46,13 @@ class Example:
 Maker = Callable[[np.random.Generator], Example]
 
 
+def cells(planes: NDArray[Any]) -> NDArray[Any]:
+    """(plane, site, y, x) of the 2x2 cells, as the network sees them."""
+    count, height, width = planes.shape
+    sites = planes.reshape(count, height // 2, 2, width // 2, 2).transpose(0, 2, 4, 1, 3)
+    return sites.reshape(count, 4, height // 2, width // 2)
+
+
 def _recorded(
     shape: tuple[int, ...], run: Callable[[_native.Context], Any]
 ) -> tuple[NDArray[np.float16], NDArray[np.int16]]:
@@ -50,11 +60,11 @@ def _recorded(
     context = _native.Context()
     _native.record_net_input(context, features, smooth)
     run(context)
-    return features.astype(np.float16), smooth
+    return features.astype(np.float16), cells(smooth)
 
 
 def _planes(picture: NDArray[Any]) -> NDArray[np.float16]:
-    return picture.transpose(2, 0, 1).astype(np.float16)
+    return cells(picture.transpose(2, 0, 1)).astype(np.float16)
 
 
 def raw_example(frame: RawFrame, truth: NDArray[Any], lift: float = 1, headroom: bool = False) -> Example:
@@ -69,9 +79,9 @@ def raw_example(frame: RawFrame, truth: NDArray[Any], lift: float = 1, headroom:
     return Example(*_recorded(job.shape, job.run), _planes(truth), to_rgb, offset, matrix)
 
 
-def picture_example(noisy: NDArray[Any], truth: NDArray[Any]) -> Example:
+def picture_example(noisy: NDArray[Any], truth: NDArray[Any], sigma: float | None = None) -> Example:
     """From an RGB picture of uint8 or uint16 with even sides, and its truth in 0..1."""
-    pixels, denoiser = np.ascontiguousarray(noisy), denoiser_of("turbo")
+    pixels, denoiser = np.ascontiguousarray(noisy), denoiser_of("turbo", sigma=sigma)
     recorded = _recorded(pixels.shape, lambda context: context.denoise(pixels, denoiser, np.empty_like(pixels)))
     if pixels.itemsize > 1:  # the truth goes onto the scale that is fitted to a deep picture
         black, span, bend = _native.picture_noise(pixels)[3]
@@ -105,10 +115,14 @@ def _any_sensor(rng: np.random.Generator) -> Sensor:
 
 
 def _subject(photos: Sequence[Photo], rng: np.random.Generator) -> Floats:
-    """Linear light. A third are dense texture or print, as sharp as a lens lets them be."""
-    if rng.random() < 0.35:
-        return from_srgb(blur(sharp_picture(_pick(photos, rng), SIDE, rng), rng.uniform(0.35, 0.8))).astype(np.float32)
-    return scene(_pick(photos, rng), SIDE, rng, zoom=max(1, 2 ** rng.uniform(-3, 1.2)))
+    """Linear light. Many are dense texture or print, as sharp as a lens lets them be."""
+    if rng.random() < 0.55:
+        return scene(_pick(photos, rng), SIDE, rng, zoom=max(1, 2 ** rng.uniform(-5, 1.2)))
+    picture = blur(sharp_picture(_pick(photos, rng), SIDE, rng), rng.uniform(0.35, 0.8))
+    if rng.random() < 0.7:  # reducing a picture packs more colour into its finest detail than scenes have
+        grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)[..., None]
+        picture = (grey + blur(picture - grey, rng.uniform(0.6, 1.6)) * rng.uniform(0.5, 1)).clip(0, 1)
+    return from_srgb(picture).astype(np.float32)
 
 
 def _as_if_merged(frame: RawFrame, clean: RawFrame, rng: np.random.Generator) -> RawFrame:
@@ -140,4 +154,10 @@ def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generat
 
 
 def simulated_pictures(photos: Sequence[Photo]) -> Maker:
-    return lambda rng: picture_example(*photograph(_pick(photos, rng), SIDE, rng))
+    def make(rng: np.random.Generator) -> Example:
+        if rng.random() > 0.04:
+            return picture_example(*photograph(_pick(photos, rng), SIDE, rng))
+        truth, sigma = sharp_picture(_pick(photos, rng), SIDE, rng), 2 ** rng.uniform(1.5, 5.7)  # and it is told so
+        return picture_example(as_bytes(truth + grain(truth.shape, rng) * np.float32(sigma / 255)), truth, sigma)
+
+    return make

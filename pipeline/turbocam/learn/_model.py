@@ -4,11 +4,9 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
-from torch.nn.functional import pixel_shuffle, relu
+from torch.nn.functional import relu
 
-from .._net.shape import FEATURES, Kind, Layer, u_net
-
-_USUAL = u_net()
+from .._net.shape import FEATURES, Kind, Layer
 
 
 class _Up(nn.Module):
@@ -34,7 +32,7 @@ def _module(layer: Layer, inputs: int) -> nn.Module:
 class Network(nn.Module):
     """From the 32 features of each 2x2 cell to its 16 answers."""
 
-    def __init__(self, layers: tuple[Layer, ...] = _USUAL) -> None:
+    def __init__(self, layers: tuple[Layer, ...]) -> None:
         super().__init__()
         self.layers = layers
         self.parts = nn.ModuleList(map(_module, layers, [FEATURES, *(layer.channels for layer in layers)]))
@@ -49,11 +47,20 @@ class Network(nn.Module):
         return maps[-1]
 
     def corrected(self, features: Tensor, smooth: Tensor, quick: bool = False) -> Tensor:
-        """YUV samples, from all 33 planes of kernels/net/ends.py and Turbo's result. `quick`: in 16-bit floats."""
+        """YUV samples, from the planes of an `Example`. `quick`: in 16-bit floats."""
+        inputs = features[:, :FEATURES].to(torch.bfloat16 if quick else torch.float32, memory_format=torch.channels_last)
         with torch.autocast("cpu", torch.bfloat16, enabled=quick):
-            answer = self(features[:, :32].contiguous(memory_format=torch.channels_last)).float()
-        luma = answer[:, :4] + answer[:, 12:] * features[:, :4]
-        return smooth + pixel_shuffle(torch.cat([luma, answer[:, 4:12]], dim=1) * features[:, 32:], 2)
+            answer = self(inputs).to(torch.float32, memory_format=torch.contiguous_format)
+        luma, chroma, gains = answer.split([4, 8, 4], dim=1)
+        change = torch.cat([luma + gains * features[:, :4], chroma], dim=1) * features[:, FEATURES:]
+        return smooth + change.reshape(smooth.shape)
+
+    def start_from(self, other: "Network") -> None:
+        """Give the answers of a network with the same layers, none of them wider. No old channel reads a new one yet."""
+        for (name, own), given in zip(self.named_parameters(), other.parameters(), strict=True):
+            wide, narrow = (p.data.unflatten(0, (2 if "rows" in name else 1, -1)) for p in (own, given))
+            wide[:, : narrow.shape[1]] = 0
+            wide[tuple(map(slice, narrow.shape))] = narrow
 
     def _as_stored(self) -> list[Tensor]:
         return [p.data.permute(2, 3, 1, 0) if p.ndim == 4 else p.data for p in self.parameters()]

@@ -1,8 +1,9 @@
 """train: the recipe of the shipped weights, and fine-tuning, with checkpoints."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from tqdm import tqdm
 
 from .._files.picture.reader import read_picture
 from .._net import weights_file
-from .._net.shape import BLOCKS, WIDTHS, u_net
+from .._net.shape import BLOCKS, VERSION_1, WIDTHS, Layer, holds, u_net
 from .._runtime import checks
 from .._runtime.errors import TurbocamError, about
 from .._runtime.input_file import decoding, opened
@@ -24,6 +25,7 @@ from . import _archive
 from ._examples import SIDE, Maker, Photo, simulated_pictures, simulated_raws
 from ._model import Network
 from ._pairs import real_pairs
+from ._soap import Arrays
 from ._trainer import Trainer
 
 _RECIPE_STEPS, _RECIPE_RATE = {"raw": 30_000, "picture": 50_000}, 3e-3
@@ -56,25 +58,41 @@ def _makers(photos: list[Photo], sensors: Sequence[Sensor], pairs: Sequence[Case
     return {"raw": simulated_raws(photos), "picture": simulated_pictures(photos)}
 
 
-def _run(trainer: Trainer, checkpoint: Path, runs: list[str], title: str, progress: bool) -> None:
-    if checkpoint.exists():
-        with opened(checkpoint) as file, decoding("checkpoint"):
-            saved = _archive.load(file, "checkpoint")
-            if str(saved["run"]) not in runs:
-                raise TurbocamError("this checkpoint is of a run with other settings; remove it to start afresh")
-            trainer.restore(saved)
+def _saved(checkpoint: Path, runs: list[str]) -> Arrays | None:
+    if not checkpoint.exists():
+        return None
+    with opened(checkpoint) as file, decoding("checkpoint"):
+        saved = _archive.load(file, "checkpoint")
+        if str(saved["run"]) not in runs:
+            raise TurbocamError("this checkpoint is of a run with other settings; remove it to start afresh")
+        return saved
 
+
+def _network(shape: tuple[Layer, ...], start: weights_file.Weights | None) -> Network:
+    network = Network(shape)
+    if start:
+        (given := Network(start.layers)).load_flat(start.values)
+        network.start_from(given)
+    return network
+
+
+def _resumed(saved: Arrays, trainer_of: Callable[[Network], Trainer]) -> Trainer:
+    shape = tuple(Layer(*row) for row in saved["layers"].tolist()) if "layers" in saved else VERSION_1
+    trainer = trainer_of(Network(shape))
+    trainer.restore(saved)
+    return trainer
+
+
+def _run(trainer: Trainer, checkpoint: Path, run: str, title: str, progress: bool) -> None:
     def save() -> None:
-        _archive.save(checkpoint, "checkpoint", trainer.state() | {"run": runs[0]}, overwrite=True)
+        _archive.save(checkpoint, "checkpoint", trainer.state() | {"run": run}, overwrite=True)
 
-    gains = []
     with tqdm(
         desc=title, total=trainer.steps, initial=trainer.step, unit="step", disable=None if progress else True
     ) as bar:
         try:
             while trainer.step < trainer.steps:
-                gains.append(trainer.advance())
-                bar.set_postfix_str(f"{np.mean(gains[-200:]):+.2f} dB on Turbo", refresh=False)
+                bar.set_postfix_str(f"{trainer.advance():+.2f} dB on Turbo", refresh=False)
                 bar.update()
                 if trainer.step % _STEPS_PER_CHECKPOINT == 0 or trainer.step == trainer.steps:
                     save()
@@ -111,44 +129,48 @@ def train(
         kind: train only the "raw" or the "picture" network. One that is not trained is copied.
         start: the weights to start from. Default: those that ship with turbocam.
         steps: for each network.
-        widths, blocks: train a network of this shape from scratch: the channels of its two or three levels,
-            each a multiple of 16 or 24; and the residual blocks on the last. The usual are (24, 32) and 2.
+        widths, blocks: the channels of the network's two or three levels, each a multiple of 16 or 24; and
+            the residual blocks on the last. The usual are (32, 32) and 2. Another shape is trained from
+            scratch, unless it is that of `start` with more channels.
     """
     require_free(output, overwrite)
     if pairs and (sensors or pictures):
         raise TurbocamError("train on real pairs or on simulated noise, not both")
     begun = weights_file.shipped() if start is None else weights_file.read(start)
     networks, photos, tuning = weights_file.unpack(begun), _photos(pictures), bool(sensors or pairs or start)
+    shaped = widths is not None or blocks is not None
     shape = u_net(WIDTHS if widths is None else widths, BLOCKS if blocks is None else blocks)
-    if widths is not None or blocks is not None:
-        if start:
-            raise TurbocamError("the weights to start from have a shape of their own; leave widths and blocks out")
-        tuning = False
+    tuning = tuning and (bool(start) or not shaped)
     makers = _makers(photos, sensors, pairs)
     if kind is not None:
         kind = checks.choice("with this data, the kind", kind, makers)
         makers = {kind: makers[kind]}
+    if start and shaped and not all(holds(shape, networks[name].layers) for name in makers):
+        raise TurbocamError("the weights to start from can be widened, but their levels and blocks must stay")
 
     data = (
         [photo.shape for photo in photos],
         [replace(sensor, sampler=None) for sensor in sensors],
         [c.name for c in pairs],
     )
-    settings = repr((data, steps, checks.integer("seed", seed), tuning)) + repr(shape) * (shape != u_net())
+    settings = repr((data, steps, checks.integer("seed", seed), tuning)) + repr(shape) * shaped
     origins = [begun] if start else [begun, weights_file.FIRST_SHIPPED.read_bytes()]
     runs = [hashlib.sha256(settings.encode() + origin).hexdigest() for origin in origins]
     checkpoints = {name: Path(f"{output}.{name}-checkpoint.npz") for name in makers}
     for name, make in makers.items():
         torch.manual_seed(seed)
-        network = Network(networks[name].layers if tuning else shape)
-        if tuning:
-            network.load_flat(networks[name].values)
         count = (
             (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else checks.integer("steps", steps, 1)
         )
-        trainer = Trainer(network, make, count, _rate(count) if tuning else _RECIPE_RATE, seed)
-        _run(trainer, checkpoints[name], runs, f"{name} network", progress)
-        networks[name] = weights_file.Weights(network.layers, network.flat())
+        trainer_of = partial(Trainer, make=make, steps=count, rate=_rate(count) if tuning else _RECIPE_RATE, seed=seed)
+        if saved := _saved(checkpoints[name], runs):
+            with about(checkpoints[name]), decoding("checkpoint"):
+                trainer = _resumed(saved, trainer_of)
+        else:
+            own = networks[name] if tuning else None
+            trainer = trainer_of(_network(own.layers if own and not shaped else shape, own))
+        _run(trainer, checkpoints[name], runs[0], f"{name} network", progress)
+        networks[name] = weights_file.Weights(trainer.network.layers, trainer.network.flat())
         if not np.isfinite(networks[name].values).all():
             raise TurbocamError("training diverged; check the data, and remove the checkpoint")
     with whole_file(output, overwrite) as stream:

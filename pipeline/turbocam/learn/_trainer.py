@@ -1,6 +1,5 @@
-"""The training loop: Adam on mean PSNR, over a pool of examples that is renewed as it goes."""
+"""The training loop: SOAP on mean PSNR, over a pool of examples that is renewed as it goes."""
 
-import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -8,42 +7,51 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor
+from torch.nn.functional import hardtanh
 
 from ._examples import Example, Maker
 from ._model import Network
+from ._soap import Arrays, Soap
 
 _BATCH, _CELLS = 10, 48  # crops in a step, and their side
-_POOL, _FIRST_POOL = 2500, 300
+_POOL, _FIRST_POOL, _STEPS_PER_EXAMPLE = 2500, 300, 4
 _WARM_UP = 200
 _HAS_BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
 _FLOOR = 2e-5  # on the squared error: past 47 dB, a crop gains little
 
 
 def _srgb(light: Tensor) -> Tensor:
-    return torch.where(light < 0.0031308, 12.92 * light, 1.055 * light.clamp(min=0.0031308) ** (1 / 2.4) - 0.055)
+    """Without `where`, `pow` and `clamp`, which would take a sixth of a step."""
+    knee = 0.0031308
+    above = (light - knee).relu()
+    return 1.055 * ((above + knee).log() / 2.4).exp() + 12.92 * (light - above) - (0.055 + 12.92 * knee)
 
 
 def _mixed(matrices: list[NDArray[np.float32]], planes: Tensor) -> Tensor:
-    return (torch.from_numpy(np.stack(matrices)) @ planes.flatten(2)).reshape(planes.shape)
+    return torch.from_numpy(np.stack(matrices)) @ planes
 
 
 def finished(examples: Sequence[Example], yuv: Tensor) -> Tensor:
     """What the pipeline's last stages make of YUV samples."""
-    picture = _mixed([example.to_rgb for example in examples], yuv)
+    picture = _mixed([example.to_rgb for example in examples], yuv.flatten(2))
     if matrices := [example.matrix for example in examples if example.matrix is not None]:
-        offsets = torch.tensor([example.offset for example in examples]).reshape(-1, 1, 1, 1)
-        picture = _srgb(_mixed(matrices, (picture.relu() ** 2 - offsets).clamp(max=1)))
-    clipped = picture.clamp(0, 1)
-    return clipped + 0.05 * (picture - clipped)  # a little gradient remains beyond the range
+        offsets = torch.tensor([example.offset for example in examples]).reshape(-1, 1, 1)
+        picture = _srgb(_mixed(matrices, hardtanh(picture.relu().square() - offsets)))
+    return hardtanh(picture, 0, 1).lerp(picture, 0.05).reshape(yuv.shape)  # a little gradient remains beyond the range
+
+
+def _with_turbos_error(example: Example) -> tuple[Example, float]:
+    smooth, truth = (torch.from_numpy(array[None]).float() for array in (example.smooth, example.truth))
+    return example, float((finished([example], smooth) - truth).square().mean())
 
 
 def _crops(examples: Sequence[Example], rng: np.random.Generator) -> list[Tensor]:
-    cells = min(_CELLS, *(side // 2 * 2 for example in examples for side in example.features.shape[1:]))
+    cells = min(_CELLS, *(side // 4 * 4 for example in examples for side in example.features.shape[1:]))
     parts = []
     for example in examples:
         top, left = (rng.integers(side - cells + 1) for side in example.features.shape[1:])
-        arrays = ((example.features, 1), (example.smooth, 2), (example.truth, 2))
-        parts.append([a[:, n * top : n * (top + cells), n * left : n * (left + cells)] for a, n in arrays])
+        arrays = (example.features, example.smooth, example.truth)
+        parts.append([array[..., top : top + cells, left : left + cells] for array in arrays])
     return [torch.from_numpy(np.stack(same)).float() for same in zip(*parts, strict=True)]
 
 
@@ -51,48 +59,42 @@ class Trainer:
     def __init__(self, network: Network, make: Maker, steps: int, rate: float, seed: int) -> None:
         self.network, self.step, self.steps = network.to(memory_format=torch.channels_last), 0, steps  # type: ignore[call-overload]
         self._make, self._rate, self._seed = make, rate, seed
-        self._optimiser = torch.optim.AdamW(network.parameters(), betas=(0.9, 0.99), weight_decay=1e-3, fused=True)
-        self._pool: deque[Example] = deque(maxlen=_POOL)
+        self._optimiser = Soap(network.parameters())
+        self._pool: deque[tuple[Example, float]] = deque(maxlen=_POOL)
+        self._gains: deque[float] = deque(maxlen=50)
 
     def _learning_rate(self) -> float:
         """A warm-up, a plateau, and a straight descent over the last 60%."""
         return self._rate * min((self.step + 1) / min(_WARM_UP, self.steps), 1, (1 - self.step / self.steps) / 0.6)
 
     def advance(self) -> float:
-        """One step. Returns the batch's gain over Turbo, in dB."""
+        """One step. Returns the gain over Turbo of some recent batches, in dB."""
         rng = np.random.default_rng([self._seed, self.step])
-        fresh = min(_FIRST_POOL, 2 * self.steps) if not self._pool else self.step % 2
-        self._pool.extend(self._make(rng) for _ in range(fresh))
-        examples = [self._pool[i] for i in rng.integers(len(self._pool), size=_BATCH)]
+        fresh = self.step % _STEPS_PER_EXAMPLE == 0 if self._pool else min(_FIRST_POOL, 2 * self.steps)
+        self._pool.extend(_with_turbos_error(self._make(rng)) for _ in range(fresh))
+        examples, usual = zip(*(self._pool[i] for i in rng.integers(len(self._pool), size=_BATCH)), strict=True)
         features, smooth, truth = _crops(examples, rng)
 
         def error(yuv: Tensor) -> Tensor:  # a crop's rim sees padding
-            return (finished(examples, yuv) - truth)[..., 4:-4, 4:-4].square().mean(dim=(1, 2, 3)) + _FLOOR
+            return (finished(examples, yuv) - truth)[..., 2:-2, 2:-2].square().flatten(1).mean(1) + _FLOOR
 
-        loss = error(self.network.corrected(features, smooth, _HAS_BFLOAT16)).log().mean()
-        self._optimiser.zero_grad()
-        loss.backward()
+        errors = error(self.network.corrected(features, smooth, _HAS_BFLOAT16))
+        self.network.zero_grad()
+        # PSNR is of whole pictures, so a flat crop, with its small error, must not count for more than a busy one.
+        (errors + torch.tensor(usual)).log().mean().backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 0.5)
-        self._optimiser.param_groups[0]["lr"] = self._learning_rate()
-        self._optimiser.step()
+        self._optimiser.descend(self.step + 1, self._learning_rate())
+        if self.step % 8 == 0 or not self._gains:
+            self._gains.append(10 * float((error(smooth) / errors.detach()).log10().mean()))
         self.step += 1
-        return 10 / math.log(10) * float(error(smooth).log().mean() - loss.detach())
+        return float(np.mean(self._gains))
 
     def state(self) -> dict[str, NDArray[np.generic]]:
         """Plain arrays, from which `restore` continues."""
-        arrays = {"step": np.array(self.step), "parameters": self.network.flat()}
-        for index, moments in self._optimiser.state_dict()["state"].items():
-            arrays |= {f"adam.{index}.{name}": value.numpy() for name, value in moments.items()}
-        return arrays
+        own = {"step": np.array(self.step), "layers": np.array(self.network.layers), "parameters": self.network.flat()}
+        return self._optimiser.state() | own
 
-    def restore(self, arrays: dict[str, NDArray[np.float32]]) -> None:
+    def restore(self, arrays: Arrays) -> None:
         self.step = int(arrays["step"])
         self.network.load_flat(arrays["parameters"])
-        for index, parameter in enumerate(self.network.parameters()):
-            self._optimiser.state[parameter] = {
-                "step": torch.tensor(arrays[f"adam.{index}.step"]),
-                **{
-                    name: torch.empty_like(parameter).copy_(torch.tensor(arrays[f"adam.{index}.{name}"]))
-                    for name in ("exp_avg", "exp_avg_sq")
-                },
-            }
+        self._optimiser.restore(arrays)
