@@ -15,9 +15,13 @@ rng = np.random.default_rng(0)
 
 
 def tile(planes=1, *, border=0, shrink=1, dtype=np.int16, turned=False):
-    """Noise, with rows padded as the core pads them. Without planes it has two dimensions."""
+    """Noise, with rows padded and aligned as the core has them. Without planes it has two dimensions."""
     height, width = (side // shrink + 2 * border for side in ((WIDTH, HEIGHT) if turned else (HEIGHT, WIDTH)))
-    values = rng.uniform(900, 1100, (planes or 1, height, width + 32)).astype(dtype)[..., :width]
+    shape = planes or 1, height, (width // 32 + 2 | 1) * 32
+    room = np.zeros(np.prod(shape) + 128, dtype)
+    first = (-room.ctypes.data % 64) // room.itemsize + 32 - border
+    values = room[first : first + np.prod(shape)].reshape(shape)[..., :width]
+    values[:] = rng.uniform(900, 1100, values.shape)
     return values if planes else values[0], [-border, -border]
 
 
@@ -51,7 +55,7 @@ def arguments_of(name):
         return [picture, fit, tile(3)] if "_in_" in name else [tile(3), picture, fit, pixels(len(picture[0]), kind)]
     if family in ("finish", "look"):
         local = [table((2, 8, 16), "f4"), table(7, "f4")] if family == "look" else []
-        tone = [table(65536, TYPES[kind])] if kind in TYPES else []
+        tone = [table(16384 if kind == "u8" else 65536, TYPES[kind])] if kind in TYPES else []
         return [
             tile(3),
             8000,
@@ -96,6 +100,8 @@ def arguments_of(name):
             33,
             pixels(4, "f32", False) if family == "hue" else pixels(3, kind, False),
         ]
+    if family == "sweep":
+        return [tile(0, turned=kind != "first"), tile(0), tile(0)]
     if family == "grid":
         return [table((3, 94, 125), "f4"), 1 / 16, table(3, "f4"), half]
     if family == "largest":
@@ -154,8 +160,7 @@ def arguments_of(name):
         "edges_clean": [tile(0, border=1), tile(0, shrink=2), 9999, 999, tile(2)],
         "edges_plain": [tile(3, border=1), tile(3), table(32768, "i2"), tile(2)],
         "edges_plain_half": [tile(3, border=1), half, table(32768, "i2"), tile(2)],
-        "transpose": [tile(), tile(turned=True)],
-        "sweep": [tile(turned=True), tile(0), tile()],
+        "transpose": [tile(0), tile(0, turned=True)],
         "square": [tile(), tile()],
         "subtract": [tile(), tile(), tile()],
         "structure_mask": [tile(0, border=4), tile(0, shrink=2, border=2), 3, 9, table(256, "u1"), tile(0)],

@@ -42,6 +42,13 @@ def widest() -> int:
     return int(target().natural_vector_size(I16)) << paired
 
 
+def widely(f: hl.Func, width: hl.Expr) -> None:
+    """Vectorise x, for tiles of any size. `f` is at least `width` wide, and must not run in place."""
+    if widest() > lanes():
+        f.specialize(width >= widest()).vectorize(x, widest())
+    f.vectorize(x, lanes())
+
+
 def q15(value: hl.Expr, factor: hl.Expr) -> hl.Expr:
     """value * factor / 32768, rounded: one instruction on x86 and on ARM.
 

@@ -1,5 +1,6 @@
 // turbocam._native: turbocam.h for Python.
 #include "convert.h"
+#include "runtime/arena.h"
 #include "runtime/runtime.h"
 
 namespace {
@@ -77,6 +78,15 @@ float sharpness(Context& context, const py::array& raw, const py::object& captur
   return found;
 }
 
+// Bytes whose pages the next result of this size gets, once nothing uses them.
+py::array_t<uint8_t> result_memory(py::ssize_t bytes) {
+  auto arena = std::make_unique<turbocam::Arena>();
+  const auto* first = static_cast<uint8_t*>(arena->reserve_result(bytes));
+  const py::capsule owner(arena.release(),
+                          [](void* own) { delete static_cast<turbocam::Arena*>(own); });
+  return py::array_t<uint8_t>(bytes, first, owner);
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
@@ -93,5 +103,6 @@ PYBIND11_MODULE(_native, module) {
       .def("denoise", denoise)
       .def("denoise_yuv", denoise_yuv);
   module.def("set_threads", turbocam_set_threads);
+  module.def("result_memory", result_memory);
   bind_stages(module);
 }

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import halide as hl
 
-from common import FULL, I16, c, lanes, planes, x, y
+from common import FULL, I16, c, planes, widely, x, y
 
 
 @hl.generator(name="defects")
@@ -38,4 +38,4 @@ class Defects:
         self.output[x, y, c] = hl.mux(c, [mended(site) for site in range(4)])
 
         planes(self.output, 4)
-        self.output.reorder(c, x, y).unroll(c).vectorize(x, lanes())
+        widely(self.output.reorder(c, x, y).unroll(c), self.output.output_buffer().width())

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import halide as hl
 
-from common import I16, ONE, ROUND_UP, at_most, c, lanes, planes, q15, stage, whole_tile, x, xi, y, yi
+from common import I16, ONE, ROUND_UP, at_most, c, planes, q15, stage, whole_tile, widely, x, xi, y, yi
 
 Site = tuple[int, int]
 RED, BLUE, GREENS = (0, 0), (1, 1), [(1, 0), (0, 1)]
@@ -66,7 +66,7 @@ def interleave(output: hl.Func, pixel: Callable[[Site], list[hl.Expr]]) -> None:
     planes(output, 3)
     whole_tile(output)
     output.tile(x, y, xi, yi, 2, 2, ROUND_UP).reorder(xi, c, yi, x, y)
-    output.unroll(xi).unroll(c).unroll(yi).vectorize(x, lanes())
+    widely(output.unroll(xi).unroll(c).unroll(yi), output.output_buffer().width() // 2)
 
 
 @hl.generator(name="demosaic")
@@ -111,17 +111,18 @@ class Demosaic:
             v = (red + blue + 2) >> 2
             return [green - v, (blue - red) >> 1, v]
 
+        cells = self.yuv.output_buffer().width() // (1 if self.half else 2)
         if self.half:
             means = [(((a + d) >> 1) + ((b + e) >> 1) + 1) >> 1 for a, b, e, d in zip(*map(pixel, SITES), strict=True)]
             self.yuv[x, y, c] = hl.mux(c, means)
             planes(self.yuv, 3)
-            self.yuv.reorder(c, x, y).unroll(c).vectorize(x, lanes())
+            widely(self.yuv.reorder(c, x, y).unroll(c), cells)
         else:
             interleave(self.yuv, pixel)
 
         for mosaic in (*differences, *changes, known, between, opposite):
             for f in mosaic.funcs.values():
-                f.compute_root().vectorize(x, lanes())
+                widely(f.compute_root().align_storage(x, 32), cells)
 
 
 @hl.generator(name="monochrome")

@@ -12,7 +12,7 @@ from typing import Any
 
 import halide as hl
 
-from common import F32, GUARD, I16, ROUND_UP, U8, U16, at_least, c, lanes, stage, x, y
+from common import F32, GUARD, I16, ROUND_UP, U16, at_least, c, lanes, stage, x, y
 
 
 def to_roots(yuv: hl.ImageParam, white: hl.Expr) -> list[hl.Expr]:
@@ -41,9 +41,10 @@ def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr
 
 def encode(g: Any, light: list[hl.Expr]) -> None:
     """Define and schedule `g.output`, as light of 0..65535 through the table `g.tone`."""
-    spare = 2 if g.tone.type() == U8 else 0  # 8 bits need fewer entries, which then fit the L1 cache
+    # 8 bits need fewer entries, which then fit the L1 cache. With a constant shift, Halide would clamp each index anew.
+    spare = hl.count_leading_zeros(hl.u16(g.tone.width() - 1))
     index = stage("index", hl.saturating_cast(U16, hl.i32(hl.mux(c, light))) >> spare, c)
-    g.output[c, x, y] = g.tone[hl.i32(index[x, y, c])]
+    g.output[c, x, y] = g.tone[hl.unsafe_promise_clamped(hl.i32(index[x, y, c]), 0, 65535 >> hl.i32(spare))]
     g.tone.dim(0).set_min(0)
     schedule(index, g.output, 3, g.corrected)
     g.output.unroll(x, 8, GUARD)

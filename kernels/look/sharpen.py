@@ -2,7 +2,7 @@
 
 import halide as hl
 
-from common import I16, ONE, ROUND_UP, at_least, at_most, in_sigmas, lanes, q15, stage, whole_tile, within, x, y
+from common import I16, ONE, ROUND_UP, at_least, at_most, in_sigmas, lanes, q15, stage, whole_tile, widest, within, x, y
 
 
 @hl.generator(name="sharpen")
@@ -31,8 +31,10 @@ class Sharpen:
         sharper = hl.clamp(q15(q15(detail, sure) << 3, self.amount), -most, most)
 
         share = hl.min(hl.i16_sat(hl.widening_mul(precision, self.grain) >> 2), self.most_grain)
-        self.output[x, y] = self.luma[x, y] + sharper + q15(self.noisy[x, y] - self.luma[x, y], share)
+        row = stage("row", self.luma[x, y] + sharper + q15(self.noisy[x, y] - self.luma[x, y], share))
+        self.output[x, y] = row[x, y]  # vectors overlap at the row's end, which they may not do in place
 
         whole_tile(self.output)
         self.output.vectorize(x, lanes(), ROUND_UP)
-        column.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes())
+        for f in (column, row):
+            f.compute_at(self.output, y).hoist_storage_root().vectorize(x, widest())

@@ -8,7 +8,7 @@ bend: a sample s in 0..1 stands for black + span * (s + bend * (s * s - s)).
 
 import halide as hl
 
-from common import F32, I16, ROUND_UP, U8, c, interleaved, lanes, planes, q15, whole_tile, x, y
+from common import F32, I16, U8, c, interleaved, lanes, planes, q15, whole_tile, widest, x, y
 
 WHITE = 255 << 5
 
@@ -51,7 +51,7 @@ class PictureIn:
         interleaved(self.picture, self.channels)
         planes(self.yuv, 3)
         whole_tile(self.yuv)
-        self.yuv.reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+        self.yuv.reorder(c, x, y).unroll(c).vectorize(x, widest() if self.picture.type() == U8 else lanes())
         if self.picture.type() != U8:
             self.yuv.specialize(self.range[2] == 0)
 

@@ -71,7 +71,7 @@ class Edges:
         write(self.weights, [weight(kind, step) for kind in sets for step in STEPS])
         self.settings.dim(0).set_bounds(0, 5).dim(1).set_bounds(0, 2).set_stride(5)
         for f in (wide, smooth):
-            f.compute_root().vectorize(x, widest())
+            f.compute_root().align_storage(x, 32).vectorize(x, widest())
 
 
 @hl.generator(name="edges_clean")

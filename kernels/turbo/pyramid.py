@@ -13,6 +13,7 @@ from common import (
     q15,
     stage,
     whole_tile,
+    widely,
     widest,
     within,
     x,
@@ -42,9 +43,10 @@ class Upsampled:
     def schedule(self, output: hl.Func) -> None:
         """Two rows at a time, at the output's loop over y."""
         for f in (self.tall, self.full):
-            f.compute_at(output, y).hoist_storage_root()
-        self.tall.split(y, y, yi, 2, ROUND_UP).reorder(yi, x, y).unroll(yi).vectorize(x, lanes())
-        self.full.split(x, x, xi, 2, ROUND_UP).unroll(xi).vectorize(x, lanes())
+            f.compute_at(output, y).hoist_storage_root().align_storage(x, 32)
+        cells = output.output_buffer().width() // 2
+        widely(self.tall.split(y, y, yi, 2, ROUND_UP).reorder(yi, x, y).unroll(yi), cells)
+        widely(self.full.split(x, x, xi, 2, ROUND_UP).unroll(xi), cells)
 
 
 def _by_row_pairs(output: hl.Func) -> None:

@@ -24,17 +24,23 @@ def noise(rng, planes=3):
 
 
 def test_transpose_and_square(kernel, rng):
-    values, out = samples(rng), np.empty((3, 48, 32), np.int16)
-    kernel("transpose", (values, 8, -16), (out, -16, 8))
-    assert_array_equal(out, values.swapaxes(1, 2))
+    values, out = samples(rng), np.empty((48, 32), np.int16)
+    kernel("transpose", (values[0], 8, -16), (out, -16, 8))
+    assert_array_equal(out, values[0].T)
     kernel("square", values, squared := np.empty_like(values))
     assert_allclose(squared, values.astype(float) ** 2 / 32768, atol=0.5)
 
 
-def test_sweep(kernel, rng):
-    values, weights, out = samples(rng), rng.integers(0, 28000, (48, 32), np.int16), np.empty((3, 48, 32), np.int16)
-    kernel("sweep", values, weights, out)
-    assert_allclose(out, turbo.scan(values.swapaxes(1, 2), weights / 32768), atol=2)
+@pytest.mark.parametrize("width", [32, 112, 128])
+@pytest.mark.parametrize(
+    ("name", "powers"), [("sweep", [1]), ("sweep_first", [1]), ("sweep_both", [1, 2]), ("sweep_second", [2])]
+)
+def test_sweep(kernel, rng, name, powers, width):
+    expected, weights = (rng.integers(0, top, (48, width), np.int16) for top in (8192, 28000))
+    kernel(name, expected if name == "sweep_first" else expected.T.copy(), weights, out := np.empty_like(weights))
+    for power in powers:
+        expected = turbo.scan(expected[None], (weights / 32768) ** power)[0]
+    assert_allclose(out, expected, atol=3)
 
 
 def test_downsample_and_upsample(kernel, rng):

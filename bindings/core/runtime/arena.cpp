@@ -15,12 +15,12 @@ struct Spare {
   std::atomic<size_t> size{0};
   std::atomic<void*> block{nullptr};
 };
-Spare spares[4];
+Spare spares[6];
 
-void* take_spare(size_t bytes) {
+void* take_spare(size_t bytes, bool tidy) {
   for (const bool fitting : {true, false}) {
     for (Spare& spare : spares) {
-      if (fitting && spare.size != bytes) continue;
+      if ((fitting || !tidy) && spare.size != bytes) continue;
       void* block = spare.block.exchange(nullptr);
       if (block && spare.size.exchange(0) == bytes) return block;
       release(block);
@@ -47,12 +47,16 @@ Arena::~Arena() {
   if (!keep_spare(block_, size_)) release(block_);
 }
 
-void* Arena::reserve(size_t bytes) {
+void* Arena::reserve(size_t bytes) { return grown(bytes, true); }
+
+void* Arena::reserve_result(size_t bytes) { return grown(bytes, false); }
+
+void* Arena::grown(size_t bytes, bool tidy) {
   if (bytes <= size_) return block_;
   release(std::exchange(block_, nullptr));
   size_ = 0;
   const bool huge = bytes >= kHugePage;
-  if (!huge || !(block_ = take_spare(bytes)))
+  if (!huge || !(block_ = take_spare(bytes, tidy)))
     block_ = allocate(bytes, huge ? kHugePage : kAlignment);
   if (huge) prefer_huge_pages(block_, bytes);
   size_ = bytes;

@@ -19,7 +19,12 @@ class Arena {
 
   void* reserve(size_t bytes);
 
+  // For a result. Its owner may keep it, so a miss does not mean that the job is another one.
+  void* reserve_result(size_t bytes);
+
  private:
+  void* grown(size_t bytes, bool tidy);
+
   void* block_ = nullptr;
   size_t size_ = 0;
 };

@@ -9,7 +9,7 @@ namespace {
 
 constexpr Size kTileWithApron{256, 128};  // more where the apron would eat it up
 constexpr int kBorder = 2;
-constexpr int kRowPadding = 16;  // each side: keeps rows aligned, and off the same cache sets
+constexpr int kLine = 32;  // samples in a cache line
 
 int mirror(int i, int size, bool repeat_edge) {
   const int period = repeat_edge ? 2 * size : std::max(1, 2 * size - 2);
@@ -129,12 +129,13 @@ void copy_planes(const Planes& from, const Planes& to) {
 }
 
 Tile::Tile(const Rect& rect, int planes) {
-  const int row = round_up(rect.width, 16) + 2 * kRowPadding;
+  // Rows start on cache lines, an odd number apart, so that a column spreads over the cache's sets.
+  const int row = kLine * ((round_up(rect.width + 2 * kBorder, kLine) / kLine) | 1);
   const int area = row * (rect.height + 2 * kBorder);
-  memory_ = borrow(sizeof(int16_t) * area * planes);
+  memory_ = borrow(sizeof(int16_t) * (area * planes + kLine));
   const halide_dimension_t shape[] = {
       {rect.x, rect.width, 1}, {rect.y, rect.height, row}, {0, planes, area}};
-  int16_t* first = static_cast<int16_t*>(memory_.get()) + kBorder * row + kRowPadding;
+  int16_t* first = static_cast<int16_t*>(memory_.get()) + kBorder * row + kLine;
   Planes::operator=(Planes(first, 3, shape));
 }
 

@@ -7,11 +7,12 @@ namespace {
 
 constexpr int kStrip = 128;  // columns that one call scans
 
-void sweep(Planes from, Buffer<int16_t, 2> weights, const Planes& to) {
-  const Rect all = rect_of(to.raw_buffer());
-  parallel_for((all.width + kStrip - 1) / kStrip, [&](int i) {
-    const Rect strip = Rect{all.x + i * kStrip, all.y, kStrip, all.height}.clipped(all);
-    check(kernel::sweep(from, weights, crop(to, strip)));
+using Plane = Buffer<int16_t, 2>;
+
+void sweep(decltype(&kernel::sweep) kernel, Plane from, Plane weights, const Plane& to) {
+  parallel_for((to.width() + kStrip - 1) / kStrip, [&](int i) {
+    const int width = std::min(kStrip, to.width() - i * kStrip);
+    check(kernel(from, weights, to.cropped(0, to.min(0) + i * kStrip, width)));
   });
 }
 
@@ -36,22 +37,30 @@ Buffer<int16_t, 1> weight_curve(double sigma_s, double sigma_r, int iterations) 
 void domain_transform(const Planes& picture, const Planes& weights, int iterations,
                       const Planes& out) {
   const Rect turned = rect_of(picture.raw_buffer()).transposed();
-  const Tile between(turned, 1);
-  Tile left(turned, 1);
-  const int sets = weights.channels() / 2;
-  for (int set = 0; set < sets; ++set) {
-    check(kernel::transpose(pick(weights, 2 * set), left));
-    Planes up = pick(weights, 2 * set + 1);
-    for (int i = 0; i < iterations; ++i) {
-      if (i > 0) {
-        check(kernel::square(left, left));
-        check(kernel::square(up, up));
-      }
-      for (int c = set; c < (set + 1 < sets ? 1 : picture.channels()); ++c) {
-        sweep(pick(i == 0 ? picture : out, c), plane(left, 0), between);
-        sweep(between, plane(up, 0), pick(out, c));
-      }
+  Tile between(turned, 1), left(turned, 1);
+  check(kernel::transpose(plane(weights, 0), plane(left, 0)));
+  Planes up = pick(weights, 1);
+  for (int i = 0; i < iterations; ++i) {
+    if (i > 0) {
+      check(kernel::square(left, left));
+      check(kernel::square(up, up));
     }
+    for (int c = 0; c < picture.channels(); ++c) {
+      sweep(kernel::sweep, plane(i == 0 ? picture : out, c), plane(left, 0), plane(between, 0));
+      sweep(kernel::sweep, plane(between, 0), plane(up, 0), plane(out, c));
+    }
+  }
+}
+
+void two_iterations(const Planes& picture, const Planes& weights, const Planes& out) {
+  const Rect turned = rect_of(picture.raw_buffer()).transposed();
+  const Tile between(turned, 1), left(turned, 1);
+  for (int c = 0; c < picture.channels(); ++c) {
+    const int set = c > 0 ? 2 : 0;
+    if (c < 2) check(kernel::transpose(plane(weights, set), plane(left, 0)));
+    sweep(kernel::sweep_first, plane(picture, c), plane(weights, set + 1), plane(out, c));
+    sweep(kernel::sweep_both, plane(out, c), plane(left, 0), plane(between, 0));
+    sweep(kernel::sweep_second, plane(between, 0), plane(weights, set + 1), plane(out, c));
   }
 }
 

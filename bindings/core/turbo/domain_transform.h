@@ -12,8 +12,12 @@ double first_feedback(double sigma_s, int iterations);
 Buffer<int16_t, 1> weight_curve(double sigma_s, double sigma_r, int iterations);
 
 // From `picture` into `out`, which may be the same. `weights` are one set of kernels/turbo/edges.py
-// for all planes, or two sets for luma and chroma; they are used up.
+// for all planes; they are used up.
 void domain_transform(const Planes& picture, const Planes& weights, int iterations,
                       const Planes& out);
+
+// Along columns, twice along rows, and along columns again, which takes half the transposes.
+// Luma has the first set of `weights`, and chroma the second.
+void two_iterations(const Planes& picture, const Planes& weights, const Planes& out);
 
 }  // namespace turbocam

@@ -5,8 +5,6 @@
 namespace turbocam {
 namespace {
 
-constexpr int kIterations = 2;
-
 void denoise_coarse(const Pyramid& pyramid, int index, const NoiseField& noise,
                     const TurboLevel& denoiser) {
   const Level& level = pyramid[index];
@@ -53,7 +51,7 @@ Tile TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clea
   check((planes == 1 ? kernel::edges_luma : kernel::edges_yuv)(
       merged.bordered(2), precision, Buffer<int16_t, 2>(edges_[0], 5, 2), weights));
   Tile smooth(rect, planes);
-  domain_transform(merged, weights, kIterations, smooth);
+  two_iterations(merged, weights, smooth);
 
   for (int c = boost_; c < planes; ++c) copy_planes(pick(smooth, c), pick(out, c));
   if (!boost_) return smooth;

@@ -16,7 +16,7 @@ from .._files.raw.sequence import Loader, facts_of, loaders, quietly
 from .._frame.raw_frame import RawFrame
 from .._noise.estimate import estimate_noise
 from .._runtime import checks
-from .._runtime.arrays import for_kernels
+from .._runtime.arrays import for_kernels, output
 from .._runtime.errors import TurbocamError, TurbocamWarning, about
 
 MOST_FRAMES = 100
@@ -34,7 +34,8 @@ def capture_for_merging(frame: RawFrame) -> tuple[RawFrame, Capture]:
 
 
 def outputs_for(mosaic: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    return np.empty(mosaic.shape, np.float32), np.empty([-(-side // 8) for side in mosaic.shape[:2]], np.float32)
+    merged = output(None, mosaic.shape, np.dtype(np.float32))
+    return merged, np.empty([-(-side // 8) for side in mosaic.shape[:2]], np.float32)
 
 
 def _brightness(frame: RawFrame) -> NDArray[np.float64]:

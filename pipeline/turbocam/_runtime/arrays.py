@@ -1,13 +1,16 @@
 """Arrays as the kernels take them."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from .errors import TurbocamError
 
 _MAX_ROW_STRIDE = 1 << 22
+_LEAST_REUSED = 1 << 23  # bytes; the allocator sees to smaller results
 
 
 def for_kernels(array: NDArray[Any]) -> NDArray[Any]:
@@ -23,7 +26,8 @@ def for_kernels(array: NDArray[Any]) -> NDArray[Any]:
 def output(out: NDArray[Any] | None, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     """The caller's array, checked, or a new one."""
     if out is None:
-        return np.empty(shape, dtype)
+        size = math.prod(shape) * dtype.itemsize
+        return np.empty(shape, dtype) if size < _LEAST_REUSED else _native.result_memory(size).view(dtype).reshape(shape)
     if not isinstance(out, np.ndarray) or out.shape != shape or out.dtype != dtype:
         raise TurbocamError(f"out must be an array of {dtype} with the shape {shape}")
     return out
