@@ -1,13 +1,13 @@
 """What a picture file holds beside its pixels."""
 
-import struct
 from dataclasses import dataclass, field
-from functools import cache
+from pathlib import Path
 
 from ..._frame.metadata import Metadata
 from ..containers import directory, exif
 
 UNSPECIFIED, PREMULTIPLIED, STRAIGHT = 0, 1, 2  # TIFF's kinds of a further sample
+_SRGB = Path(__file__).with_name("srgb.icc")  # the one that Little CMS makes; it claims no copyright
 
 
 @dataclass(frozen=True)
@@ -32,19 +32,10 @@ class Extras:
     own: list[Own] = field(default_factory=list)
 
     def profile(self) -> bytes:
-        return self.icc or (_srgb_profile() if self.srgb else b"")
+        return self.icc or (_SRGB.read_bytes() if self.srgb else b"")
 
     def of(self, format: str) -> list[Own]:
         return [part for part in self.own if part.format == format]
-
-
-@cache
-def _srgb_profile() -> bytes:
-    from PIL import ImageCms
-
-    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
-    profile[24:36] = struct.pack(">6H", 2026, 1, 1, 0, 0, 0)  # not the time of day: equal runs give equal files
-    return bytes(profile)
 
 
 def of_shot(metadata: Metadata, srgb: bool) -> Extras:

@@ -1,6 +1,5 @@
 """JPEG files. Segments that are not understood go back into a JPEG as they came, and so does what follows it."""
 
-import io
 import struct
 from typing import IO, Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._runtime import checks, threads
+from ..._runtime.arrays import output
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
 from .extras import Extras, Own, as_resources, iptc_within
@@ -24,31 +24,43 @@ _STRIP_PIXELS = 1 << 19
 _FILLER = b"".join(b"\x55\xaa" * 64 + bytes([255, 0xD0 + n]) for n in range(8))
 
 
-def _decoded(data: bytes) -> tuple[NDArray[Any], dict[Any, Any]]:
-    from PIL import JpegImagePlugin
+def _decoded(data: bytes, layout: Layout) -> NDArray[Any]:
+    from imagecodecs import jpeg8_decode
 
-    image = JpegImagePlugin.JpegImageFile(io.BytesIO(data))  # Image.open refuses far below our limit
-    checks.frame_size(*image.size)
-    if image.mode not in ("L", "RGB"):
-        raise TurbocamError(f"a JPEG in {image.mode} is not supported; convert it to RGB")
-    return np.asarray(image), image.info
+    bits, height, width, channels = struct.unpack_from(">B2HB", layout.frame())
+    checks.frame_size(width, height)
+    if channels not in (1, 3):
+        kind = "CMYK" if channels == 4 else f"{channels} channels"
+        raise TurbocamError(f"a JPEG in {kind} is not supported; convert it to RGB")
+    if bits != 8:
+        raise TurbocamError(f"a JPEG of {bits} bits is not supported; convert it to PNG or TIFF")
+    return np.asarray(jpeg8_decode(data, out=output(None, (height, width, 3)[: 2 + (channels > 1)], np.dtype("u1"))))
 
 
-def _without_end(data: bytes, layout: Layout, file: File) -> tuple[NDArray[Any], dict[Any, Any]]:
+def _without_end(data: bytes, layout: Layout, file: File) -> NDArray[Any]:
     """If no pixel is missing, then what is put in the place of the end marker makes no difference."""
     data = data.removesuffix(b"\xff")
-    pixels, info = _decoded(data + END)
-    if not has_all_scans(layout) or not np.array_equal(pixels, _decoded(data + _FILLER + END)[0]):
+    pixels = _decoded(data + END, layout)
+    if not has_all_scans(layout) or not np.array_equal(pixels, _decoded(data + _FILLER + END, layout)):
         raise TurbocamError("damaged or cut JPEG (part of the picture is missing)")
     file.warn("the JPEG lacks its end marker, but none of its pixels")
-    return pixels, info
+    return pixels
+
+
+def _profile(layout: Layout, file: File) -> bytes:
+    """Each of its parts starts with its number and their count."""
+    parts = sorted(body[len(_ICC) :] for mark, _, body in layout.segments if mark == _APP2 and body.startswith(_ICC))
+    if any(part[1:2] != bytes([len(parts) % 256]) for part in parts):
+        file.warn("the colour profile lacks a part, and is dropped")
+        return b""
+    return b"".join(part[2:] for part in parts)
 
 
 def read(file: File) -> tuple[NDArray[Any], Extras]:
     with decoding("JPEG"):
         layout = layout_of(data := file.read())
-        pixels, info = _decoded(data) if layout.end else _without_end(data, layout, file)
-        extras, end = Extras(icc=info.get("icc_profile") or b""), layout.end or len(data)
+        pixels = _decoded(data, layout) if layout.end else _without_end(data, layout, file)
+        extras, end = Extras(icc=_profile(layout, file)), layout.end or len(data)
         for marker, start, body in layout.segments:
             if marker == _APP0 and body.startswith(_JFIF):
                 unit, *density = struct.unpack_from(">B2H", body, 7)
@@ -98,42 +110,42 @@ def _segments(extras: Extras) -> list[tuple[bytes, bytes]]:
     return [(marker, mark + data) for marker, mark, data in wanted if data]
 
 
-def _encoded(pixels: NDArray[Any], quality: int) -> bytes:
+def _encoded(pixels: NDArray[Any], quality: int) -> list[bytes | memoryview]:
     """From the tables to the end marker. Strips are encoded side by side, and joined by restart markers."""
     from imagecodecs import jpeg8_encode
 
     height, width = pixels.shape[:2]
     rows = 8 * max(1, _STRIP_PIXELS // 8 // width)
 
-    def strip(top: int) -> tuple[bytes, bytes, bytes]:
+    def strip(top: int) -> tuple[bytes, bytes, memoryview]:
         chroma = "444" if pixels.ndim == 3 else None
         data = bytes(jpeg8_encode(pixels[top : top + rows], level=quality, subsampling=chroma, optimize=False))
         first = end = data.index(b"\xff\xdb")
         while data[(scan := end) + 1] != 0xDA:
             end += 2 + int.from_bytes(data[end + 2 : end + 4])
         end += 2 + int.from_bytes(data[end + 2 : end + 4])
-        return data[first:scan], data[scan:end], data[end : -len(END)]
+        return data[first:scan], data[scan:end], memoryview(data)[end : -len(END)]
 
     strips = list(threads.mapped(strip, range(0, height, rows)))
     tables, scan, _ = strips[0]
     frame = 0
     while tables[frame + 1] != 0xC0:
         frame += 2 + int.from_bytes(tables[frame + 2 : frame + 4])
-    parts = [tables[: frame + 5], height.to_bytes(2), tables[frame + 7 :]]
+    parts: list[bytes | memoryview] = [tables[: frame + 5], height.to_bytes(2), tables[frame + 7 :]]
     parts += [segment(b"\xff\xdd", (rows // 8 * -(-width // 8)).to_bytes(2))] if len(strips) > 1 else []
     for number, (_, _, data) in enumerate(strips):
         parts += [bytes([255, 0xD0 + (number - 1) % 8]) if number else scan, data]
-    return b"".join([*parts, END])
+    return [*parts, END]
 
 
 def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
     if max(pixels.shape) > 65500:
         raise TurbocamError("the picture is too large for JPEG; write PNG or TIFF")
     segments, body = _segments(extras), _encoded(pixels, quality)
-    end = len(START) + sum(4 + len(data) for _, data in segments) + len(body)
+    end = len(START) + sum(4 + len(data) for _, data in segments) + sum(map(len, body))
     position = stream.write(START)
     for marker, data in segments:
         indexing = marker == _APP2 and data.startswith(_MPF)
         position += stream.write(segment(marker, moved_index(data, end - (position + 4), end) if indexing else data))
-    stream.write(body)
+    stream.writelines(body)
     stream.writelines(part.data for part in extras.of("jpeg") if part.code == _TRAILER)

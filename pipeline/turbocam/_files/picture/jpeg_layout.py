@@ -8,6 +8,7 @@ from ..._runtime.errors import TurbocamError
 
 START, END, SCAN = b"\xff\xd8", b"\xff\xd9", b"\xff\xda"
 MOST = 65533  # bytes in a segment
+_FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _NEXT_MARKER = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")
 
 
@@ -15,6 +16,13 @@ _NEXT_MARKER = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")
 class Layout:
     segments: list[tuple[bytes, int, bytes]] = field(default_factory=list)  # marker, where its data start, data
     end: int | None = None  # just past the end marker, if there is one
+
+    def frame(self) -> bytes:
+        """The header that gives the bits, the size and the channels."""
+        for marker, _, data in self.segments:
+            if marker[1] in _FRAMES and len(data) >= 6:
+                return data
+        raise TurbocamError("damaged or cut JPEG (its header is missing)")
 
 
 def layout_of(data: bytes) -> Layout:
@@ -36,12 +44,11 @@ def segment(marker: bytes, data: bytes) -> bytes:
 
 def has_all_scans(layout: Layout) -> bool:
     """Whether every coefficient of every component has had its last bit."""
-    frame = next((data for marker, _, data in layout.segments if marker[1] in (0xC0, 0xC1, 0xC2)), bytes(6))
     done = set()
     for data in (data for marker, _, data in layout.segments if marker == SCAN and len(data) > 4):
         if data[-1] % 16 == 0:
             done |= {(component, k) for component in data[1:-3:2] for k in range(data[-3], data[-2] + 1)}
-    return len(done) == 64 * frame[5] > 0
+    return len(done) == 64 * layout.frame()[5] > 0
 
 
 def moved_index(index: bytes, shift: int, first_size: int) -> bytes:
