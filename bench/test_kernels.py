@@ -111,9 +111,9 @@ def arguments_of(name):
         source, weights = table((1, *maps[:2], 32), "f4"), table((maps[0], 1, 32, maps[2]), "f4")
         return [source, weights, table(maps[2], "f4"), table(maps, "f4"), table(maps, "f4")]
     if family == "winograd":
-        six, four = (table((1, 1, steps, WIDTH * 24), "f4") for steps in (6, 4))
-        rest = {"in": [table(six[0].shape, "f4")], "out": [four], "end": [table(WIDTH * 24, "f4"), four, 0, four]}
-        return [six, *rest[kind]]
+        six, four = (table((36, side, side, 32), "f4") for side in (6, 4))
+        places = table((6, 6, 49, 32), "f4")[0].transpose(2, 0, 1, 3)[:36], []
+        return [six, places] if kind == "in" else [places, table(32, "f4"), four, 0, four]
     around, settings, cells = tile(3, shrink=2, border=1), table((2, 5), "i2", 99), (HEIGHT // 2, WIDTH // 2)
     return {
         "match": [
@@ -161,6 +161,7 @@ def arguments_of(name):
         "edges_plain": [tile(3, border=1), tile(3), table(32768, "i2"), tile(2)],
         "edges_plain_half": [tile(3, border=1), half, table(32768, "i2"), tile(2)],
         "transpose": [tile(0), tile(0, turned=True)],
+        "transpose_words": [tile(0, dtype=np.int32), tile(0, dtype=np.int32, turned=True)],
         "square": [tile(), tile()],
         "subtract": [tile(), tile(), tile()],
         "structure_mask": [tile(0, border=4), tile(0, shrink=2, border=2), 3, 9, table(256, "u1"), tile(0)],

@@ -48,8 +48,6 @@ class Convolve:
         spare = 8 if target().bits == 32 else registers // 4  # without fused multiply-add, products need some
         pixels = min((registers - spare) // (channels // vector), MOST_PIXELS)
         ci = hl.Var("ci")
-        if not self.plain:
-            self.source.dim(0).set_stride(hl.Expr())
         shape = self.output.output_buffer().dim(0)
         shape.set_bounds(0, shape.extent() // self.block * self.block)
         self.output.split(c, c, ci, channels, ROUND_UP).split(x, x, xi, pixels).reorder(ci, xi, c, x, y)
@@ -61,7 +59,5 @@ class Convolve:
         if arm64:  # it multiplies by one lane of a vector, so a load serves several terms
             inputs.compute_at(total, r.x).store_in(hl.MemoryType.Register).bound_extent(term, at_once)
             inputs.vectorize(term).unroll(x)
-            if not self.plain:
-                self.output.specialize(self.source.dim(0).stride() == 1)
         terms = self.weights.dim(1)
         terms.set_bounds(0, terms.extent() // 8 * 8)

@@ -1,36 +1,38 @@
-"""Winograd's F(4, 3) along one axis (Lavin and Gray, CVPR 2016).
+"""Winograd's F(4, 3) along both axes (Lavin and Gray, CVPR 2016): a 3x3 layer in a quarter of the multiplies.
 
-Along both, a 3x3 layer takes a quarter of the multiplies.
-Six values are mixed, each mix is multiplied, and the six products are mixed into four values. The points
-are 0, A, -A, B, -B and infinity, which round less than the usual 1 and 2, as half floats need.
+A tile of 6x6 values is mixed, each mix is multiplied, and the 36 products are mixed into 4x4 values. The
+points are 0, A, -A, B, -B and infinity, which round less than the usual 1 and 2, as half floats need.
 
-Buffers are (x, step along the axis, y, z), with any strides for all but x.
+Buffers are (channel, column, row, tile). Tiles of input overlap. Among mixes and products, the 36 places
+of a tile lie PLACE apart.
 """
+
+from collections.abc import Callable
 
 import halide as hl
 
 from common import c, lanes, x, y
 
 A, B = 0.5**0.5, 2**0.5
-z = hl.Var("z")
-
-
-def by_step(output: hl.Func, values: list[hl.Expr]) -> None:
-    output[x, c, y, z] = hl.mux(c, values)
-    shape = output.output_buffer()
-    shape.dim(1).set_bounds(0, len(values))
-    output.reorder(c, x, y, z).unroll(c)
-    if (most := lanes(values[0].type())) > 8:
-        output.specialize(shape.width() >= most).vectorize(x, most)
-    output.vectorize(x, 8)
+PLACE = 1568  # kPlace of bindings/core/net/layers.cpp
+USUAL = 32  # channels; with known strides the addresses fit in registers
+tile = hl.Var("tile")
+Mix = Callable[[list[hl.Expr]], list[hl.Expr]]
 
 
 def times(value: hl.Expr, factor: float) -> hl.Expr:
     return value * hl.cast(value.type(), factor)
 
 
-def unmixed(products: hl.ImageParam) -> list[hl.Expr]:
-    m = [products[x, i, y, z] for i in range(6)]
+def mixed(d: list[hl.Expr]) -> list[hl.Expr]:
+    mixes = [d[i] + d[i + 4] + times(d[i + 2], -(A**2) - B**2) for i in (0, 1)]
+    for point, other in ((A, B), (B, A)):
+        even, odd = (d[i + 2] + times(d[i], -(other**2)) for i in (2, 1))
+        mixes[-1:-1] = even + times(odd, point), even - times(odd, point)
+    return mixes
+
+
+def unmixed(m: list[hl.Expr]) -> list[hl.Expr]:
     even, odd, near, far = m[1] + m[2], m[1] - m[2], m[3] + m[4], m[3] - m[4]
     return [
         m[0] + even + near,
@@ -40,32 +42,45 @@ def unmixed(products: hl.ImageParam) -> list[hl.Expr]:
     ]
 
 
+def by_place(buffer: hl.OutputImageParam) -> None:
+    buffer.dim(1).set_stride(PLACE).dim(2).set_stride(6 * PLACE)
+
+
+class BothWays:
+    """`value` is `mix` down the columns of `source` and then along the rows, with no memory between."""
+
+    def __init__(self, source: hl.ImageParam, mix: Mix) -> None:
+        self.down = hl.Func("down")
+        self.down[c, x, y, tile] = hl.mux(y, mix([source[c, x, i, tile] for i in range(6)]))
+        across = mix([hl.Expr(self.down[c, i, y, tile]) for i in range(6)])
+        self.value, self.side = hl.mux(x, across), len(across)
+
+    def schedule(self, output: hl.Func, pixels: hl.OutputImageParam) -> None:
+        shape, most = output.output_buffer(), lanes(self.value.type())
+        for axis in (1, 2):
+            shape.dim(axis).set_bounds(0, self.side)
+        output.reorder(x, y, c, tile).unroll(x).unroll(y).vectorize(c, most)
+        output.specialize(pixels.dim(1).stride() == USUAL)
+        self.down.compute_at(output, c).store_in(hl.MemoryType.Register).reorder(c, y, x).vectorize(c).unroll(y).unroll(
+            x
+        )
+
+
 @hl.generator(name="winograd_in")
 class WinogradIn:
     values = hl.InputBuffer(None, 4)
-    mixed = hl.OutputBuffer(None, 4)
+    mixes = hl.OutputBuffer(None, 4)
 
     def generate(self) -> None:
-        d = [self.values[x, i, y, z] for i in range(6)]
-        mixes = [d[i] + d[i + 4] + times(d[i + 2], -(A**2) - B**2) for i in (0, 1)]
-        for point, other in ((A, B), (B, A)):
-            even, odd = (d[i + 2] + times(d[i], -(other**2)) for i in (2, 1))
-            mixes[-1:-1] = even + times(odd, point), even - times(odd, point)
-        by_step(self.mixed, mixes)
+        both = BothWays(self.values, mixed)
+        self.mixes[c, x, y, tile] = both.value
+        by_place(self.mixes.output_buffer())
+        both.schedule(self.mixes, self.values)
 
 
 @hl.generator(name="winograd_out")
 class WinogradOut:
-    products = hl.InputBuffer(None, 4)
-    output = hl.OutputBuffer(None, 4)
-
-    def generate(self) -> None:
-        by_step(self.output, unmixed(self.products))
-
-
-@hl.generator(name="winograd_end")
-class WinogradEnd:
-    """The same, and then the rest of the layer: max(value + bias + skip, floor)."""
+    """With the rest of the layer: max(value + bias + skip, floor)."""
 
     products = hl.InputBuffer(None, 4)
     bias = hl.InputBuffer(None, 1)
@@ -74,6 +89,8 @@ class WinogradEnd:
     output = hl.OutputBuffer(None, 4)
 
     def generate(self) -> None:
-        floor = hl.cast(self.bias.type(), self.floor)
-        sums = [value + self.bias[x] + self.skip[x, i, y, z] for i, value in enumerate(unmixed(self.products))]
-        by_step(self.output, [hl.max(value, floor) for value in sums])
+        both, floor = BothWays(self.products, unmixed), hl.cast(self.bias.type(), self.floor)
+        self.output[c, x, y, tile] = hl.max(both.value + self.bias[c] + self.skip[c, x, y, tile], floor)
+        by_place(self.products)
+        self.skip.dim(1).set_stride(self.output.output_buffer().dim(1).stride())
+        both.schedule(self.output, self.output.output_buffer())

@@ -51,9 +51,13 @@ class NoiseMap:
         )  # the guide is smooth, so two rows share their entries
         luma = within(self.guide[x, row, 0] >> 7, 0, 63)
         u, v = (within((self.guide[x, row, i] + 4352) >> 9, 0, 15) for i in (1, 2))  # grey is mid-cell
-        spare = hl.count_leading_zeros(hl.u16(self.table.width() - 1))  # after a mask, Halide would clamp each cell anew
+        spare = hl.count_leading_zeros(
+            hl.u16(self.table.width() - 1)
+        )  # after a mask, Halide would clamp each cell anew
         cell = stage("cell", hl.u16(luma + 64 * u + 1024 * v) << spare >> spare)
-        entry = stage("entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, 65535 >> hl.i32(spare)), c], c)
+        entry = stage(
+            "entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, 65535 >> hl.i32(spare)), c], c
+        )
 
         shading = on_the_map(self, 2)
         gain = shading.gain[x, y, 0]

@@ -9,7 +9,7 @@ same weight between the same two pixels.
 
 import halide as hl
 
-from common import I16, ROUND_UP, U16, c, lanes, q15, whole_tile, x, xi, y, yi
+from common import I16, ROUND_UP, c, lanes, q15, whole_tile, x, xi, y, yi
 
 
 class Transposed:
@@ -22,8 +22,10 @@ class Transposed:
         for before, after in zip(self.rounds, self.rounds[1:], strict=False):
             mixed = before[lane // 2 + 4 * (row % 2), row // 2 + 4 * (lane % 2), x, y]
             # Between signed and unsigned, which is free: a bare interleave would go through memory on ARM.
-            after[lane, row, x, y] = hl.reinterpret(U16 if before.type() == I16 else I16, mixed)
-        self.value = hl.reinterpret(I16, self.rounds[-1][x % 8, y % 8, x // 8, y // 8])
+            after[lane, row, x, y] = hl.reinterpret(
+                (hl.UInt if before.type().is_int() else hl.Int)(source.type().bits()), mixed
+            )
+        self.value = hl.reinterpret(source.type(), self.rounds[-1][x % 8, y % 8, x // 8, y // 8])
 
     def schedule(self, output: hl.Func) -> None:
         whole_tile(output, start=8)
@@ -35,8 +37,8 @@ class Transposed:
 
 @hl.generator(name="transpose")
 class Transpose:
-    source = hl.InputBuffer(I16, 2)
-    output = hl.OutputBuffer(I16, 2)
+    source = hl.InputBuffer(None, 2)
+    output = hl.OutputBuffer(None, 2)
 
     def generate(self) -> None:
         turned = Transposed(self.source)

@@ -17,18 +17,18 @@ def test_convolve(kernel, rng, block, channels):
         assert_allclose(out, expected, atol=1e-4)
 
 
-@pytest.mark.parametrize("width", [24, 45])
-def test_winograd_is_a_three_tap_filter(kernel, rng, width):
-    values, skip = (rng.standard_normal((2, 3, steps, width), np.float32) for steps in (6, 4))
-    taps, points, bias = [0.5, -1, 2], np.array([0, 1, -1, 2, -2]) / 2**0.5, skip[0, 0, 0] + 1
-    at_points = np.polyval(taps[::-1], points) / np.polyval(np.polyder(np.poly(points)), points)  # Toom and Cook's
-    kernel("winograd_in", values, mixed := np.empty_like(values))
-    products, out = mixed * np.float32([*at_points, taps[2]])[:, None], np.empty_like(skip)
-    filtered = sum(tap * values[:, :, i : i + 4] for i, tap in enumerate(taps))
-    kernel("winograd_out", products, out)
-    assert_allclose(out, filtered, atol=1e-5)
-    kernel("winograd_end", products, bias, skip, -1.0, out)
-    assert_allclose(out, np.maximum(filtered + bias + skip, -1), atol=1e-5)
+@pytest.mark.parametrize("channels", [16, 24, 32, 48])
+def test_winograd_is_a_filter_of_nine_taps(kernel, rng, channels):
+    values, skip = (rng.standard_normal((5, side, side, channels), np.float32) for side in (6, 4))
+    taps, points, bias = rng.standard_normal((3, 3)), np.array([0, 1, -1, 2, -2]) / 2**0.5, skip[0, 0, 0] + 1
+    slopes = np.polyval(np.polyder(np.poly(points)), points)
+    at_points = np.vstack([np.vander(points, 3, increasing=True) / slopes[:, None], [0, 0, 1]])  # Toom and Cook's
+    products = np.zeros((6, 6, 1568), np.float32)[..., : 5 * channels].reshape(6, 6, 5, -1).transpose(2, 0, 1, 3)
+    kernel("winograd_in", values, products)
+    products *= np.float32(at_points @ taps @ at_points.T)[..., None]
+    kernel("winograd_out", products, bias, skip, -1.0, out := np.empty_like(skip))
+    filtered = correlate(values, taps[None, ..., None])[:, 1:-1, 1:-1]
+    assert_allclose(out, np.maximum(filtered + bias + skip, -1), atol=1e-4)
 
 
 def as_cells(planes):

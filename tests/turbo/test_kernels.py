@@ -27,6 +27,8 @@ def test_transpose_and_square(kernel, rng):
     values, out = samples(rng), np.empty((48, 32), np.int16)
     kernel("transpose", (values[0], 8, -16), (out, -16, 8))
     assert_array_equal(out, values[0].T)
+    kernel("transpose_words", words := values[0] * np.int32(65537), turned := np.empty((48, 32), np.int32))
+    assert_array_equal(turned, words.T)
     kernel("square", values, squared := np.empty_like(values))
     assert_allclose(squared, values.astype(float) ** 2 / 32768, atol=0.5)
 

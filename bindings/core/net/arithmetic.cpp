@@ -6,19 +6,19 @@ namespace turbocam {
 
 #define KERNELS(S)                                                                                \
   kernel::net_features##S, kernel::net_apply##S, kernel::winograd_in##S, kernel::winograd_out##S, \
-      kernel::winograd_end##S,                                                                    \
       {kernel::convolve_16##S, kernel::convolve_24##S, kernel::convolve_32##S}, {                 \
     kernel::multiply_16##S, kernel::multiply_24##S, kernel::multiply_32##S                        \
   }
 
 const Arithmetic& Arithmetic::single() {
-  static const Arithmetic kSingle{halide_type_of<float>(), KERNELS()};
+  static const Arithmetic kSingle{halide_type_of<float>(), kernel::transpose_words, KERNELS()};
   return kSingle;
 }
 
 const Arithmetic& Arithmetic::quickest() {
 #ifdef TURBOCAM_HALF_FLOATS
-  static const Arithmetic kHalf{halide_type_t(halide_type_float, 16), KERNELS(_half)};
+  static const Arithmetic kHalf{halide_type_t(halide_type_float, 16), kernel::transpose,
+                                KERNELS(_half)};
   if (has_half_floats()) return kHalf;
 #endif
   return single();

@@ -19,11 +19,11 @@ struct Arithmetic {
   }
 
   halide_type_t type;
+  decltype(&kernel::transpose) transpose;  // of integers with as many bits
   decltype(&kernel::net_features) features;
   decltype(&kernel::net_apply) apply;
   decltype(&kernel::winograd_in) winograd_in;
   decltype(&kernel::winograd_out) winograd_out;
-  decltype(&kernel::winograd_end) winograd_end;
   decltype(&kernel::convolve_16) convolve[3], multiply[3];
 };
 

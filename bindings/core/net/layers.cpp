@@ -7,8 +7,9 @@ namespace turbocam {
 namespace {
 
 constexpr float kNoFloor = -60000;  // half floats hold it
-constexpr int kTilesAtOnce = 40, kFewestTiles = kNarrowestMap;
-constexpr float kZeros[512] = {};  // as many as the widest layer's outputs
+constexpr int kFewestTiles = kNarrowestMap, kMostTiles = 36;
+constexpr int kPlace = kFewestTiles * kMostChannels + 32;  // off each other's cache sets
+constexpr float kZeros[4 * kMostChannels] = {};
 
 // Winograd's G, for the points of kernels/net/winograd.py.
 constexpr float kA = 0.70710678f, kB = 2 * kA;
@@ -56,6 +57,29 @@ char* at(const View& view, int x, int y) {
   return reinterpret_cast<char*>(view.raw_buffer()->address_of(place));
 }
 
+Rect area_of(const View& map) { return {map.min(1), map.min(2), map.extent(1), map.extent(2)}; }
+
+// Adjacent tiles of 4x4 from (x, y). In their batch they are numbered from `first`.
+struct Run {
+  int x, y, first, count;
+};
+
+// The last row and column of tiles overlap those before.
+std::vector<std::vector<Run>> batches_over(const Rect& area, int at_once) {
+  std::vector<std::vector<Run>> batches;
+  int filled = at_once;
+  for (int y = 0; y < area.height; y += 4) {
+    for (int x = 0; x < area.width;) {
+      if (filled == at_once) batches.emplace_back(), filled = 0;
+      const int count = std::clamp((area.width - x) / 4, 1, at_once - filled);
+      batches.back().push_back({area.x + std::min(x, area.width - 4),
+                                area.y + std::min(y, area.height - 4), filled, count});
+      x += 4 * count, filled += count;
+    }
+  }
+  return batches;
+}
+
 }  // namespace
 
 Map::Map(halide_type_t type, int channels, const Rect& rect)
@@ -89,7 +113,7 @@ Rect Layer::read_for(const Rect& made) const {
 }
 
 void Layer::run(const View& in, const View* skip, const View& out) const {
-  const Rect made{out.min(1), out.min(2), out.extent(1), out.extent(2)};
+  const Rect made = area_of(out);
   if (spec.kind == LayerSpec::kConvolve) {
     winograd(in, skip, out);
   } else if (spec.kind != LayerSpec::kUp) {
@@ -115,7 +139,7 @@ void Layer::strided(const View& in, int side, int part, const View* skip, View o
   out.set_min(0, 0, 0);
   check(arithmetic_.product(channels, false)(
       Strided(type, at(in, side * x, side * y),
-              {{terms, in.stride(0)},
+              {{terms, 1},
                {width, side * in.stride(1)},
                {height, side * in.stride(2)},
                {side, in.stride(2)}}),
@@ -129,58 +153,39 @@ void Layer::strided(const View& in, int side, int part, const View* skip, View o
       out));
 }
 
-// Strips of four rows are mixed down and then across, into tiles of 6x6. Each of the 36 places is
-// one matrix product over the tiles of a few strips.
+// Each of the 36 places of a tile is one matrix product, over as many tiles as suit the cache.
 void Layer::winograd(const View& in, const View* skip, const View& out) const {
   const halide_type_t type = arithmetic_.type;
-  const int n = out.extent(0), left = out.min(1), width = out.extent(1), height = out.extent(2);
-  const int across = (width + 3) / 4, strips = (height + 3) / 4;
-  const int at_once = std::min((kTilesAtOnce + across - 1) / across, strips);
-  const int row = (4 * across + 2) * n,
-            place = round_up(std::max(at_once * across, kFewestTiles) * n, 64) +
-                    32;  // off each other's cache sets
+  const int n = out.extent(0);
   const size_t bytes = type.bytes();
+  const Scratch memory = borrow(bytes * 72 * kPlace);
+  char *mixes = static_cast<char*>(memory.get()), *products = mixes + 36 * kPlace * bytes;
+  for (int i = 0; i < 36; ++i) std::memset(mixes + i * kPlace * bytes, 0, kFewestTiles * n * bytes);
 
-  const Scratch memory = borrow(bytes * (14 * row + 72 * place));
-  char *before = static_cast<char*>(memory.get()), *zeros = before + 6 * row * bytes;
-  char *bias = zeros + row * bytes, *after = bias + row * bytes;
-  char *tiles = after + 6 * row * bytes, *products = tiles + 36 * place * bytes;
-  std::memset(before, 0, 7 * row * bytes);  // with the columns beyond the map
-  for (int i = 0; i < 36; ++i) std::memset(tiles + i * place * bytes, 0, kFewestTiles * n * bytes);
-  for (int x = 0; x < width; ++x) std::memcpy(bias + x * n * bytes, biases_[0].data(), n * bytes);
-
-  const auto rows = [&](const void* first, int pixels, int count, int stride) {
-    return Strided(type, first, {{pixels * n, 1}, {count, stride}, {1, 0}, {1, 0}});
+  const auto tiles = [&](const View* map, const Run& run, int rim) {
+    const int side = 4 + 2 * rim;
+    return Strided(
+        type, map ? static_cast<const void*>(at(*map, run.x - rim, run.y - rim)) : kZeros,
+        {{n, 1}, {side, n}, {side, map ? map->stride(2) : 0}, {run.count, map ? 4 * n : 0}});
   };
-  const auto columns = [&](const char* first, int count) {
-    return Strided(type, first, {{n, 1}, {count, n}, {across, 4 * n}, {6, row}});
+  const auto places = [&](const char* first, const Run& run) {
+    return Strided(type, first + run.first * n * bytes,
+                   {{n, 1}, {6, kPlace}, {6, 6 * kPlace}, {run.count, n}});
   };
-  const auto places = [&](const char* first, int strip) {
-    return Strided(type, first + strip * across * n * bytes,
-                   {{n, 1}, {6, place}, {across, n}, {6, 6 * place}});
-  };
-  for (int first = 0; first < strips; first += at_once) {
-    const int count = std::min(at_once, strips - first),
-              all = std::max(count * across, kFewestTiles);
-    const auto top = [&](int strip) {
-      return out.min(2) + std::min(4 * (first + strip), height - 4);
-    };
-    for (int i = 0; i < count; ++i) {
-      check(arithmetic_.winograd_in(rows(at(in, left - 1, top(i) - 1), width + 2, 6, in.stride(2)),
-                                    rows(before, width + 2, 6, row)));
-      check(arithmetic_.winograd_in(columns(before, 6), places(tiles, i)));
-    }
-    Strided result(type, products, {{n, 1}, {all, n}, {36, place}});
+  for (const std::vector<Run>& batch :
+       batches_over(area_of(out), std::min(kPlace / n, kMostTiles))) {
+    for (const Run& run : batch)
+      check(arithmetic_.winograd_in(tiles(&in, run, 1), places(mixes, run)));
+    const int all = std::max(batch.back().first + batch.back().count, kFewestTiles);
+    Strided result(type, products, {{n, 1}, {all, n}, {36, kPlace}});
     check(arithmetic_.product(n, true)(
-        Strided(type, tiles, {{n, 1}, {all, n}, {36, place}, {1, 0}}),
+        Strided(type, mixes, {{n, 1}, {all, n}, {36, kPlace}, {1, 0}}),
         Strided(type, weights_[0].data(), {{n, 1}, {n, n}, {1, 0}, {36, n * n}}),
         Buffer<void, 1>(biases_[0]), result, result));
-    for (int i = 0; i < count; ++i) {
-      check(arithmetic_.winograd_out(places(products, i), columns(after, 4)));
-      check(arithmetic_.winograd_end(
-          rows(after, width, 6, row), Strided(type, bias, {{width * n, 1}}),
-          rows(skip ? at(*skip, left, top(i)) : zeros, width, 4, skip ? skip->stride(2) : 0),
-          spec.relu ? 0 : kNoFloor, rows(at(out, left, top(i)), width, 4, out.stride(2))));
+    for (const Run& run : batch) {
+      check(arithmetic_.winograd_out(places(products, run), Buffer<void, 1>(biases_[0]),
+                                     tiles(skip, run, 0), spec.relu ? 0 : kNoFloor,
+                                     tiles(&out, run, 0)));
     }
   }
 }

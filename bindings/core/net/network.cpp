@@ -12,11 +12,46 @@ Rect around(const Rect& a, const Rect& b) {
           std::max(a.y + a.height, b.y + b.height) - top};
 }
 
+// A 1x1 layer that keeps the features' count only mixes them, which a 3x3 layer after it can do
+// too.
+bool starts_with_a_mix(const std::vector<LayerSpec>& layers) {
+  const auto adds = [](const LayerSpec& layer) { return layer.skip == 1; };
+  return layers.size() > 1 && layers[0].channels == kNetFeatures &&
+         layers[1].kind == LayerSpec::kConvolve && std::none_of(layers.begin(), layers.end(), adds);
+}
+
+// The parameters of those two layers, as one of 3x3.
+std::vector<float> folded(const float*& next) {
+  constexpr int n = kNetFeatures;
+  const float *mix = next, *taps = mix + (n + 1) * n;  // the mix's last row is its biases
+  next = taps + (9 * n + 1) * n;
+  std::vector<float> both(9 * n * n);
+  both.insert(both.end(), next - n, next);
+  for (int tap = 0; tap < 9; ++tap) {
+    for (int in = 0; in <= n; ++in) {
+      float* sums = &both[(in < n ? tap * n + in : 9 * n) * n];
+      for (int i = 0; i < n; ++i) {
+        for (int out = 0; out < n; ++out)
+          sums[out] += mix[in * n + i] * taps[(tap * n + i) * n + out];
+      }
+    }
+  }
+  return both;
+}
+
 }  // namespace
 
 Network::Network(const NetWeights& weights, const Arithmetic& arithmetic) : arithmetic(arithmetic) {
   const float* next = weights.parameters;
-  for (const LayerSpec& spec : weights.layers) {
+  const int dropped = starts_with_a_mix(weights.layers);
+  if (dropped) {
+    const std::vector<float> both = folded(next);
+    const float* own = both.data();
+    layers_.emplace_back(weights.layers[1], kNetFeatures, own, arithmetic);
+  }
+  for (size_t i = 2 * dropped; i < weights.layers.size(); ++i) {
+    LayerSpec spec = weights.layers[i];
+    if (spec.skip) spec.skip -= dropped;
     const int inputs = layers_.empty() ? kNetFeatures : layers_.back().spec.channels;
     layers_.emplace_back(spec, inputs, next, arithmetic);
   }
@@ -44,18 +79,22 @@ int Network::reach() const {
 Map Network::answer(const std::function<View(const Rect&)>& features, const Rect& cells) const {
   const std::vector<Rect> rects = extents(cells);
   std::vector<std::optional<Map>> maps(rects.size());
-  const View& first = maps[1].emplace(arithmetic.type, layers_[0].spec.channels, rects[1]).view;
-  for (int y = rects[1].y, end = y + rects[1].height; y < end; ++y) {
-    const Rect row{rects[1].x, y, rects[1].width, 1};
-    layers_[0].run(features(row).cropped(2, 0, kNetFeatures).transposed(1, 2).transposed(0, 1),
-                   nullptr, first.cropped(2, y, 1));
+  const Rect read{rects[0].x, rects[0].y, round_up(rects[0].width, 16), rects[0].height};
+  const View& first = maps[0].emplace(arithmetic.type, kNetFeatures, read).view;
+  const halide_type_t bits(halide_type_int, arithmetic.type.bits);
+  for (int y = read.y; y < read.y + read.height; ++y) {
+    const View row = features({read.x, y, rects[0].width, 1});
+    const halide_dimension_t planes[] = {{0, read.width, 1}, {0, kNetFeatures, row.stride(2)}};
+    check(arithmetic.transpose(
+        Buffer<void, 2>(bits, row.data(), 2, planes),
+        Buffer<void, 2>(bits, first.sliced(2, y).data(), kNetFeatures, read.width)));
   }
-  for (size_t i = 2; i < maps.size(); ++i) {
+  for (size_t i = 1; i < maps.size(); ++i) {
     const Layer& layer = layers_[i - 1];
     layer.run(maps[i - 1]->view, layer.spec.skip ? &maps[layer.spec.skip]->view : nullptr,
               maps[i].emplace(arithmetic.type, layer.spec.channels, rects[i]).view);
-    for (size_t done = 1; done < i; ++done) {
-      const auto adds = [&](const Layer& later) { return later.spec.skip == done; };
+    for (size_t done = 0; done < i; ++done) {
+      const auto adds = [&](const Layer& later) { return done && later.spec.skip == done; };
       if (std::none_of(layers_.begin() + i, layers_.end(), adds)) maps[done].reset();
     }
   }

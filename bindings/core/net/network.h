@@ -13,6 +13,7 @@ class Network {
   int reach() const;
 
   // `features` gives one row at a time, as (x, y, plane), so that it never leaves the cache.
+  // A plane more must follow its 32, since rows are read in whole vectors.
   Map answer(const std::function<View(const Rect&)>& features, const Rect& cells) const;
 
   const Arithmetic& arithmetic;

@@ -10,7 +10,7 @@ namespace {
 using Spec = LayerSpec;
 
 constexpr char kMagic[8] = {'T', 'C', 'A', 'M', 'N', 'E', 'T', '\0'};
-constexpr uint32_t kMostLayers = 64, kMostChannels = 256;
+constexpr uint32_t kMostLayers = 64;
 constexpr int kMostLevels = 3;
 constexpr char kDamaged[] = "the weights file is cut or damaged";
 
@@ -35,7 +35,7 @@ int64_t count_parameters(const std::vector<Spec>& layers) {
     require(channels > 0 && channels <= kMostChannels && (channels % 16 == 0 || channels % 24 == 0),
             kDamaged);
     require(kind == Spec::kConvolve ? channels == in.channels : !relu, kDamaged);
-    require(kind == Spec::kPointwise || maps.size() > 1, kDamaged);  // the features lie in planes
+    require(kind == Spec::kPointwise || maps.size() > 1, kDamaged);
     require(!skip || (skip < maps.size() && maps[skip].channels == channels &&
                       maps[skip].level == out.level),
             kDamaged);

@@ -9,7 +9,7 @@ namespace turbocam {
 // A weights file holds one network for each.
 enum class NetKind { kMosaic, kPicture };
 
-constexpr int kNetFeatures = 32, kNetAnswers = 16;
+constexpr int kNetFeatures = 32, kNetAnswers = 16, kMostChannels = 256;
 
 // Map 0 is the features, and map i the output of layer i, counted from 1.
 struct LayerSpec {

@@ -27,7 +27,9 @@ def output(out: NDArray[Any] | None, shape: tuple[int, ...], dtype: np.dtype[Any
     """The caller's array, checked, or a new one."""
     if out is None:
         size = math.prod(shape) * dtype.itemsize
-        return np.empty(shape, dtype) if size < _LEAST_REUSED else _native.result_memory(size).view(dtype).reshape(shape)
+        return (
+            np.empty(shape, dtype) if size < _LEAST_REUSED else _native.result_memory(size).view(dtype).reshape(shape)
+        )
     if not isinstance(out, np.ndarray) or out.shape != shape or out.dtype != dtype:
         raise TurbocamError(f"out must be an array of {dtype} with the shape {shape}")
     return out

@@ -48,7 +48,9 @@ class Network(nn.Module):
 
     def corrected(self, features: Tensor, smooth: Tensor, quick: bool = False) -> Tensor:
         """YUV samples, from the planes of an `Example`. `quick`: in 16-bit floats."""
-        inputs = features[:, :FEATURES].to(torch.bfloat16 if quick else torch.float32, memory_format=torch.channels_last)
+        inputs = features[:, :FEATURES].to(
+            torch.bfloat16 if quick else torch.float32, memory_format=torch.channels_last
+        )
         with torch.autocast("cpu", torch.bfloat16, enabled=quick):
             answer = self(inputs).to(torch.float32, memory_format=torch.contiguous_format)
         luma, chroma, gains = answer.split([4, 8, 4], dim=1)
