@@ -8,13 +8,13 @@ namespace {
 constexpr float kJump = 1;  // stops
 
 // What the network is told at its two scales, as (luma, chroma): shares of the noise at that scale
-// and at the next, and a least level in samples. They were fitted, on simulated pictures, to
-// version 1 weights.
+// and at the next, and a least level in samples. They are set so that version 1 weights get about
+// what they were trained on.
 struct Mix {
   float own, coarser, least;
 };
-constexpr Mix kForNet[2][2] = {{{1.3f, 0.95f, 40}, {0.75f, 0.5f, 18}},
-                               {{1.3f, 0, 0}, {0.85f, 0.35f, 0}}};
+constexpr Mix kForNet[2][2] = {{{1.2f, 1.05f, 75}, {0.75f, 0.5f, 18}},
+                               {{1.2f, 0, 0}, {0.75f, 0.4f, 0}}};
 
 }  // namespace
 
