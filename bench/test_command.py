@@ -1,11 +1,14 @@
 """The whole command, from the start of its process to the last byte, beside a plain script."""
 
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
 
+import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 
 import turbocam
 from turbocam.simulation import Sensor, chart, expose
@@ -14,14 +17,40 @@ RAWPY = "cv2.imwrite(sys.argv[2], rawpy.imread(sys.argv[1]).postprocess(use_came
 PEERS = {
     "rawpy to jpg": ["-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.jpg"],
     "rawpy to png": ["-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.png"],
+    "rawpy from lossless": ["-c", f"import cv2, rawpy, sys; {RAWPY}", "lossless.dng", "out.jpg"],
     "import numpy": ["-c", "import numpy"],
 }
 OURS = {
     "develop to jpg": ("develop a.dng -o out.jpg --force", "rawpy to jpg"),
     "develop to png": ("develop a.dng -o out.png --force", "rawpy to png"),
+    "develop lossless": ("develop lossless.dng -o out.jpg --force", "rawpy from lossless"),
+    "develop a dump": (
+        "develop a.raw10 --size 4000x3000 --packing raw10 --pattern GRBG -o out.jpg --force",
+        "rawpy to jpg",
+    ),
+    "develop a folder": ("develop six/ -o out/ --format jpg --force", "rawpy to jpg"),
     "denoise a jpg": ("denoise a.jpg -o out.jpg --force", "rawpy to jpg"),
     "help": ("--help", "import numpy"),
 }
+
+
+def save_lossless(source, target):
+    """In tiles of lossless JPEG with two components, as cameras write it."""
+    with tifffile.TiffFile(source) as file:
+        page = file.pages[0]
+        mosaic, own = page.asarray(), [tag for tag in page.tags if tag.code > 33000 and tag.code != 34665]
+        tags = [(tag.code, tag.dtype, tag.count, tag.value, True) for tag in own]
+    padded = np.pad(mosaic, [(0, -side % 256) for side in mosaic.shape])
+    tiles = padded.reshape(len(padded) // 256, 256, -1, 128, 2).swapaxes(1, 2).reshape(-1, 256, 128, 2)
+    encoded = (imagecodecs.jpeg8_encode(tile, lossless=True, bitspersample=16) for tile in tiles)
+    layout = {"shape": mosaic.shape, "dtype": "u2", "tile": (256, 256), "compression": 7, "bitspersample": 16}
+    tifffile.imwrite(target, encoded, photometric=32803, metadata=None, extratags=tags, **layout)
+
+
+def packed(mosaic):
+    """As MIPI's RAW10."""
+    fours = mosaic.reshape(-1, 4)
+    return np.column_stack([fours >> 2, (fours & 3) @ [1, 4, 16, 64]]).astype(np.uint8)
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +59,11 @@ def folder(tmp_path_factory):
     folder, part = tmp_path_factory.mktemp("files"), expose(chart((1000, 750)), Sensor.preset("N6", 800))
     turbocam.write_dng(folder / "a.dng", replace(part, mosaic=np.tile(part.mosaic, (4, 4)), noise=None))
     turbocam.write_picture(folder / "a.jpg", turbocam.develop(folder / "a.dng", denoise="off"))
+    save_lossless(folder / "a.dng", folder / "lossless.dng")
+    packed(np.tile(part.mosaic, (4, 4)) // ((int(part.white) + 1) // 1024)).tofile(folder / "a.raw10")
+    (folder / "six").mkdir()
+    for number in range(6):
+        shutil.copy(folder / "a.dng", folder / f"six/{number}.dng")
     return folder
 
 
@@ -39,5 +73,5 @@ def test_command(record, device, folder, name):
         pytest.skip("the command does not run on a device")
     line, peer = OURS.get(name, ("", None))
     command = [sys.executable, *PEERS.get(name, ["-m", "turbocam", *line.split()])]
-    facts = {"group": "command", "pixels": 12_000_000, "job": name, "peer": peer}
+    facts = {"group": "command", "pixels": 12_000_000 * (6 if "folder" in name else 1), "job": name, "peer": peer}
     record(lambda: subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL), **facts)

@@ -3,12 +3,15 @@
 #include "kernels.h"
 
 namespace turbocam {
+namespace {
 
 Tile copy_of(const Planes& planes, Size size, const Rect& rect) {
   Tile tile(rect, planes.channels());
   copy_planes(Window(planes, size, rect).as<int16_t>(), tile);
   return tile;
 }
+
+}  // namespace
 
 void Stored::shape_like(const Source& source) {
   size_ = source.size();

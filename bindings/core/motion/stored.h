@@ -33,6 +33,4 @@ class Stored : public Source {
 };
 
 // A rectangle of planes that hold `size`, mirrored where it lies outside.
-Tile copy_of(const Planes& planes, Size size, const Rect& rect);
-
 }  // namespace turbocam

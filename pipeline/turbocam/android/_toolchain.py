@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from tqdm import tqdm
@@ -111,8 +112,9 @@ def _cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Pa
     return place
 
 
-def kernel_names(target: Target, with_ala: bool = True) -> list[str]:
-    return run([*_RECIPE, "names", "--target", target.name, *["--without-ala"] * (not with_ala)]).split()
+@cache
+def kernel_names(target: Target, with_ala: bool = True) -> tuple[str, ...]:
+    return tuple(run([*_RECIPE, "names", "--target", target.name, *["--without-ala"] * (not with_ala)]).split())
 
 
 def kernels(target: Target, progress: bool) -> Path:

@@ -58,7 +58,7 @@ class Network(nn.Module):
         return smooth + change.reshape(smooth.shape)
 
     def start_from(self, other: "Network") -> None:
-        """Give the answers of a network with the same layers, none of them wider. No old channel reads a new one yet."""
+        """Give the answers of a network with the same layers, none wider. No old channel reads a new one yet."""
         for (name, own), given in zip(self.named_parameters(), other.parameters(), strict=True):
             wide, narrow = (p.data.unflatten(0, (2 if "rows" in name else 1, -1)) for p in (own, given))
             wide[:, : narrow.shape[1]] = 0
