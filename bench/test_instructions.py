@@ -14,7 +14,7 @@ from turbocam._api.methods import denoiser_of
 from turbocam.android import Device
 from turbocam.simulation import Sensor, chart, expose
 
-SIZE = (480, 224)  # four whole tiles
+SIZE = (480, 224)  # two whole tiles
 NET_SIZE = (448, 192)  # one of the network's
 
 

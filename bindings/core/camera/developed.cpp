@@ -59,8 +59,6 @@ void DevelopedSink::fill(Size size, int apron, const TileMaker& make) const {
 void DevelopedSink::write(Planes yuv) const {
   const Rect r = rect_of(yuv).clipped(crop_);
   if (r.width == 0 || r.height == 0) return;
-  if (step_x_ == out_.channels * bytes_of(out_.type))
-    prefetch_rows(upright(r).data(), step_y_, step_x_ * r.width, r.height);
   const bool corrected = hues_.data() || look_.has_gain_table();
   Pixels<float> correction(4, rect_of(yuv));
   if (hues_.data()) {

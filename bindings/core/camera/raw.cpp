@@ -74,7 +74,7 @@ Tile RawSource::read(const Rect& rect) const {
   const Rect cells = rect.halved().grown(kDemosaicReach);
   if (!kept_.data() || !rect_of(kept_.raw_buffer()).holds(cells))
     return demosaiced(sites(cells), rect);
-  return demosaiced(fetched(crop(kept_, cells)), rect);
+  return demosaiced(crop(kept_, cells), rect);
 }
 
 void RawSource::read_half(Planes half, const LumaReader& reader) const {

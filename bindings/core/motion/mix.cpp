@@ -114,7 +114,6 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& 
       copy_planes(resampled(pick(moved.picture.half, 1, 2), half, 1, flow, own.grown(2)),
                   pick(b_half, 1, 2));
 
-    fetched(crop(out.full, core));
     Tile one(own, 1), weights(own, 2);
     one.fill(kOneFrame);
     const std::optional<Tile> b_counts =

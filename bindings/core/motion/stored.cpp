@@ -32,8 +32,7 @@ void Stored::shape_like(const Source& source) {
 void Stored::copy(const Source& source, bool counted) {
   shape_like(source);
   for_each_even_tile(size_, [&](const Rect& rect) {
-    fetched(crop(full, rect));
-    source.read_half(fetched(crop(half, rect.halved())),
+    source.read_half(crop(half, rect.halved()),
                      [&](const Planes& planes) { copy_planes(planes, crop(full, rect)); });
     if (counted) crop(counts, rect.halved()).fill(kOneFrame);
   });
@@ -57,7 +56,7 @@ Tile Stored::read(const Rect& rect) const {
 
 void Stored::read_half(Planes out, const LumaReader& reader) const {
   if (reader) reader(crop(full, rect_of(out).doubled()));
-  copy_planes(fetched(crop(half, rect_of(out))), out);
+  copy_planes(crop(half, rect_of(out)), out);
 }
 
 Buffer<float, 3> Stored::noise_left() const {

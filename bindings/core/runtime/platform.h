@@ -20,11 +20,4 @@ bool has_half_floats();
 // Does nothing where there is no fork().
 void around_fork(void (*before)(), void (*after)());
 
-// A hint: these bytes will be read soon.
-inline void prefetch([[maybe_unused]] const void* line) {
-#ifdef __GNUC__
-  __builtin_prefetch(line, 0, 2);
-#endif
-}
-
 }  // namespace turbocam

@@ -23,7 +23,7 @@ Pyramid::Pyramid(const Source& source, Arena& arena, const LumaReader& reader) {
   }
 
   for_each_even_tile(source.size(), [&](const Rect& rect) {
-    source.read_half(fetched(crop(levels_[0].noisy, rect.halved())), reader);
+    source.read_half(crop(levels_[0].noisy, rect.halved()), reader);
   });
   for (size_t i = 1; i < levels_.size(); ++i) {
     const Level& finer = levels_[i - 1];

@@ -2,12 +2,11 @@
 
 #include <cstring>
 
-#include "runtime/platform.h"
-
 namespace turbocam {
 namespace {
 
-constexpr Size kTileWithApron{256, 128};  // more where the apron would eat it up
+// Wide, so that the processor fetches rows ahead. Larger where the apron would eat it up.
+constexpr Size kTileWithApron{512, 128};
 constexpr int kBorder = 2;
 constexpr int kLine = 32;  // samples in a cache line
 
@@ -59,7 +58,7 @@ bool inside(const Rect& rect, Size size) { return Rect{0, 0, size.width, size.he
 
 Size largest_core(int apron) {
   const int scale = apron > 16 ? 1 + (apron + 31) / 32 : 1;
-  return {scale * kTileWithApron.width - 2 * apron, scale * kTileWithApron.height - 2 * apron};
+  return {std::max(scale, 2) * kTileWithApron.width / 2 - 2 * apron, scale * kTileWithApron.height - 2 * apron};
 }
 
 // Cuts `length` into near-equal parts of at most `most`, at multiples of 16.
@@ -101,20 +100,6 @@ Planes pick(const Planes& planes, int first, int count) {
   Planes view = planes.cropped(2, first, count);
   view.translate(2, -first);
   return view;
-}
-
-void prefetch_rows(const void* first, int64_t stride, size_t row_bytes, int rows) {
-  for (int y = 0; y < rows; ++y) {
-    for (size_t x = 0; x < row_bytes; x += 64)
-      prefetch(static_cast<const char*>(first) + y * stride + x);
-  }
-}
-
-const Planes& fetched(const Planes& planes) {
-  for (int c = 0; c < planes.channels(); ++c)
-    prefetch_rows(planes.data() + int64_t{c} * planes.stride(2), 2 * planes.stride(1),
-                  2 * planes.width(), planes.height());
-  return planes;
 }
 
 void copy_planes(const Planes& from, const Planes& to) {
@@ -188,7 +173,6 @@ Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int 
   if (inside(at, rows.size)) {
     first = static_cast<char*>(image.data) + at.y * image.row_stride + at.x * rows.pixel;
     row = static_cast<int>(image.row_stride / bytes);
-    prefetch_rows(first, image.row_stride, rows.pixel * rect.width, rect.height);
   } else {
     memory_ = borrow(rows.pixel * rect.width * rect.height);
     first = static_cast<char*>(memory_.get());
@@ -201,7 +185,7 @@ Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int 
 
 Window::Window(const Planes& level, Size size, const Rect& rect) {
   if (inside(rect, size)) {
-    Buffer::operator=(fetched(turbocam::crop(level, rect)));
+    Buffer::operator=(turbocam::crop(level, rect));
     return;
   }
   const int area = rect.width * rect.height;

@@ -51,10 +51,6 @@ Planes crop(const Planes& planes, const Rect& rect);
 Planes pick(const Planes& planes, int first, int count = 1);  // numbered from 0 again
 inline Buffer<int16_t, 2> plane(const Planes& planes, int index) { return planes.sliced(2, index); }
 
-// A tile's rows are too short for the processor to see that it should fetch ahead. These ask it to.
-void prefetch_rows(const void* first, int64_t stride, size_t row_bytes, int rows);
-const Planes& fetched(const Planes& planes);
-
 void copy_planes(const Planes& from, const Planes& to);  // `from` covers `to`
 
 // Planes in scratch memory, with room for a border of two pixels.
