@@ -22,7 +22,7 @@ def rng():
 
 @pytest.fixture(scope="session")
 def scene():
-    """Wider and taller than a tile, so that every result crosses seams."""
+    """Taller than a tile, so that every result crosses seams."""
     picture = chart((400, 272))
     picture.flags.writeable = False
     return picture

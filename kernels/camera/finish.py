@@ -30,13 +30,16 @@ def to_light(g: Any) -> list[hl.Expr]:
     return [hl.select(g.corrected != 0, *pair) for pair in zip(fixed, plain, strict=True)]
 
 
+def by_rows(colour: hl.Func, output: hl.Func) -> hl.Func:
+    colour.compute_at(output, y).store_root().align_bounds(x, 16).fold_storage(y, 1)
+    return colour.bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+
+
 def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr) -> None:
     """The arithmetic runs on vectors, a row at a time; the last step places single values."""
     output.output_buffer().dim(0).set_bounds(0, channels).dim(1).set_stride(hl.Expr())
     output.unroll(c)
-    colour.compute_at(output, y).store_root().align_bounds(x, 16).fold_storage(y, 1)
-    colour.bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
-    colour.specialize(corrected != 0)
+    by_rows(colour, output).specialize(corrected != 0)
 
 
 def encode(g: Any, light: list[hl.Expr]) -> None:
@@ -47,7 +50,7 @@ def encode(g: Any, light: list[hl.Expr]) -> None:
     g.output[c, x, y] = g.tone[hl.unsafe_promise_clamped(hl.i32(index[x, y, c]), 0, 65535 >> hl.i32(spare))]
     g.tone.dim(0).set_min(0)
     schedule(index, g.output, 3, g.corrected)
-    g.output.unroll(x, 8, GUARD)
+    g.output.unroll(x, 16, GUARD)
     shape = g.output.output_buffer()
     g.output.specialize(shape.dim(1).stride() == 3)
 

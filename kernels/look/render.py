@@ -9,7 +9,7 @@ from typing import Any
 
 import halide as hl
 
-from camera.finish import encode, schedule, to_light
+from camera.finish import by_rows, encode, schedule, to_light
 from common import F32, I16, c, stage, x, y
 from grids import Bilinear
 from look.surroundings import brightness
@@ -53,7 +53,10 @@ class Look:
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        encode(self, rolled_off(locally_lit(self), *(self.settings[i] for i in (4, 5, 6))))
+        lit = stage("lit", hl.mux(c, locally_lit(self)), c)  # in one loop with the shoulder, divisions would stall it
+        shown = rolled_off([lit[x, y, i] for i in range(3)], *(self.settings[i] for i in (4, 5, 6)))
+        encode(self, shown)
+        by_rows(lit, self.output).specialize(self.corrected != 0)
 
 
 @hl.generator(name="look_linear")

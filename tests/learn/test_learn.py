@@ -27,7 +27,8 @@ def torch(need):
 
 
 @pytest.mark.parametrize(
-    ("kind", "shape"), [("raw", None), ("picture", None), ("raw", ((16, 48), 0)), ("picture", ((16, 24, 64), 1))]
+    ("kind", "shape"),
+    [("raw", None), ("picture", None), ("raw", ((16, 48), 0)), ("raw", ((32, 256), 1)), ("picture", ((16, 24, 64), 1))],
 )
 def test_the_kernels_match_pytorch_across_tiles(torch, scene, tmp_path, kind, shape):
     from turbocam.learn import _examples
@@ -43,22 +44,18 @@ def test_the_kernels_match_pytorch_across_tiles(torch, scene, tmp_path, kind, sh
     net, wide = Net(tmp_path / "w"), np.hstack([scene, scene[:, :160]])
     frame = expose(wide, Sensor.preset("N6", 1600), Camera("RGGB"))
     if kind == "raw":
-        example, found = (
-            _examples.raw_example(frame, wide),
-            turbocam.develop(frame, denoise=net, tone="srgb", bits=16),
-        )
+        example = _examples.raw_example(frame, turbocam.develop(frame, denoise=net, tone="srgb", bits=16) / 65535)
     else:
         noisy = turbocam.develop(frame, denoise="off", bits=16)
         example = _examples.picture_example(noisy, turbocam.denoise(noisy, net) / 65535)
-        found = example.truth.transpose(1, 2, 0).astype(np.float32).clip(0, 1)
+    found = example.truth.astype(np.float32).clip(0, 1)
     (network := Network(networks[kind].layers)).load_flat(networks[kind].values)
     features, smooth = (torch.tensor(array[None]).float() for array in (example.features, example.smooth))
     with torch.no_grad():
         expected, turbo = (
-            finished([example], yuv)[0].clamp(0, 1).permute(1, 2, 0).numpy()
-            for yuv in (network.corrected(features, smooth), smooth)
+            finished([example], yuv)[0].clamp(0, 1).numpy() for yuv in (network.corrected(features, smooth), smooth)
         )
-    inner = np.s_[40:-40, 40:-40]
+    inner = np.s_[..., 20:-20, 20:-20]
     assert psnr(found[inner], expected[inner]) > 58  # tiles differ in Turbo's apron; features were halves
     assert psnr(found[inner], turbo[inner]) < 45
 
@@ -79,7 +76,7 @@ def test_the_network_beats_turbo(scene, iso, finished_gain):
         (lambda good: good[:-4], "cut"),
         (lambda _: pickle.dumps({}), "not a turbocam weights"),
         (lambda good: good[:8] + b"\3" + good[9:], "version 2, not 3"),
-        (lambda good: good[:20] + b"\x20" + good[21:], "damaged"),
+        (lambda good: good[:20] + b"\x30" + good[21:], "damaged"),
         (lambda good: good[:-4] + b"\xff" * 4, "NaN"),
     ],
 )
@@ -213,3 +210,32 @@ def test_a_network_of_another_shape_trains_and_runs(torch, cli, frame):
     assert weights_file.unpack(weights_file.read("w"))["raw"].layers == u_net((16, 16, 32), 1)
     assert psnr(turbocam.develop(frame, denoise=Net("w")), turbocam.develop(frame)) > 40
     assert "multiples of 16 or 24" in cli("train", "-o", "x", "--widths", "20,32", code=1).err
+
+
+def test_widened_weights_start_from_the_same_answers(torch, cli, frame):
+    old = weights_file.FIRST_SHIPPED
+    cli("train", "-o", "w", "--kind", "raw", "--steps", 1, "--widths", "32,48", "--start", old)
+    assert weights_file.unpack(weights_file.read("w"))["raw"].layers == u_net((32, 48), 2)
+    before, after, turbo = (turbocam.develop(frame, denoise=m, tone="srgb") for m in (Net(old), Net("w"), "turbo"))
+    assert psnr(after, before) > psnr(turbo, before) + 6
+    assert "can be widened" in cli("train", "-o", "x", "--widths", "16,32", "--start", old, code=1).err
+
+
+def test_soap_solves_an_ill_conditioned_fit_that_adam_does_not(torch):
+    from turbocam.learn._soap import Soap
+
+    torch.manual_seed(0)
+    inputs = torch.randn(400, 12) * torch.logspace(0, -1.5, 12) @ torch.linalg.qr(torch.randn(12, 12)).Q
+    truth = torch.randn(4, 12)
+    ours, theirs = (torch.zeros(4, 12, requires_grad=True) for _ in range(2))
+    soap, adam = Soap([ours]), torch.optim.Adam([theirs])
+    for step in range(1, 801):
+        ours.grad = theirs.grad = None
+        sum((inputs @ (own - truth).T).square().mean() for own in (ours, theirs)).backward()
+        adam.param_groups[0]["lr"] = rate = 0.05 * (1 - step / 800)
+        adam.step()
+        soap.descend(step, rate)
+        if step == 200:
+            saved, soap = soap.state(), Soap([ours])
+            soap.restore(saved)
+    assert (ours - truth).abs().max() < 0.01 < 0.2 < (theirs - truth).abs().max()

@@ -85,3 +85,14 @@ def test_a_failing_kernel_raises_and_the_next_call_works(frame):
     with pytest.raises(TurbocamError, match="a kernel failed: Input buffer weights is accessed at 31"):
         _native.call_kernel("square", [(small, []), (large, [])])
     assert turbocam.develop(frame).any()
+
+
+def test_large_results_share_no_memory_while_they_are_in_use(rng):
+    picture = rng.integers(0, 256, (1500, 2000, 3), np.uint8)
+    corner = turbocam.denoise(picture, "off")[:9, :9]
+    others = [turbocam.denoise(255 - picture, "off") for _ in range(3)]
+    assert not np.shares_memory(others[0], others[1])
+    assert others[0].flags.carray
+    del others
+    assert_array_equal(turbocam.denoise(picture // 2, "off"), picture // 2)
+    assert_array_equal(corner, picture[:9, :9])

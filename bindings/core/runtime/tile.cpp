@@ -58,7 +58,8 @@ bool inside(const Rect& rect, Size size) { return Rect{0, 0, size.width, size.he
 
 Size largest_core(int apron) {
   const int scale = apron > 16 ? 1 + (apron + 31) / 32 : 1;
-  return {std::max(scale, 2) * kTileWithApron.width / 2 - 2 * apron, scale * kTileWithApron.height - 2 * apron};
+  return {std::max(scale, 2) * kTileWithApron.width / 2 - 2 * apron,
+          scale * kTileWithApron.height - 2 * apron};
 }
 
 // Cuts `length` into near-equal parts of at most `most`, at multiples of 16.

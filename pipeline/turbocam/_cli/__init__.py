@@ -1,5 +1,6 @@
 """The `turbocam` command. Each subcommand is a module here, imported only when it is wanted."""
 
+import atexit
 import gc
 import importlib
 import logging
@@ -7,6 +8,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -80,9 +82,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 1
 
 
+def _leave(codes: list[int]) -> None:
+    """Without taking each module apart. If something cannot be flushed, Python goes on to say so."""
+    with suppress(OSError, ValueError, AttributeError, IndexError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(codes[0])
+
+
 def run() -> NoReturn:
-    """`main` as a whole process. The collector would search the modules again and again, at the start and the end."""
+    """`main` as a whole process, which spends little on collecting garbage."""
     gc.set_threshold(100_000)
-    code = main()
-    gc.freeze()
-    sys.exit(code)
+    codes: list[int] = []
+    atexit.register(_leave, codes)  # runs after the handlers that the command adds
+    codes.append(main())
+    sys.exit(codes[0])
