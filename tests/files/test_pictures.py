@@ -183,3 +183,28 @@ def test_fuzzed_pictures_are_read_or_refused(tmp_path, scene, rng, request, suff
         except TurbocamError:
             refused += 1
     assert refused > 0
+
+
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+@pytest.mark.parametrize(
+    "how", [{}, {"progressive": True}, {"subsampling": 1}, {"keep_rgb": True}, {"restart_marker_rows": 1}]
+)
+def test_a_jpeg_is_read_as_pillow_reads_it(scene, tmp_path, mode, how):
+    Image.fromarray(scene[:67, :91]).convert(mode).save(tmp_path / "a.jpg", **how)
+    assert_array_equal(read_picture(tmp_path / "a.jpg"), Image.open(tmp_path / "a.jpg"))
+
+
+def test_a_colour_profile_of_several_segments_is_kept_or_named(cli, scene, rng):
+    Image.fromarray(scene).save("a.jpg", icc_profile=(icc := rng.bytes(150_000)))
+    cli("denoise", "a.jpg", "-o", "b.jpg")
+    assert Image.open("b.jpg").info["icc_profile"] == icc
+    Path("c.jpg").write_bytes(Path("a.jpg").read_bytes().replace(b"ICC_PROFILE\0\2", b"ELSE______\0\0\2"))
+    assert "colour profile lacks a part" in cli("denoise", "c.jpg", "-o", "d.jpg").err
+
+
+def test_jpegs_of_other_kinds_are_refused_by_name(scene, tmp_path):
+    Image.fromarray(scene).convert("CMYK").save(tmp_path / "a.jpg")
+    (tmp_path / "b.jpg").write_bytes(imagecodecs.jpeg8_encode(scene * np.uint16(16), bitspersample=12))
+    for name, cause in (("a.jpg", "CMYK"), ("b.jpg", "12 bits")):
+        with pytest.raises(TurbocamError, match=cause):
+            read_picture(tmp_path / name)

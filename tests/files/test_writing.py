@@ -1,6 +1,7 @@
 import io
 import json
 import subprocess
+from base64 import b64encode
 from dataclasses import replace
 from datetime import datetime
 
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 import rawpy
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
+from PIL import Image, ImageCms
 
 from turbocam import Metadata, RawFrame, TurbocamError, develop, read_picture, read_raw, write_dng, write_picture
 from turbocam._runtime.output_file import whole_file
@@ -123,3 +124,21 @@ def test_strips_join_into_the_file_of_one_encoder(tmp_path, rng, shape):
     whole = imagecodecs.jpeg8_encode(pixels, level=95, subsampling="444" if len(shape) == 3 else None)
     assert_array_equal(Image.open(tmp_path / "a.jpg"), Image.open(io.BytesIO(whole)))
     assert_array_equal(read_picture(tmp_path / "a.jpg"), imagecodecs.jpeg8_decode(whole))
+
+
+@pytest.mark.parametrize("suffix", ["png", "jpg"])
+def test_chromium_shows_every_strip(browser, tmp_path, suffix):
+    rows = np.arange(1200) // 8 * 37 % 256
+    write_picture(path := tmp_path / f"a.{suffix}", np.tile(rows.astype(np.uint8)[:, None, None], (1, 1400, 3)))
+    (page := tmp_path / "a.html").write_text(f'<img id=a src="data:;base64,{b64encode(path.read_bytes()).decode()}">')
+    script = """const pen = new OffscreenCanvas(1400, 1200).getContext("2d"); pen.drawImage(a, 0, 0);
+        document.title = pen.getImageData(1399, 0, 1, 1200).data.filter((_, i) => i % 4 == 1).join()"""
+    shown = browser(page, script).partition("<title>")[2].partition("<")[0]
+    assert abs(np.array(shown.split(","), int) - rows).max() <= (suffix == "jpg")
+
+
+def test_the_colour_profile_is_srgb(tmp_path, scene):
+    write_picture(tmp_path / "a.jpg", scene, Metadata())
+    picture = Image.open(tmp_path / "a.jpg")
+    shown = ImageCms.profileToProfile(picture, io.BytesIO(picture.info["icc_profile"]), ImageCms.createProfile("sRGB"))
+    assert abs(np.subtract(shown, picture, dtype=int)).max() <= 1

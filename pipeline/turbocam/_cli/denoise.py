@@ -39,19 +39,23 @@ def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], fo
 
 @click.command("denoise")
 @options.inputs
-@options.picture_output
+@options.file_or_folder(".png, .jpg, .tif, .npy or video")
 @click.option(
     "--format",
     "suffix",
     type=options.any_case("png", "jpg", "tif", "npy"),
     help="Of files in a folder.  [default: the input's, or png if that is not written]",
 )
-@options.quality
+@options.quality("JPEG and video")
 @options.force
 @options.folders
 @options.method("--method", "--denoise")
 @options.sigma
-@click.option("--temporal/--no-temporal", default=True, help="In a video, use the frames before each one too.")
+@click.option(
+    "--temporal/--no-temporal",
+    default=True,
+    help="In a video, use the frames before each one too.  [default: temporal]",
+)
 @options.threads
 def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, **flags: Any) -> int:
     """Denoise finished pictures (JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP) and videos, or those in folders.

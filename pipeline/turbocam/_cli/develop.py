@@ -72,14 +72,14 @@ def save(
 
 @click.command("develop")
 @options.inputs
-@options.picture_output
+@options.file_or_folder(".png, .jpg, .tif, .npy or .dng")
 @click.option(
     "--format",
     "suffix",
     type=options.any_case("png", "jpg", "tif", "npy", "dng"),
     help="Of files in a folder.  [default: png]",
 )
-@options.quality
+@options.quality()
 @options.force
 @options.folders
 @options.method("--denoise", "--method")

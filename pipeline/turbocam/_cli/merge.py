@@ -17,7 +17,7 @@ from .develop import raw_suffixes, require_target, save, warn_of_unused
 @click.option(
     "--reference", metavar="N|FILE", help="The frame whose view is kept, counted from 0.  [default: the sharpest]"
 )
-@options.quality
+@options.quality()
 @options.force
 @options.method("--denoise", "--method")
 @options.look

@@ -63,16 +63,10 @@ PACKING = Parsed("NAME", lambda text: packing_named(text) and text)
 NOISE = Parsed("SHOT,READ|FILE", _noise)
 
 inputs = click.argument("inputs", nargs=-1, required=True, type=PATH)
-picture_output = click.option(
-    "-o", "--output", required=True, metavar="FILE|DIR/", help="A .png, .jpg, .tif or .npy file, or a folder."
-)
 force = click.option("--force", is_flag=True, help="Replace output files that exist.")
 folders = together(
     click.option("--recursive", is_flag=True, help="Search folders to any depth, and mirror them in the output."),
     click.option("--skip-existing", is_flag=True, help="Pass over inputs whose output exists."),
-)
-quality = click.option(
-    "--quality", type=click.IntRange(1, 100), default=95, show_default=True, help="Of JPEG and video output."
 )
 sigma = click.option(
     "--sigma", type=float, help="The noise's standard deviation, in the picture's own units.  [default: found from it]"
@@ -87,9 +81,11 @@ threads = click.option(
 
 sharpness = click.option("--sharpness", default=1.0, show_default=True, help="Of the auto look, 0 to 4.")
 look = together(
-    click.option("--tone", type=any_case(*NAMED), default="auto", show_default=True),
+    click.option(
+        "--tone", type=any_case(*NAMED), default="auto", show_default=True, help="A phone's look, or one curve."
+    ),
     sharpness,
-    click.option("--bits", type=click.Choice([8, 16]), default=8, show_default=True),
+    click.option("--bits", type=click.Choice([8, 16]), default=8, show_default=True, help="Of each output sample."),
     click.option(
         "--upright/--no-upright", default=True, help="Turn the picture as the file says, or keep the sensor's."
     ),
@@ -172,3 +168,13 @@ def take_method(flags: dict[str, Any]) -> Method:
     for key in settings.keys() - METHODS[name].__dataclass_fields__.keys():
         raise click.UsageError(f"--{key.replace('_', '-')} does not apply to the method {name}")
     return METHODS[name](**settings)
+
+
+def file_or_folder(kinds: str) -> Decorator:
+    return click.option("-o", "--output", required=True, metavar="FILE|DIR/", help=f"A {kinds} file, or a folder.")
+
+
+def quality(of: str = "JPEG") -> Decorator:
+    return click.option(
+        "--quality", type=click.IntRange(1, 100), default=95, show_default=True, help=f"Of {of} output."
+    )

@@ -39,8 +39,14 @@ def _fit_flow(cases: list[Case], output: Path, steps: int | None, seed: int, for
     help="Only one of the networks; or fit Noise Flow to --pairs.",
 )
 @click.option("--start", type=options.PATH, help="Fine-tune from these weights.  [default: the shipped ones]")
-@click.option("--steps", type=click.IntRange(1), help="[default: 3000 to fine-tune; from scratch, the recipe's]")
-@click.option("--widths", type=options.listed("N,N[,N]", int), help="Of a new network's levels.  [default: 24,32]")
+@click.option(
+    "--steps", type=click.IntRange(1), help="For each network.  [default: 3000 to fine-tune; else 30000 or 50000]"
+)
+@click.option(
+    "--widths",
+    type=options.listed("N,N[,N]", int),
+    help="The channels of its levels; more than those of --start widen it.  [default: 32,32]",
+)
 @click.option("--blocks", type=int, help="Residual blocks on its last level.  [default: 2]")
 @click.option("--seed", default=0, show_default=True)
 @options.force
@@ -49,7 +55,7 @@ def command(
 ) -> None:
     """Train the network on a folder of clean PICTURES, or fine-tune it for a sensor.
 
-    With no sensor, pairs or start, it repeats the recipe of the shipped weights, which takes hours.
+    With no sensor, pairs or start, it trains from scratch, which takes an hour or two.
     Run the same command again to resume.
     """
     batch.require_outputs([output], [flags[name] for name in ("start", "flow") if flags[name]], force)

@@ -14,7 +14,7 @@ from .shape import MOST_LAYERS, VERSION_1, Layer, count_parameters
 
 KINDS = ("raw", "picture")
 SHIPPED = Path(__file__).with_name("net.weights")
-FIRST_SHIPPED = Path(__file__).with_name("version-1.weights")  # a checkpoint names the weights that it began with
+FIRST_SHIPPED = Path(__file__).with_name("version-1.weights")  # checkpoints of version 1 name it by its hash
 
 _MAGIC, _VERSION, _LARGEST = b"TCAMNET\0", 2, 1 << 29
 

@@ -1,4 +1,4 @@
-"""train: the recipe of the shipped weights, and fine-tuning, with checkpoints."""
+"""train: from scratch, or fine-tuning, with checkpoints."""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -118,8 +118,8 @@ def train(
 ) -> None:
     """Train weights for `Net(weights=output)`.
 
-    With none of `sensors`, `pairs` and `start`, this repeats the shipped weights' recipe from
-    scratch, which takes hours. With any of them it fine-tunes, which takes minutes. Checkpoints
+    With none of `sensors`, `pairs` and `start`, this trains from scratch, which takes
+    an hour or two. With any of them it fine-tunes, which takes minutes. Checkpoints
     are kept beside `output` until it is written, and the same call resumes from them.
 
     Args:
@@ -154,7 +154,7 @@ def train(
         [c.name for c in pairs],
     )
     settings = repr((data, steps, checks.integer("seed", seed), tuning)) + repr(shape) * shaped
-    origins = [begun] if start else [begun, weights_file.FIRST_SHIPPED.read_bytes()]
+    origins = [begun] if start else [b"", weights_file.FIRST_SHIPPED.read_bytes()]
     runs = [hashlib.sha256(settings.encode() + origin).hexdigest() for origin in origins]
     checkpoints = {name: Path(f"{output}.{name}-checkpoint.npz") for name in makers}
     for name, make in makers.items():
