@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import history
-from turbocam import Net, NoiseModel, develop, read_raw
+from turbocam import Net, NoiseModel, denoise, develop, read_raw
 from turbocam._frame import noise_file
 from turbocam._net import weights_file
 from turbocam._runtime.input_file import opened
@@ -73,16 +73,17 @@ def test_a_noise_flow(need):
     assert_allclose([s["nll"] for s in flow.compare([(noisy, truth)]).values()], [-2.7664, -2.8156, -2.4590], atol=1e-3)
 
 
-def test_training_resumes_from_a_checkpoint(need, tmp_path):
-    """It is of step 1 of 2, and a last step moves no weight far."""
+@pytest.mark.parametrize(("release", "shape"), [("0.1.0", {}), ("0.2.0", {"widths": (16, 16), "blocks": 0})])
+def test_training_resumes_from_a_checkpoint(need, tmp_path, release, shape):
+    """It is of a run of two steps, which move no weight far."""
     need("module:torch")
     from turbocam.learn import train
 
-    contents = gzip.decompress((STORED / "checkpoint.npz.gz").read_bytes())
+    contents = gzip.decompress((STORED.with_name(release) / "checkpoint.npz.gz").read_bytes())
     marked = dict(np.load(io.BytesIO(contents)))
     marked["parameters"][0] = 7
     np.savez(tmp_path / "w.raw-checkpoint.npz", **marked)
-    train(tmp_path / "w", kind="raw", steps=2)
+    train(tmp_path / "w", kind="raw", steps=2, **shape)
     assert_allclose(
         weights_file.unpack(weights_file.read(tmp_path / "w"))["raw"].values, marked["parameters"], atol=0.01
     )
@@ -95,6 +96,15 @@ def test_weights_of_version_1_run_as_they_would_in_version_2(tmp_path, frame, sc
     first, second, turbo = (develop(frame, denoise=m, tone="srgb") for m in (Net(old), Net(tmp_path / "w"), "turbo"))
     assert_array_equal(first, second)
     assert psnr(first, scene) > psnr(turbo, scene) + 0.3
+
+
+def test_weights_of_version_2(frame, noisy, scene):
+    """They are of a small network that had 40 steps of training, and so stay near Turbo."""
+    net = Net(STORED.with_name("0.2.0") / "small.weights")
+    raw = [develop(frame, denoise=method, tone="srgb") for method in (net, "turbo")]
+    for own, turbo in (raw, [denoise(noisy, method) for method in (net, "turbo")]):
+        assert 35 < psnr(own, turbo) < 70
+        assert psnr(own, scene) > psnr(turbo, scene) - 0.2
 
 
 def test_the_report_of_info(cli, monkeypatch):
