@@ -11,7 +11,7 @@ from .._runtime.input_file import File, decoding
 from .._runtime.output_file import PathLike, whole_file
 
 _VERSIONS = {"noise-flow": 1, "checkpoint": 2}
-_LARGEST = 1 << 31
+_LARGEST = {"noise-flow": 1 << 26, "checkpoint": 1 << 31}
 
 
 def save(path: PathLike, kind: str, arrays: dict[str, Any], overwrite: bool) -> None:
@@ -23,7 +23,7 @@ def load(file: File, kind: str) -> dict[str, NDArray[Any]]:
     if not zipfile.is_zipfile(file.rewound()):
         raise TurbocamError(f"not a turbocam {kind} file, or a cut one")
     with decoding(f"{kind} file"), np.load(file.rewound(), allow_pickle=False) as archive:
-        small = sum(member.file_size for member in archive.zip.infolist()) < _LARGEST
+        small = sum(member.file_size for member in archive.zip.infolist()) < _LARGEST[kind]
         if not small or str(archive.get("format")) != f"turbocam-{kind}":
             raise TurbocamError(f"not a turbocam {kind} file")
         if (version := archive["version"]) not in range(1, _VERSIONS[kind] + 1):
