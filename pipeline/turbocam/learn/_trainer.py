@@ -49,7 +49,8 @@ def _crops(examples: Sequence[Example], rng: np.random.Generator) -> list[Tensor
     cells = min(_CELLS, *(side // 4 * 4 for example in examples for side in example.features.shape[1:]))
     parts = []
     for example in examples:
-        top, left = (rng.integers(side - cells + 1) for side in example.features.shape[1:])
+        # Levels lie on the picture's own grid when the network runs, and so on that of a JPEG's blocks.
+        top, left = (4 * rng.integers((side - cells) // 4 + 1) for side in example.features.shape[1:])
         arrays = (example.features, example.smooth, example.truth)
         parts.append([array[..., top : top + cells, left : left + cells] for array in arrays])
     return [torch.from_numpy(np.stack(same)).float() for same in zip(*parts, strict=True)]

@@ -13,7 +13,7 @@ from ._camera import Camera, colour_of_sites
 from ._delivery import delivered, random_codec
 from ._demosaics import random_demosaic
 from ._steps import Floats, Pair, Step, as_bytes, blur, grain, resized
-from ._subjects import scene, sharp_picture, surface
+from ._subjects import scene, sharp_picture, surface, weave
 
 Photo = NDArray[np.uint8]
 
@@ -35,6 +35,7 @@ def _in_camera(noisy: Floats, truth: Floats, rng: np.random.Generator) -> Pair:
     """Adaptive noise reduction, then sharpening. The truth is the mean of many such pictures.
 
     Flat areas come out smooth. Near edges the noise stays, and sways how much detail is let through.
+    Fine colour is lost everywhere.
     """
     clean = cv2.cvtColor(truth, cv2.COLOR_RGB2YCrCb)
     error = cv2.cvtColor(noisy, cv2.COLOR_RGB2YCrCb) - clean
@@ -42,7 +43,9 @@ def _in_camera(noisy: Floats, truth: Floats, rng: np.random.Generator) -> Pair:
     luma, chroma = np.ascontiguousarray(error[..., 0]), blur(error, rng.uniform(0.5, 5)) * rng.uniform(1, 1.8)
     edges = blur(abs(cv2.Laplacian(blur(truth[..., 1], 1), -1)), 1.5) * 10 ** rng.uniform(1, 2.3)
     kept = np.minimum(rng.uniform(0.1, 0.9) ** 2 + edges, rng.uniform(1, 2))
-    error = chroma + (error - chroma) * rng.uniform(0, 0.6) ** 2
+    error = chroma + (error - chroma) * np.maximum(rng.uniform(0, 0.6) ** 2, edges.clip(0, 1) * rng.random())[..., None]
+    clean[..., 1:] = blur(clean, rng.uniform(0.5, 2.5))[..., 1:]
+    truth = cv2.cvtColor(clean, cv2.COLOR_YCrCb2RGB)
     sway = blur(grain(luma.shape, rng), 1.2) * rng.uniform(0, 2.5)
     error[..., 0] = kept * luma + (1 - kept).clip(0) * blur(luma, rng.uniform(0.6, 2.2))
     error[..., 0] += sway * (clean[..., 0] - blur(clean[..., 0], 1.2))
@@ -109,7 +112,9 @@ def _subject(photo: Photo, side: int, rng: np.random.Generator, sharp: float, mo
     if rng.random() < sharp:
         return from_srgb(blur(sharp_picture(photo, side, rng), rng.uniform(0.2, 0.7))).astype(np.float32)
     light = scene(photo, side, rng, zoom=max(1, 2 ** rng.uniform(-0.3, most_zoom)))
-    return light * surface(side, rng) if rng.random() < 0.25 else light
+    return (
+        light * surface(side, rng) if (lot := rng.random()) < 0.25 else light * weave(side, rng) if lot < 0.4 else light
+    )
 
 
 def _lit(light: Floats, darkest: float, rng: np.random.Generator) -> Floats:
@@ -146,18 +151,23 @@ def _plain(photo: Photo, side: int, rng: np.random.Generator) -> Pair:
     return _through_camera(_lit(_subject(photo, side, rng, 0.1), -1.5, rng), 10 ** rng.uniform(-3.7, -1.6), rng)
 
 
+def _coloured(picture: Floats, colours: Floats) -> Floats:
+    """The luma of one, and the chroma of the other."""
+    return np.asarray(colours + cv2.cvtColor(picture - colours, cv2.COLOR_RGB2GRAY)[..., None])
+
+
 def _processed(photo: Photo, side: int, rng: np.random.Generator) -> Pair:
     taken = round(side / 2 ** rng.uniform(-0.6, 1)) if rng.random() < 0.15 else side
-    light = _lit(_subject(photo, taken, rng, 0.06), -1, rng)
-    pair = _in_camera(*_through_camera(light, 10 ** rng.uniform(-3.6, -2), rng), rng)
+    light = _lit(_subject(photo, taken, rng, 0.1, most_zoom=2), -0.7, rng)
+    pair = _in_camera(*_through_camera(light, 10 ** rng.uniform(-3.6, -2.3), rng), rng)
     noisy, truth = (resized(picture, side) for picture in pair)
-    if rng.random() < 0.7:  # a mean of many shots, between which the tripod shook
-        truth = blur(truth, rng.uniform(0.35, 0.8))
+    if rng.random() < 0.9:  # a mean of many shots, between which the tripod shook: colour fringes cancel
+        truth = _coloured(blur(truth, rng.uniform(0.3, 0.6)), blur(truth, rng.uniform(1, 2)))
     if rng.random() < 0.12:
         return noisy, truth
-    # Mostly the truth is compressed too: the task is to remove noise, not to guess at what JPEG took.
+    # Mostly the truth's luma is compressed too: the task is to remove noise, not to guess at what JPEG took.
     compress = random_codec(rng)
-    return compress(noisy), compress(truth) if rng.random() < 0.75 else truth
+    return compress(noisy), _coloured(compress(truth), truth) if rng.random() < 0.75 else truth
 
 
 def _large_camera(photo: Photo, side: int, rng: np.random.Generator) -> Pair:
@@ -166,7 +176,7 @@ def _large_camera(photo: Photo, side: int, rng: np.random.Generator) -> Pair:
     return random_codec(rng, 90)(noisy) if rng.random() < 0.6 else noisy, truth
 
 
-_KINDS = {_clean: 0.13, _added: 0.13, _plain: 0.24, _processed: 0.37, _large_camera: 0.13}
+_KINDS = {_clean: 0.12, _added: 0.11, _plain: 0.23, _processed: 0.42, _large_camera: 0.12}
 
 
 def photograph(photo: Photo, side: int, rng: np.random.Generator) -> tuple[Photo, Floats]:

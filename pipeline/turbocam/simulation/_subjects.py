@@ -50,3 +50,14 @@ def surface(side: int, rng: np.random.Generator) -> Floats:
     where = (resized(grain((3, 3), rng), side) * rng.uniform(1, 6) + 0.5).clip(0, 1)
     texture = np.rot90(rough * where, int(rng.integers(2))) * np.float32(10 ** rng.uniform(-1.5, -0.6) / rough.std())
     return np.asarray(np.exp(texture))[..., None]
+
+
+def weave(side: int, rng: np.random.Generator) -> Floats:
+    """A factor on light: a regular pattern over part of the picture, as of a mesh, a fabric or a screen."""
+    y, x = np.indices((side, side), np.float32) + [resized(grain((4, 4), rng), side) * rng.uniform(0, 3) for _ in "yx"]
+    turn, period, waves = rng.uniform(0, np.pi), 2 ** rng.uniform(1.6, 3.6), np.zeros((side, side), np.float32)
+    for _ in range(rng.integers(1, 4)):
+        waves += np.cos((x * np.cos(turn) + y * np.sin(turn)) * (2 * np.pi / period))
+        turn, period = turn + rng.uniform(0.9, 1.7), max(3, period * rng.uniform(0.7, 1.4))
+    where = (resized(grain((3, 3), rng), side) * rng.uniform(3, 30) + 0.5).clip(0, 1)
+    return np.asarray(np.exp(waves * where * 10 ** rng.uniform(-1.3, -0.1)), np.float32)[..., None]
