@@ -15,8 +15,9 @@ from turbocam.evaluation import find_pairs, psnr
         ("turbo", "sidd", 35.5),
         ("turbo", "polyu", 38.5),
         ("turbo", "nam", 37.1),
-        ("net", "sidd", 37),
+        ("net", "sidd", 37.4),
         ("net", "polyu", 38.7),
+        ("net", "nam", 37.4),
     ],
 )
 def test_real_pairs(data, method, folder, floor):
