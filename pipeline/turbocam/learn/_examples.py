@@ -155,8 +155,11 @@ def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generat
 
 def simulated_pictures(photos: Sequence[Photo]) -> Maker:
     def make(rng: np.random.Generator) -> Example:
-        if rng.random() > 0.04:
-            return picture_example(*photograph(_pick(photos, rng), SIDE, rng))
+        if (lot := rng.random()) > 0.04:
+            noisy, truth = photograph(_pick(photos, rng), SIDE, rng)
+            if lot > 0.2:
+                return picture_example(noisy, truth)
+            return picture_example(noisy * np.uint16(16), truth * (16 / 257))  # deep, and so fitted to the range
         truth, sigma = sharp_picture(_pick(photos, rng), SIDE, rng), 2 ** rng.uniform(1.5, 5.7)  # and it is told so
         return picture_example(as_bytes(truth + grain(truth.shape, rng) * np.float32(sigma / 255)), truth, sigma)
 
