@@ -81,7 +81,7 @@ float sharpness(Context& context, const py::array& raw, const py::object& captur
 // Bytes whose pages the next result of this size gets, once nothing uses them.
 py::array_t<uint8_t> result_memory(py::ssize_t bytes) {
   auto arena = std::make_unique<turbocam::Arena>();
-  const auto* first = static_cast<uint8_t*>(arena->reserve_result(bytes));
+  const auto* first = static_cast<uint8_t*>(arena->reserve(bytes, /*tidy=*/false));
   const py::capsule owner(arena.release(),
                           [](void* own) { delete static_cast<turbocam::Arena*>(own); });
   return py::array_t<uint8_t>(bytes, first, owner);

@@ -5,6 +5,7 @@
 namespace turbocam {
 namespace {
 
+// A rectangle of planes that hold `size`, mirrored where it lies outside.
 Tile copy_of(const Planes& planes, Size size, const Rect& rect) {
   Tile tile(rect, planes.channels());
   copy_planes(Window(planes, size, rect).as<int16_t>(), tile);

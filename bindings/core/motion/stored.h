@@ -32,5 +32,4 @@ class Stored : public Source {
   Arena arena_;
 };
 
-// A rectangle of planes that hold `size`, mirrored where it lies outside.
 }  // namespace turbocam

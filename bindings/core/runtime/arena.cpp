@@ -47,11 +47,7 @@ Arena::~Arena() {
   if (!keep_spare(block_, size_)) release(block_);
 }
 
-void* Arena::reserve(size_t bytes) { return grown(bytes, true); }
-
-void* Arena::reserve_result(size_t bytes) { return grown(bytes, false); }
-
-void* Arena::grown(size_t bytes, bool tidy) {
+void* Arena::reserve(size_t bytes, bool tidy) {
   if (bytes <= size_) return block_;
   release(std::exchange(block_, nullptr));
   size_ = 0;

@@ -17,14 +17,11 @@ class Arena {
   Arena& operator=(const Arena&) = delete;
   ~Arena();
 
-  void* reserve(size_t bytes);
-
-  // For a result. Its owner may keep it, so a miss does not mean that the job is another one.
-  void* reserve_result(size_t bytes);
+  // With `tidy`, finding no kept block of this size frees the others. A result goes without: its
+  // owner may keep it, so a miss does not mean that the job is another one.
+  void* reserve(size_t bytes, bool tidy = true);
 
  private:
-  void* grown(size_t bytes, bool tidy);
-
   void* block_ = nullptr;
   size_t size_ = 0;
 };
