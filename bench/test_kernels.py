@@ -41,7 +41,7 @@ def arguments_of(name):
         planes, out = (4, tile(4, shrink=2)) if "bayer" in name else (3, tile(3))
         return [
             pixels(planes % 4 or 1, kind),
-            table((planes, 4), "f4", 0.01),
+            table((planes, 6), "f4", 0.01),
             table((planes, 13, 17), "f4"),
             *place,
             1,
@@ -54,7 +54,8 @@ def arguments_of(name):
         fit = np.float32([0, 255, 0]), []
         return [picture, fit, tile(3)] if "_in_" in name else [tile(3), picture, fit, pixels(len(picture[0]), kind)]
     if family in ("finish", "look"):
-        local = [table((2, 8, 16), "f4"), table(7, "f4")] if family == "look" else []
+        local = [table((2, 8, 16), "f4"), 1, 0, 0, 1, 1] if family == "look" else []
+        local += [9999, 1e-5, 0.9, 1e-8] if local and kind in TYPES else []
         tone = [table(16384 if kind == "u8" else 65536, TYPES[kind])] if kind in TYPES else []
         return [
             tile(3),
@@ -104,6 +105,9 @@ def arguments_of(name):
         return [tile(0, turned=kind != "first"), tile(0), tile(0)]
     if family == "grid":
         return [table((3, 94, 125), "f4"), 1 / 16, table(3, "f4"), half]
+    if family == "plateaus":
+        site = pixels(1, kind)[0][0, :, ::2]
+        return [(site[::2], []), (site[1::2], []), 0, 1, table((HEIGHT // 2, WIDTH // 8), "u1")]
     if family == "largest":
         return [table((HEIGHT, WIDTH), TYPES[kind]), table((), "f4")]
     if family in ("convolve", "multiply"):

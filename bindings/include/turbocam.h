@@ -85,7 +85,7 @@ typedef struct turbocam_capture {
 
   int32_t crop[4];         /* left, top, width, height; a width of 0 takes the whole frame */
   int32_t orientation;     /* 1 to 8, as in EXIF: how to turn the crop upright */
-  int32_t clip_highlights; /* keep white white where the sensor saturates */
+  int32_t clip_highlights; /* find where the sensor saturates, and keep white white there */
   int32_t mend_defects;    /* replace hot, dead and stuck pixels, as judged by the noise */
 
   /* The noise may be correlated, as after a demosaic or smoothing on the chip. It is then measured
@@ -107,10 +107,11 @@ typedef struct turbocam_capture {
   const float* warp;
 
   /* The look of a phone. Each part is off by default; turbocam_use_auto_look turns them all on. */
-  float auto_exposure; /* the most stops that a dim frame may gain beyond `exposure` */
+  float auto_exposure; /* above 0, `exposure` is a hint: the most stops to add to it */
   int32_t local_tone;  /* lift shadows and hold highlights */
-  int32_t roll_off; /* bend highlights and pure colours into range; without `tone`, add contrast */
-  float sharpness;  /* 0 to 4; 1 is the usual */
+  int32_t roll_off;    /* bend highlights and pure colours into range; without `tone`, also
+                        * remove flare, and add contrast and colour */
+  float sharpness;     /* 0 to 4; 1 is the usual */
 
   /* A DNG's ProfileGainTableMap, which then takes the place of `local_tone`'s own, or NULL:
    * [row][column][entry] of gains, on a grid that spans the frame. */
@@ -122,7 +123,21 @@ typedef struct turbocam_capture {
    * frame. */
   const float* noise_map;
   int32_t noise_map_size[2]; /* rows, columns */
+
+  /* The user's controls, on top of the look or of any other curve. */
+  float brightness; /* stops, -8 to 8 */
+  float contrast;   /* 0 to 4: a factor on the slope at mid-grey */
+  float saturation; /* 0 to 4; 0 is grey */
 } turbocam_capture;
+
+/* What the look chose for a frame. */
+typedef struct turbocam_look {
+  float flare;      /* the light that is subtracted, as a share of white */
+  float exposure;   /* stops */
+  float shadows;    /* the stops that the local tone adds to the darkest parts, */
+  float highlights; /* and takes from the brightest */
+  float clips_at;   /* the share of the stated range at which the sensor saturates */
+} turbocam_look;
 
 typedef enum turbocam_method {
   TURBOCAM_OFF = 0,
@@ -192,6 +207,9 @@ turbocam_status turbocam_estimate_noise(turbocam_context* context, const turboca
 turbocam_status turbocam_estimate_white_balance(turbocam_context* context,
                                                 const turbocam_image* raw,
                                                 turbocam_capture* capture);
+
+turbocam_status turbocam_describe_look(turbocam_context* context, const turbocam_image* raw,
+                                       const turbocam_capture* capture, turbocam_look* look);
 
 /* Develop `raw` into `out`, which has the size of the upright crop and does not overlap `raw`.
  *

@@ -98,6 +98,9 @@ turbocam_capture capture_of(const py::handle& from) {
   capture.local_tone = from.attr("local_tone").cast<bool>();
   capture.roll_off = from.attr("roll_off").cast<bool>();
   capture.sharpness = from.attr("sharpness").cast<float>();
+  capture.brightness = from.attr("brightness").cast<float>();
+  capture.contrast = from.attr("contrast").cast<float>();
+  capture.saturation = from.attr("saturation").cast<float>();
   if (!from.attr("warp").is_none())
     capture.warp = static_cast<const float*>(floats(from.attr("warp"), 1, 20).data());
   if (!from.attr("gain_table").is_none()) {

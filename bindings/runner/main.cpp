@@ -84,6 +84,9 @@ turbocam_capture capture_of(Job& job) {
   job.take("local_tone", c.local_tone);
   job.take("roll_off", c.roll_off);
   job.take("sharpness", c.sharpness);
+  job.take("brightness", c.brightness);
+  job.take("contrast", c.contrast);
+  job.take("saturation", c.saturation);
   if (job.has("warp")) c.warp = reinterpret_cast<const float*>(job.input("warp").data());
   if (job.has("gain_table")) {
     c.gain_table = reinterpret_cast<const float*>(job.input("gain_table").data());
@@ -172,6 +175,11 @@ Work pipeline_work(Job& job) {
   if (job.word("job") == "develop") {
     call = [=, capture = capture_of(job)](const turbocam_image& in) {
       return turbocam_develop(context.get(), &in, &capture, &denoiser, &out);
+    };
+  } else if (job.word("job") == "describe_look") {
+    call = [=, capture = capture_of(job)](const turbocam_image& in) {
+      return turbocam_describe_look(context.get(), &in, &capture,
+                                    static_cast<turbocam_look*>(out.data));
     };
   } else if (job.word("job").find("estimate_") == 0) {
     const auto estimate = job.word("job") == "estimate_noise" ? turbocam_estimate_noise

@@ -30,9 +30,9 @@ def to_light(g: Any) -> list[hl.Expr]:
     return [hl.select(g.corrected != 0, *pair) for pair in zip(fixed, plain, strict=True)]
 
 
-def by_rows(colour: hl.Func, output: hl.Func) -> hl.Func:
+def by_rows(colour: hl.Func, output: hl.Func, channels: int = 3) -> hl.Func:
     colour.compute_at(output, y).store_root().align_bounds(x, 16).fold_storage(y, 1)
-    return colour.bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+    return colour.bound(c, 0, channels).reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
 
 
 def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr) -> None:

@@ -3,7 +3,7 @@
 Samples leave as scale * sqrt(light + offset). Under that curve shot noise is nearly even, colour
 differences are smooth for the demosaic, and the offset keeps values below black alive.
 
-levels  float (4, planes): black, 1 / (white - black), shot / 4 and read / 4 of each plane
+levels  float (6, planes): the fields of the core's `Levels`, for each plane
 grid    float (columns, rows, planes): lens shading times white balance
 """
 
@@ -40,10 +40,11 @@ class Sensor:
         at_x, at_y = (2 * x + c % 2, 2 * y + c // 2) if self.bayer else (x, y)
         count = self.raw[at_x, at_y, 0 if self.bayer else c]
         shading = Shading(self.grid, at_x + self.origin_x, at_y + self.origin_y, self.width, self.height)
-        black, unit, shot, read = (self.levels[i, c] for i in range(4))
+        black, unit, shot, read, floor, below_floor = (self.levels[i, c] for i in range(6))
 
         gain = shading.gain[x, y, c]
-        light = hl.min((hl.f32(count) - black) * unit * gain, self.ceiling)
+        restored = hl.select(hl.f32(count) <= floor, below_floor, hl.f32(count))
+        light = hl.min((restored - black) * unit * gain, self.ceiling)
         # The mean of a square root falls short by variance / (4 * mean). Adding that here lets the
         # denoiser average without darkening the noisier colours.
         lit = hl.max(light, 0.0)

@@ -1,8 +1,8 @@
 """The default look's last steps: a local gain, then a shoulder that keeps hue. See kernels/camera/finish.py.
 
-bases     float (columns, rows, 2), at 1/16 size: the surroundings' brightness is bases[0] * the pixel's + bases[1]
-settings  float: the gain is 1 / max(s0 + s1 * base + s2 * base ** 2, s3). Light above s4 bends by s5.
-          Saturation above s6 is compressed into the gamut.
+bases  float (columns, rows, 2), at 1/16 size. The brightness of a pixel's surroundings, its base, is
+       bases[0] * its own + bases[1]. Light is divided by constant + by_base * base + by_square * base ** 2,
+       held between `least` and `most`.
 """
 
 from typing import Any
@@ -15,18 +15,16 @@ from grids import Bilinear
 from look.surroundings import brightness
 
 TINY = 1e-12
-PALE = 1.4  # times over the top, from which a colour fades to white
 
 
-def locally_lit(g: Any) -> list[hl.Expr]:
-    bases, s = Bilinear(g.bases, hl.f32(1 / 16)), g.settings
+def local_gain(g: Any) -> hl.Expr:
+    bases = Bilinear(g.bases, hl.f32(1 / 16))
     bases.schedule()
     base = bases.value[x, y, 0] * brightness(g.yuv) + bases.value[x, y, 1]
-    gain = 1 / hl.max(s[0] + base * (s[1] + base * s[2]), s[3])
-    return [light * gain for light in to_light(g)]
+    return 1 / hl.clamp(g.constant + base * (g.by_base + base * g.by_square), g.least, g.most)
 
 
-def rolled_off(light: list[hl.Expr], knee: hl.Expr, bend: hl.Expr, purest: hl.Expr) -> list[hl.Expr]:
+def rolled_off(light: list[hl.Expr], glare: hl.Expr, knee: hl.Expr, bend: hl.Expr, purest: hl.Expr) -> list[hl.Expr]:
     """The largest channel goes under the shoulder. The others keep their places between it and the smallest."""
     most = hl.max(*light, TINY)
     over = hl.max(most - knee, 0.0)
@@ -35,8 +33,9 @@ def rolled_off(light: list[hl.Expr], knee: hl.Expr, bend: hl.Expr, purest: hl.Ex
     spread = most - hl.min(*light)
     excess = hl.max(spread - purest * most, 0.0)
     inside = (excess + most * (1 - purest)) * spread + TINY
-    # top / most keeps the colour. Far above the top a second factor takes it towards white, as film does.
-    scale = top * hl.min(PALE * top, most) * (inside - excess * excess) / (most * most * inside + TINY)
+    fading = hl.max(glare - 1, 0.0)
+    # top / most keeps the colour. A glare above 1 fades it, as film does.
+    scale = top * (inside - excess * excess) / (most * (1 + fading * fading) * inside + TINY)
     return [top - (most - channel) * scale for channel in light]
 
 
@@ -48,15 +47,30 @@ class Look:
     corrected = hl.InputScalar(I16)
     correction = hl.InputBuffer(F32, 3)
     bases = hl.InputBuffer(F32, 3)
-    settings = hl.InputBuffer(F32, 1)
+    constant = hl.InputScalar(F32)
+    by_base = hl.InputScalar(F32)
+    by_square = hl.InputScalar(F32)
+    least = hl.InputScalar(F32)
+    most = hl.InputScalar(F32)
+    knee = hl.InputScalar(F32)  # the light at which the shoulder starts
+    bend = hl.InputScalar(F32)  # light that is d above the knee comes out d / (1 + d * bend) above it
+    purest = hl.InputScalar(F32)  # the saturation above which colours are compressed into the gamut
+    paling = hl.InputScalar(
+        F32
+    )  # from the squares of a pixel's samples to glare, which is 1 where colours start to fade
     tone = hl.InputBuffer(None, 1)
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        lit = stage("lit", hl.mux(c, locally_lit(self)), c)  # in one loop with the shoulder, divisions would stall it
-        shown = rolled_off([lit[x, y, i] for i in range(3)], *(self.settings[i] for i in (4, 5, 6)))
+        gain, own = local_gain(self), brightness(self.yuv)
+        # By the sensor's own colours. After the matrix, a lamp would get darker where one of them clips.
+        luma = hl.f32(self.yuv[x, y, 0])
+        glare = (own * own + 2 * luma * luma) * self.paling
+        # In one loop with the shoulder, the divisions would stall it.
+        lit = stage("lit", hl.mux(c, [light * gain for light in (*to_light(self), glare)]), c)
+        shown = rolled_off([lit[x, y, i] for i in range(3)], lit[x, y, 3], self.knee, self.bend, self.purest)
         encode(self, shown)
-        by_rows(lit, self.output).specialize(self.corrected != 0)
+        by_rows(lit, self.output, 4).specialize(self.corrected != 0)
 
 
 @hl.generator(name="look_linear")
@@ -69,10 +83,15 @@ class LookLinear:
     corrected = hl.InputScalar(I16)
     correction = hl.InputBuffer(F32, 3)
     bases = hl.InputBuffer(F32, 3)
-    settings = hl.InputBuffer(F32, 1)
+    constant = hl.InputScalar(F32)
+    by_base = hl.InputScalar(F32)
+    by_square = hl.InputScalar(F32)
+    least = hl.InputScalar(F32)
+    most = hl.InputScalar(F32)
     output = hl.OutputBuffer(F32, 3)
 
     def generate(self) -> None:
-        light = stage("light", hl.mux(c, locally_lit(self)), c)
+        gain = local_gain(self)
+        light = stage("light", hl.mux(c, [light * gain for light in to_light(self)]), c)
         self.output[c, x, y] = light[x, y, c]
         schedule(light, self.output, 3, self.corrected)

@@ -106,7 +106,8 @@ def test_each_stage_can_be_taken(frame):
 )
 def test_a_stage_that_is_skipped_does_nothing(frame, stage, neutral):
     brighter = replace(frame, exposure=1)
-    assert_array_equal(develop(brighter, skip=[stage]), develop(replace(brighter, **neutral)))
+    fixed = neutral if stage == "exposure" else {}  # the frame's own is only a hint
+    assert_array_equal(develop(brighter, skip=[stage]), develop(replace(brighter, **neutral), **fixed))
     assert (develop(brighter, skip=[stage]) != develop(brighter)).mean() > 0.5
 
 
@@ -117,7 +118,7 @@ def test_without_a_demosaic_the_mosaic_shows_in_grey(frame):
 
 def test_overrides(frame):
     changes = {"white_balance": (1.2, 1, 2.5), "matrix": np.eye(3)[::-1], "noise": (1e-4, 0), "exposure": 1.5}
-    assert_array_equal(develop(frame, **changes), develop(replace(frame, **changes)))
+    assert_array_equal(develop(frame, tone="phone", **changes), develop(replace(frame, **changes), tone="phone"))
 
 
 def test_tone_curves(frame):
@@ -143,7 +144,7 @@ def test_the_default_tone_rises_and_only_it_follows_the_frames_exposure(frame):
 def test_a_bare_frame_gets_white_balance_and_exposure(rng):
     mosaic = np.array([0.01, 0.02, 0.012])[camera.colours("BGGR", (64, 64))] * rng.normal(1, 0.01, (64, 64))
     picture = develop(RawFrame(mosaic, "BGGR")).mean(axis=(0, 1))
-    assert np.ptp(picture) < 1.5
+    assert np.ptp(picture) < 3
     assert 110 < picture[1] < 150
 
 

@@ -19,15 +19,15 @@ def test_sensor(kernel, rng, layout, kind):
     planes = 4 if layout == "bayer" else 3
     raw = rng.uniform(10, 255, (32, 48, 1 if layout == "bayer" else 3)).astype(TYPES[kind])
     grid = rng.uniform(1, 2, (planes, 3, 5)).astype(np.float32)
-    levels = np.array([[16 + i, 1 / 235, 1e-3 * i, 1e-4] for i in range(planes)], np.float32)
+    levels = np.array([[16 + i, 1 / 235, 1e-3 * i, 1e-4, 20, 5] for i in range(planes)], np.float32)
     out = np.empty((4, 16, 24) if layout == "bayer" else (3, 32, 48), np.int16)
     kernel(f"sensor_{layout}_{kind}", raw.transpose(2, 0, 1), levels, grid, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out)
 
     counts, gain = raw.transpose(2, 0, 1), np.array([camera.shading(plane, (32, 48)) for plane in grid])
     if layout == "bayer":
         counts, gain = as_sites(counts[0]), np.array([as_sites(plane)[i] for i, plane in enumerate(gain)])
-    black, unit, shot, read = levels.T[..., None, None]
-    light = np.minimum((counts - black) * unit * gain, 1.2)
+    black, unit, shot, read, floor, below = levels.T[..., None, None]
+    light = np.minimum((np.where(counts <= floor, below, counts) - black) * unit * gain, 1.2)
     light += gain * (shot * light.clip(0) + read * gain) / (light.clip(0) + 0.05)
     expected = 7000 * np.sqrt((light + 0.05).clip(0))
     assert_allclose(out, expected if layout == "bayer" else camera.to_yuv(expected), atol=1.5)
@@ -160,3 +160,11 @@ def test_warp(kernel):
     )
     expected = np.array([picture(30 + (x - 30) * s, 20 + (y - 20) * s)[16:32, 16:48] for s in scales])
     assert_allclose(out, camera.to_yuv(expected), atol=1.5)
+
+
+@pytest.mark.parametrize("kind", TYPES)
+@pytest.mark.parametrize("period", [2, 3])
+def test_plateaus(kernel, rng, kind, period):
+    site = rng.uniform(0, 255, (6, 84 * period)).astype(TYPES[kind])[:, ::period]
+    kernel(f"plateaus_{kind}", site[::2], site[1::2], 10, 1 / 250, out := np.empty((3, 21), np.uint8))
+    assert_allclose(out, (site.reshape(3, 2, 21, 4).min(axis=(1, 3)) - 10.0).clip(0), atol=1.001)

@@ -35,7 +35,8 @@ def test_look(kernel, rng, rgb, kind):
     )
     slope, offset = (cv2.resize(plane, (32, 32))[:16] for plane in bases)
     base = slope * rgb.max(axis=0) + offset
-    light = np.einsum("ij,jyx->iyx", mix, (rgb / 8000) ** 2) / np.maximum(0.2 + 2e-5 * base + 1e-8 * base**2, 0.3)
+    divisor = np.clip(0.2 + 2e-5 * base + 1e-8 * base**2, 0.3, 0.8)
+    light = np.einsum("ij,jyx->iyx", mix, (rgb / 8000) ** 2) / divisor
     top = 1 if kind == "linear" else 65535
     given = (
         yuv_of(rgb),
@@ -43,20 +44,20 @@ def test_look(kernel, rng, rgb, kind):
         np.float32(np.column_stack([mix * top / 8000**2, [0] * 3])),
         0,
         np.zeros((16, 32, 4), "f4"),
-        bases,
+        *(bases, 0.2, 2e-5, 1e-8, 0.3, 0.8),
     )
-    settings = np.float32([0.2, 2e-5, 1e-8, 0.3, 0.5 * top, 1.5 / top, 0.9])
     if kind == "linear":
-        kernel("look_linear", *given, settings, out := np.empty((16, 32, 3), np.float32))
+        kernel("look_linear", *given, out := np.empty((16, 32, 3), np.float32))
         return assert_allclose(out.transpose(2, 0, 1), light, atol=1e-4)
 
     most, spread = light.max(axis=0), np.ptp(light, axis=0)
     shown = np.where(most < 0.5, most, 0.5 + (most - 0.5) / (1 + 1.5 * (most - 0.5))).clip(0, 1)
     excess = np.maximum(spread / most - 0.9, 0)
-    saturation = (spread / most - excess + excess / (1 + excess / 0.1)) * np.minimum(1.4 * shown / most, 1)
+    glare = 1e-8 * (rgb.max(axis=0) ** 2 + 2.0 * camera.to_yuv(rgb)[0] ** 2) / divisor
+    saturation = (spread / most - excess + excess / (1 + excess / 0.1)) / (1 + np.maximum(glare - 1, 0) ** 2)
     out = np.empty((16, 32, 3), "u1" if kind == "u8" else "u2")
     tone = np.rint(np.linspace(0, np.iinfo(out.dtype).max, 16384 if kind == "u8" else 65536)).astype(out.dtype)
-    kernel(f"look_{kind}", *given, settings, tone, out)
+    kernel(f"look_{kind}", *given, 0.5 * top, 1.5 / top, 0.9, 1e-8, tone, out)
     assert_allclose(out.transpose(2, 0, 1) / tone[-1], shown * (1 - saturation * (most - light) / spread), atol=0.003)
 
 

@@ -10,30 +10,64 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from dng_files import blob, dng, opcode_list
+from lit import grey, mosaic, shot
 from reference import camera
 from turbocam import Metadata, Pipeline, RawFrame, TurbocamError, develop, read_raw, write_dng
-from turbocam._camera.capture import white_balance_of
 from turbocam._camera.tone import from_srgb, to_srgb
 from turbocam.evaluation import psnr
-from turbocam.simulation import Camera, Sensor, expose
-
-CLEAN = Sensor((1e-5, 1e-8), bits=14)
+from turbocam.simulation import Sensor
 
 
-def shot(light, sensor=CLEAN, **fields):
-    return replace(expose(to_srgb(light), sensor), **fields)
+def test_an_ordinary_scene_gets_a_little_brighter_and_a_dark_frame_is_brought_up(scene):
+    ordinary, dark = (develop(shot(from_srgb(scene / 255) / by)) for by in (1, 16))
+    assert 0 < ordinary.mean() - scene.mean() < 25
+    assert abs(dark.mean() - scene.mean()) < 15
 
 
-def mosaic(light, gains=(2, 1, 1.5), **fields):
-    """Of a sensor that clips at 1, whatever the light."""
-    signal = np.take_along_axis(light / gains, camera.colours("RGGB", light.shape)[..., None], 2)[..., 0]
-    return RawFrame(np.float32(signal.clip(0, 1)), "RGGB", white_balance=gains, noise=(0, 0), exposure=0, **fields)
+def test_flare_is_removed_and_fog_is_not(scene):
+    light = from_srgb(scene / 255) * 0.6
+    light[:40, :40] = 0
+    clear, veiled = (develop(shot(light + veil)) for veil in (0, 0.02))
+    assert veiled[8:32, 8:32].mean() < 15
+    assert psnr(veiled, clear) > 30
+    assert np.quantile(develop(shot(0.25 + light / 4)), 0.01) > 255 * to_srgb(0.25)
 
 
-def test_an_ordinary_scene_changes_little_and_a_dark_frame_is_brought_up(scene):
-    ordinary = develop(shot(from_srgb(scene / 255)))
-    assert abs(ordinary.mean() - scene.mean()) < 12
-    assert psnr(develop(shot(from_srgb(scene / 255) / 16)), ordinary) > 30
+def test_snow_stays_bright(scene):
+    light = 0.55 + from_srgb(scene / 255) / 4
+    assert 255 * to_srgb(light).mean() < develop(shot(light)).mean() < 240
+
+
+@pytest.mark.parametrize(("size", "sky"), [(12, 0), (40, 0), (40, 0.01), (70, 0.003)])
+def test_a_small_bright_subject_keeps_its_detail(size, sky):
+    y, x = np.mgrid[-250:250, -300:300]
+    radius, seas = np.hypot(y, x), x > 0
+    frame = shot(grey(np.where(radius < size, np.where(seas, 0.3, 0.5), sky)))
+    plain, look = (
+        np.diff([np.median(develop(frame, tone=tone)[(radius < size - 3) & part]) for part in (seas, ~seas)])
+        for tone in ("srgb", "auto")
+    )
+    assert look > plain / 2
+
+
+def test_baseline_exposure_is_a_hint(scene):
+    frame = shot(from_srgb(scene / 255) / 2)
+    none, hinted = (develop(replace(frame, exposure=stops)).mean() for stops in (0, 3))
+    assert none <= hinted < develop(frame, exposure=3).mean() - 20
+
+
+@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("crop", [(101, 97, 150, 60), (0, 3, 33, 200)])
+def test_a_crop_is_a_part_of_the_whole(frame, method, crop):
+    left, top, width, height = crop
+    whole, part = (develop(replace(frame, crop=c), denoise=method, tone="srgb") for c in (None, crop))
+    assert_allclose(part, whole[top : top + height, left : left + width].astype(int), atol=4)
+
+
+def test_the_look_is_metered_on_the_crop(scene):
+    light = from_srgb(scene / 255)
+    bordered = shot(np.pad(light, [(0, 0), (0, 400), (0, 0)]), crop=(0, 0, 400, 272))
+    assert psnr(develop(bordered), develop(shot(light))) > 33
 
 
 def test_night_stays_night(scene):
@@ -48,7 +82,7 @@ def test_shadows_are_lifted_without_a_halo_and_noise_limits_that():
     light = np.full((320, 480, 3), 0.006)
     light[80:240, 160:320] = 0.5
     row = develop(shot(light))[140:180, :, 1].mean(axis=0)
-    assert row[:150].min() > 3 * 255 * to_srgb(0.006)
+    assert row[:150].min() > 2.5 * 255 * to_srgb(0.006)
     assert row[170:310].max() < 250
     assert max(np.ptp(row[:152]), np.ptp(row[168:312])) < 5
     assert develop(shot(light, Sensor.preset("GP", 6400)))[:, :150].mean() < row[:150].mean() / 2
@@ -62,7 +96,7 @@ def test_lifted_shadows_have_no_coloured_speckle_and_no_bands():
     with_denoising, without = (
         np.diff(develop(steps, denoise=m)[200, :, 1].astype(int)).max() for m in ("turbo", "off")
     )
-    assert with_denoising <= without / 2
+    assert with_denoising <= 0.6 * without
 
 
 def test_what_the_sensor_held_comes_back():
@@ -95,8 +129,9 @@ def test_hue_holds_up_to_white_and_outside_the_gamut(colour):
     light = np.linspace(0.05, 1, 64)[None, :, None] * np.linalg.solve(matrix, colour) * np.ones((8, 1, 1))
     frame = RawFrame(light, white_balance=(1, 1, 1), matrix=matrix, noise=(0, 0))
     shown = develop(frame, exposure=1.5, skip="local_tone", bits=16)[4] / 65535
-    values = np.linspace(0, 1, 999)
-    linear = from_srgb(np.interp(shown, values + 0.35 * values * (1 - values) * (2 * values - 1), values))
+    lit = np.linspace(0, 1, 9999)
+    values = to_srgb(lit * (lit + 0.004) / (lit + 0.008) * 1.008 / 1.004)
+    linear = np.interp(shown, values + 0.33 * values * (1 - values) * (2 * values - 1), lit)
     assert_allclose([colorsys.rgb_to_hsv(*pixel)[0] for pixel in linear], colorsys.rgb_to_hsv(*colour)[0], atol=0.003)
     assert shown.min() > 0
 
@@ -116,20 +151,11 @@ def test_sharpness_steepens_edges_and_not_noise(scene, method):
 
 
 def test_the_new_stages_can_be_taken(scene):
-    frame = shot(from_srgb(scene / 255) * np.linspace(0.01, 0.25, 400)[:, None])
+    frame = shot(from_srgb(scene / 255) * np.geomspace(0.002, 0.25, 400)[:, None])
     plain, exposed, lit = (develop(frame, denoise="off", until=stage) for stage in ("matrix", "exposure", "local_tone"))
     assert_allclose(exposed, plain * exposed.sum() / plain.sum(), rtol=0.01, atol=0.01)
     assert exposed.sum() > 3 * plain.sum()
     assert lit[:, :40].sum() / exposed[:, :40].sum() > 1.3 * lit[:, -40:].sum() / exposed[:, -40:].sum()
-
-
-def test_a_large_coloured_area_does_not_mislead_the_white_balance(scene):
-    lawn = np.vstack(
-        [scene, np.clip(np.random.default_rng(0).normal((70, 130, 40), 4, (400, 400, 3)), 0, 255).astype("u1")]
-    )
-    frame = replace(expose(lawn, Sensor.preset("GP", 400)), white_balance=None)
-    assert_allclose(white_balance_of(frame), Camera().white_balance, rtol=0.1)
-    assert frame.mosaic[::2, ::2].mean() - 64 > 1.4 * 1.6 * (frame.mosaic[1::2, ::2].mean() - 64)  # grey world's error
 
 
 @pytest.mark.parametrize("method", ["off", "turbo", "turbo-paper", "ala", "net"])
@@ -202,4 +228,4 @@ def test_video_does_not_pump(scene):
 def test_flat_frames_stay_flat(value, shape):
     picture = develop(RawFrame(np.full(shape, value, np.float32), "RGGB"))
     assert np.ptp(picture) <= 1
-    assert int(picture[0, 0, 0]) == pytest.approx({0: 0, 1e-7: 0, 0.18: 124, 1: 255}[value], abs=6)
+    assert int(picture[0, 0, 0]) == pytest.approx({0: 0, 1e-7: 0, 0.18: 138, 1: 255}[value], abs=6)

@@ -8,6 +8,9 @@ namespace turbocam {
 void develop(turbocam_context& context, const turbocam_image& raw, const turbocam_capture& capture,
              const turbocam_denoiser& denoiser, const turbocam_image& out);
 
+turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw,
+                            const turbocam_capture& capture);
+
 void denoise_picture(turbocam_context& context, const turbocam_image& picture,
                      const turbocam_denoiser& denoiser, const turbocam_image& out);
 

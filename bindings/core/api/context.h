@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "camera/tables.h"
-#include "look/exposure.h"
+#include "look/lighting.h"
 #include "motion/burst.h"
 #include "motion/history.h"
 #include "net/net.h"
@@ -21,6 +21,7 @@ struct turbocam_context {
   turbocam::Range last_range;
   std::optional<turbocam::BlindNoise> last_noise;
   std::optional<turbocam::Lighting> last_lighting;
+  turbocam::Clipping last_clipping;
   turbocam::Size last_frame{};
   std::optional<float> last_threshold;  // of ALA
 

@@ -13,14 +13,37 @@ namespace {
 // stop.
 constexpr float kMoreByStop[] = {0.06f, 0.22f, 0.22f};
 
-Lighting followed(turbocam_context& context, Lighting lighting, Size size, float steadiness) {
-  const bool same =
-      size.width == context.last_frame.width && size.height == context.last_frame.height;
-  if (same && context.last_lighting && steadiness > 0)
-    lighting.steady(*context.last_lighting, steadiness);
-  context.last_frame = size;
-  context.last_lighting = lighting;
-  return lighting;
+bool is_lit(const turbocam_capture& capture) {
+  return capture.auto_exposure > 0 || capture.local_tone || has_own_curve(capture);
+}
+
+// The bias of noise that was cut off shows only once that noise is averaged.
+Clipping clipping_of(const turbocam_image& raw, const turbocam_capture& capture, bool denoised) {
+  Clipping clipping;
+  if (capture.clip_highlights) clipping.full = find_saturation(raw, capture, greys_of(capture));
+  if (denoised) clipping.floor = find_floor(raw, capture.white);
+  return clipping;
+}
+
+// A frame of another size starts a new stream.
+void begin_frame(turbocam_context& context, const turbocam_image& raw, float steadiness) {
+  if (steadiness == 0 || raw.width != context.last_frame.width ||
+      raw.height != context.last_frame.height) {
+    context.last_lighting.reset();
+    context.last_clipping = {};
+  }
+  context.last_frame = {raw.width, raw.height};
+}
+
+// A lamp shows where the sensor clips, and that still holds when the lamp is out of view.
+Clipping followed(turbocam_context& context, Clipping clipping) {
+  if (!clipping.early()) clipping.full = context.last_clipping.full;
+  return context.last_clipping = clipping;
+}
+
+Lighting followed(turbocam_context& context, Lighting lighting, float steadiness) {
+  if (context.last_lighting) lighting.steady(*context.last_lighting, steadiness);
+  return *(context.last_lighting = lighting);
 }
 
 Noise noise_by_model(turbocam_context& context, const Sensor& sensor, float factor, float gain) {
@@ -57,15 +80,28 @@ void sharpen_only(const Source& source, const NoiseField& noise, const Look& loo
 
 }  // namespace
 
+turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw,
+                            const turbocam_capture& capture) {
+  const Clipping clipping = clipping_of(raw, capture, true);
+  Sensor sensor(raw, capture, 1, clipping);
+  const Pyramid pyramid(RawSource(raw, sensor), context.arena);
+  const Lighting lighting = choose_lighting(measure_scene(pyramid, sensor), sensor, capture);
+  const float clips_at = *std::min_element(clipping.full.begin(), clipping.full.end());
+  return {lighting.flare, log_two(lighting.exposure), log_two(lighting.lift),
+          log_two(lighting.white), clips_at};
+}
+
 void develop(turbocam_context& context, const turbocam_image& raw, const turbocam_capture& capture,
              const turbocam_denoiser& denoiser, const turbocam_image& out) {
   const turbocam_method method = method_of(denoiser);
-  Sensor sensor(raw, capture, method != TURBOCAM_OFF);
+  const bool denoised = method != TURBOCAM_OFF;
+  begin_frame(context, raw, denoiser.steadiness);
+  Sensor sensor(raw, capture, denoised, followed(context, clipping_of(raw, capture, denoised)));
   RawSource source(raw, sensor);
   const bool on_pyramid =
       method == TURBOCAM_NET ||
       (method != TURBOCAM_OFF && method != TURBOCAM_ALA && noise_level(sensor, 1) > 0);
-  const bool lit = capture.auto_exposure > 0 || capture.local_tone;
+  const bool lit = is_lit(capture);
 
   if (on_pyramid || lit) source.keep_sites(context.sites);
   std::optional<Measured> measured;
@@ -75,12 +111,13 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   } else if (on_pyramid || lit) {
     pyramid.emplace(source, context.arena);
   }
-  Lighting lighting{capture.exposure};
-  if (lit)
-    lighting = followed(context, choose_lighting(*pyramid, sensor, capture), source.size(),
-                        denoiser.steadiness);
+  Lighting lighting{0, capture.exposure};
+  if (lit) {
+    const Scene scene = measure_scene(*pyramid, sensor);
+    lighting = followed(context, choose_lighting(scene, sensor, capture), denoiser.steadiness);
+  }
   const Look look(capture, sensor, lighting, pyramid ? &*pyramid : nullptr);
-  const DevelopedSink sink(out, capture, sensor, look, lighting.exposure, context.tables);
+  const DevelopedSink sink(out, capture, sensor, look, context.tables);
 
   if (method == TURBOCAM_ALA) return ala(source, denoiser, context.last_threshold, sink);
   if (!on_pyramid) {
@@ -90,7 +127,7 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   }
   // Most of a lifted picture has about half the lift.
   const float gain =
-      std::max(lit ? lighting.exposure * std::sqrt(lighting.lift) : 0, 1 / sensor.curve.unit);
+      std::max(lit ? look.exposure * std::sqrt(lighting.lift) : 0, 1 / sensor.curve.unit);
   Noise noise = noise_by_model(context, sensor, noise_factor(denoiser), gain);
   if (capture.noise_map) noise.make_uneven(noise_map_of(capture, sensor));
   if (measured) {
@@ -101,7 +138,7 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
     }
   }
   const float stops =
-      std::clamp(log_two(lighting.exposure * lighting.lift * sensor.curve.unit), 0.f, 5.f);
+      std::clamp(log_two(look.exposure * lighting.lift * sensor.curve.unit), 0.f, 5.f);
   for (int level = 0; level < kPyramidLevels && lit; ++level) {
     for (int plane = 0; plane < 3; ++plane)
       noise.fields[level].factors[plane] *= 1 + kMoreByStop[plane] * stops;

@@ -86,7 +86,7 @@ turbocam_capture turbocam_default_capture(void) {
   capture.white = 1023;
   std::fill_n(capture.gains, 4, 1.f);
   capture.matrix[0] = capture.matrix[4] = capture.matrix[8] = 1;
-  capture.exposure = 1;
+  capture.exposure = capture.contrast = capture.saturation = 1;
   capture.orientation = 1;
   capture.clip_highlights = 1;
   capture.mend_defects = 1;
@@ -106,7 +106,7 @@ turbocam_denoiser turbocam_default_denoiser(void) {
 
 void turbocam_use_auto_look(turbocam_capture* capture) {
   if (!capture) return;
-  capture->auto_exposure = 4;
+  capture->auto_exposure = 5;
   capture->local_tone = capture->roll_off = 1;
   capture->sharpness = 1;
 }
@@ -139,6 +139,15 @@ turbocam_status turbocam_estimate_white_balance(turbocam_context* context,
     const turbocam_capture given = checked(raw, capture);
     const auto [red, green, blue] = estimate_white_balance(*raw, given);
     std::copy_n(std::array<float, 4>{red, green, green, blue}.data(), 4, capture->gains);
+  });
+}
+
+turbocam_status turbocam_describe_look(turbocam_context* context, const turbocam_image* raw,
+                                       const turbocam_capture* capture, turbocam_look* look) {
+  return guarded(context, [&] {
+    const turbocam_capture given = checked(raw, capture);
+    require(look, "there is no place for the look");
+    *look = describe_look(*context, *raw, given);
   });
 }
 

@@ -5,7 +5,7 @@
 namespace turbocam {
 
 DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& capture,
-                             const Sensor& sensor, const Look& look, float exposure, Tables& tables)
+                             const Sensor& sensor, const Look& look, Tables& tables)
     : look_(look), out_(out), crop_(sensor.crop), corner_(static_cast<char*>(out.data)) {
   const bool linear = out.type == TURBOCAM_F32;
   require(out.channels == 3 || (linear && out.channels == 1),
@@ -28,13 +28,13 @@ DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& 
   step_x_ = transposed ? down : right;
   step_y_ = transposed ? right : down;
 
-  const float factor = exposure * (linear ? 1 : ToneTable::kEntries - 1);
+  const float factor = look.exposure * (linear ? 1 : ToneTable::kEntries - 1);
   const Curve& curve = sensor.curve;
-  matrix_ = on_squares(capture.matrix, curve, factor);
+  matrix_ = on_squares(times(look.grading, matrix_of(capture)), curve, factor, look.flare);
   for (int row = 0; row < 3 && !linear; ++row) matrix_(3, row) += 0.5f;  // to round
   if (capture.warp) warp_.emplace(capture.warp, sensor);
   white_ = fixed(std::ceil(curve.scale * std::sqrt(curve.white + curve.offset)), 0);
-  hues_ = tables.hues.get(capture, curve, factor);
+  hues_ = tables.hues.get(capture, curve, look.grading, factor);
   if (linear) return;
   lut_ = lut_of(capture);
   tone_ = tables.tones.get(capture, lut_.data() ? TURBOCAM_U16 : out.type);
@@ -50,10 +50,12 @@ Buffer<void, 3> DevelopedSink::upright(const Rect& r) const {
 }
 
 void DevelopedSink::fill(Size size, int apron, const TileMaker& make) const {
-  if (!warp_) return Sink::fill(size, apron, make);
-  for_each_tile(size, 24, [&](const Rect& core) {
-    write(warp_->apply(core, make));
-  });  // large, as they overlap
+  constexpr int kForWarp = 24;  // an apron that makes tiles large, since they overlap
+  for_each_tile(size, warp_ ? kForWarp : apron, [&](const Rect& core) {
+    const Rect shown = core.clipped(crop_);
+    if (shown.width == 0 || shown.height == 0) return;
+    warp_ ? write(warp_->apply(core, make)) : write(crop(make(core), core));
+  });
 }
 
 void DevelopedSink::write(Planes yuv) const {
@@ -72,14 +74,20 @@ void DevelopedSink::write(Planes yuv) const {
     check(kernel(yuv, white_, matrix_, corrected, correction, rest...));
   };
   if (out_.channels == 1) return run(kernel::finish_mosaic, upright(r));
+  const auto render = [&](auto kernel, auto&&... rest) {
+    const LocalGain& g = look_.local;
+    run(kernel, g.bases, g.constant, g.by_base, g.by_square, g.least, g.most, rest...);
+  };
   if (out_.type == TURBOCAM_F32) {
-    return look_.renders() ? run(kernel::look_linear, look_.bases, look_.settings, upright(r))
-                           : run(kernel::finish_linear, upright(r));
+    return look_.renders ? render(kernel::look_linear, upright(r))
+                         : run(kernel::finish_linear, upright(r));
   }
   const auto encode = [&](Buffer<void, 3> out) {
     const bool bytes = out.type().bits == 8;
-    if (!look_.renders()) return run(bytes ? kernel::finish_u8 : kernel::finish_u16, tone_, out);
-    run(bytes ? kernel::look_u8 : kernel::look_u16, look_.bases, look_.settings, tone_, out);
+    if (!look_.renders) return run(bytes ? kernel::finish_u8 : kernel::finish_u16, tone_, out);
+    const Shoulder& s = look_.shoulder;
+    render(bytes ? kernel::look_u8 : kernel::look_u16, s.knee, s.bend, s.purest, s.paling, tone_,
+           out);
   };
   if (!lut_.data()) return encode(upright(r));
   Pixels<uint16_t> deep(3, r);

@@ -10,7 +10,7 @@ namespace turbocam {
 class DevelopedSink : public Sink {
  public:
   DevelopedSink(const turbocam_image& out, const turbocam_capture& capture, const Sensor& sensor,
-                const Look& look, float exposure, Tables& tables);
+                const Look& look, Tables& tables);
   void fill(Size size, int apron, const TileMaker& make) const override;
   void sharpen(const Luma& luma) const override { look_.sharpen(luma, true); }
   void write(Planes yuv) const override;

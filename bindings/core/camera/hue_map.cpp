@@ -7,11 +7,6 @@
 
 namespace turbocam {
 
-Rgb times(const float (&m)[9], const Rgb& c) {
-  return {m[0] * c[0] + m[1] * c[1] + m[2] * c[2], m[3] * c[0] + m[4] * c[1] + m[5] * c[2],
-          m[6] * c[0] + m[7] * c[1] + m[8] * c[2]};
-}
-
 HueMap::HueMap(const turbocam_capture& capture)
     : entries_(capture.hue_map),
       values_(capture.hue_map_size[0]),

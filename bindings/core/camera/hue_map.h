@@ -2,22 +2,11 @@
 // has it.
 #pragma once
 
-#include <array>
 #include <cstddef>
 
-#include "turbocam.h"
+#include "camera/colour.h"
 
 namespace turbocam {
-
-using Rgb = std::array<float, 3>;
-
-Rgb times(const float (&matrix)[9], const Rgb& colour);
-
-// Linear sRGB to linear ProPhoto RGB, and back. Each keeps white.
-constexpr float kToProPhoto[9] = {0.529346f, 0.330073f, 0.140581f, 0.098374f, 0.873461f,
-                                  0.028165f, 0.016883f, 0.117672f, 0.865445f};
-constexpr float kFromProPhoto[9] = {2.034076f,  -0.727334f, -0.306742f, -0.228813f, 1.231730f,
-                                    -0.002917f, -0.008570f, -0.153287f, 1.161857f};
 
 class HueMap {
  public:

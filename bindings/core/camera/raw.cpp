@@ -11,7 +11,8 @@ constexpr int kKeptAround = 8;     // as much again, for Turbo's apron
 
 }  // namespace
 
-Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, const Rect& rect) const {
+Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, std::vector<Levels>& levels,
+                           const Rect& rect) const {
   static constexpr decltype(&kernel::sensor_bayer_u8) kKernels[2][3] = {
       {kernel::sensor_bayer_u8, kernel::sensor_bayer_u16, kernel::sensor_bayer_f32},
       {kernel::sensor_rgb_u8, kernel::sensor_rgb_u16, kernel::sensor_rgb_f32}};
@@ -19,7 +20,7 @@ Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, const Re
   const Geometry& g = sensor_.geometry;
   const Curve& curve = sensor_.curve;
   Tile out(rect, rgb ? 3 : 4);
-  check(kKernels[rgb][type](counts, sensor_.levels, sensor_.gains, g.origin_x, g.origin_y,
+  check(kKernels[rgb][type](counts, buffer_of(levels), sensor_.gains, g.origin_x, g.origin_y,
                             g.frame.width, g.frame.height, curve.ceiling, curve.offset, curve.scale,
                             out));
   return out;
@@ -29,15 +30,16 @@ Tile RawSource::samples(const Rect& rect) const {
   const bool rgb = sensor_.pattern == TURBOCAM_RGB;
   const Rect pixels = rgb ? rect : rect.doubled();
   Window counts(raw_, pixels, sensor_.geometry.origin_x, sensor_.geometry.origin_y);
-  Tile found = linearised(counts, raw_.type, rect);
+  Tile found = linearised(counts, raw_.type, sensor_.levels, rect);
   if (!sensor_.rebuilds || largest_sample(counts) < sensor_.nearly_white) return found;
 
-  Pixels<float> white(raw_.channels,
+  Pixels<float> zeros(raw_.channels,
                       {pixels.x, pixels.y, pixels.width, 1});  // one row stands for all
-  white.fill(sensor_.nearly_white);
+  zeros.fill(0);
   const halide_dimension_t shape[] = {
       {pixels.x, pixels.width, raw_.channels}, {pixels.y, pixels.height, 0}, {0, raw_.channels, 1}};
-  Tile limits = linearised(Buffer<float, 3>(white.data(), 3, shape), TURBOCAM_F32, rect),
+  Tile limits =
+           linearised(Buffer<float, 3>(zeros.data(), 3, shape), TURBOCAM_F32, sensor_.limits, rect),
        rebuilt(rect, found.channels());
   check((rgb ? kernel::highlights_rgb : kernel::highlights_bayer)(found, limits, rebuilt));
   return rebuilt;

@@ -19,7 +19,8 @@ class RawSource : public Source {
 
  private:
   Tile demosaiced(Planes sites, const Rect& rect) const;
-  Tile linearised(halide_buffer_t* counts, turbocam_type type, const Rect& rect) const;
+  Tile linearised(halide_buffer_t* counts, turbocam_type type, std::vector<Levels>& levels,
+                  const Rect& rect) const;
   Tile samples(const Rect& rect) const;  // four sites by cell, or for an RGB frame YUV by pixel
   Tile sites(const Rect& cells) const;
 

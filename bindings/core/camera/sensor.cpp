@@ -3,11 +3,19 @@
 #include <limits>
 
 #include "camera/faint.h"
+#include "runtime/numbers.h"
 
 namespace turbocam {
 namespace {
 
-constexpr float kHeadroom = 2.5f;
+constexpr float kHeadroom = 2.5f;  // times white
+constexpr float kNearly = 0.04f;   // of the range: so far below saturation, a sample may be clipped
+
+// In sigmas from black. A cut further down shifts nothing, and a pile further up is a dark surface.
+constexpr float kDeepestCut = 2, kHighestCut = 0.25f;
+
+// Pixels around a crop that the pyramid's coarsest level reaches, and that level's own grid.
+constexpr int kMargin = 64, kGrid = 32;
 
 // Where the numbers of one working plane are found in a capture.
 struct Plane {
@@ -29,6 +37,21 @@ bool all_within(const float (&values)[N], float low, float high) {
 
 }  // namespace
 
+Buffer<float, 2> buffer_of(std::vector<Levels>& levels) {
+  return Buffer<float, 2>(&levels[0].black, sizeof(Levels) / sizeof(float),
+                          static_cast<int>(levels.size()));
+}
+
+float range_of(const turbocam_capture& capture) {
+  const int count = capture.pattern == TURBOCAM_RGB ? 3 : 4;
+  return capture.white - *std::max_element(capture.black, capture.black + count);
+}
+
+Rect crop_of(const turbocam_image& raw, const turbocam_capture& capture) {
+  const auto& [left, top, width, height] = capture.crop;
+  return width ? Rect{left, top, width, height} : Rect{0, 0, raw.width, raw.height};
+}
+
 void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(c.pattern >= TURBOCAM_RGGB && c.pattern <= TURBOCAM_MONO, "unknown pattern");
   require(raw.channels == (c.pattern == TURBOCAM_RGB ? 3 : 1),
@@ -46,6 +69,9 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
           "the crop must lie inside the frame");
   require(c.auto_exposure >= 0 && c.auto_exposure <= 16, "auto_exposure must be within 0 to 16");
   require(c.sharpness >= 0 && c.sharpness <= 4, "sharpness must be within 0 to 4");
+  require(std::abs(c.brightness) <= 8, "brightness must be within -8 to 8");
+  require(c.contrast >= 0 && c.contrast <= 4, "contrast must be within 0 to 4");
+  require(c.saturation >= 0 && c.saturation <= 4, "saturation must be within 0 to 4");
   if (!c.shading) return;
   require(c.shading_columns > 0 && c.shading_rows > 0 && c.shading_columns <= 4096 &&
               c.shading_rows <= 4096,
@@ -55,16 +81,21 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
           "shading gains must be within 0.001 to 1000");
 }
 
-Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging)
+Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging,
+               const Clipping& clipping)
     : pattern(capture.pattern) {
   const std::vector<Plane> planes = planes_of(pattern);
   const int count = static_cast<int>(planes.size());
 
-  const auto& [left, top, width, height] = capture.crop;
-  const Rect wanted = width ? Rect{left, top, width, height} : Rect{0, 0, raw.width, raw.height};
+  const Rect wanted = crop_of(raw, capture);
   const int red = pattern <= TURBOCAM_BGGR ? pattern : 0;
-  crop = {(wanted.x ^ red) & 1, (wanted.y ^ (red / 2)) & 1, wanted.width, wanted.height};
-  geometry = {wanted.x - crop.x, wanted.y - crop.y, {raw.width, raw.height}};
+  const auto origin = [](int first, int red_site) {
+    return std::max(first - kMargin, 0) / kGrid * kGrid - red_site;
+  };
+  geometry = {origin(wanted.x, red % 2), origin(wanted.y, red / 2), {raw.width, raw.height}};
+  crop = {wanted.x - geometry.origin_x, wanted.y - geometry.origin_y, wanted.width, wanted.height};
+  area = {std::min(wanted.x + wanted.width + kMargin, raw.width) - geometry.origin_x,
+          std::min(wanted.y + wanted.height + kMargin, raw.height) - geometry.origin_y};
 
   float least_balance = std::numeric_limits<float>::max();
   for (const Plane& p : planes) least_balance = std::min(least_balance, capture.gains[p.gain]);
@@ -74,8 +105,8 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   gains = Buffer<float, 3>(std::max(columns, 2), std::max(rows, 2), count);
   shading = Buffer<float, 3>(gains.width(), gains.height(), 1);
   shading.fill(0);
-  levels = Buffer<float, 2>(4, count);
-  const float range = capture.white - *std::max_element(capture.black, capture.black + count);
+  const float range = range_of(capture);
+  nearly_white = capture.white;
 
   // Lifted shadows show the steps between counts as bands, unless they are smoothed as noise.
   const float rounding =
@@ -87,7 +118,8 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
     const float balance = capture.gains[p.gain] / least_balance;
     const float own_shot = capture.shot[p.colour],
                 own_read = std::max(capture.read[p.colour], rounding);
-    saturation = std::max(saturation, balance);
+    first_saturation = std::min(first_saturation, balance * clipping.full[p.black]);
+    saturation = std::max(saturation, balance * clipping.full[p.black]);
     gains.sliced(2, i).for_each_element([&](int x, int y) {
       const int point = std::min(y, rows - 1) * columns + std::min(x, columns - 1);
       const float lens = capture.shading ? capture.shading[4 * point + p.gain] : 1;
@@ -98,10 +130,22 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
       most_shot = std::max(most_shot, gain * own_shot);
       most_read = std::max(most_read, gain * gain * own_read);
     });
-    levels(0, i) = capture.black[p.black];
-    levels(1, i) = 1 / range;
-    levels(2, i) = averaging * own_shot / 4;
-    levels(3, i) = averaging * own_read / 4;
+    const float black = capture.black[p.black];
+    constexpr float kNoFloor = std::numeric_limits<float>::lowest();
+    Levels own{black, 1 / range, averaging * own_shot / 4, averaging * own_read / 4, kNoFloor, 0};
+    const float nearly = capture.white - (1 - clipping.full[p.black] + kNearly) * range;
+    nearly_white = std::min(nearly_white, nearly);
+    limits.push_back(own);
+    limits.back().black -= nearly;
+    // Samples that were cut off get the mean that they had where there is no light. Where there is
+    // some, that is wrong by at most a twentieth of the noise.
+    if (const float sigma = range * std::sqrt(capture.read[p.colour]);
+        clipping.floor && sigma > 0) {
+      const float depth = (*clipping.floor - black) / sigma;
+      if (depth > -kDeepestCut && depth < kHighestCut)
+        own.floor = *clipping.floor, own.below_floor = black + sigma * mean_below(depth);
+    }
+    levels.push_back(own);
     shot[p.colour] = balance * own_shot;
     read[p.colour] = balance * balance * own_read;
   }
@@ -114,15 +158,15 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   mean_shading = static_cast<float>(total / shading.number_of_elements());
 
   // The offset holds the noise of black, and straightens the curve where photons are few.
+  const float exposure = capture.exposure * power_of_two(capture.brightness);
   const float reach = reach_of(raw, capture, most_gain);
-  curve.unit = std::min(reach, unit_above(0.99f / std::max(capture.exposure, 1.f)));
+  curve.unit = std::min(reach, unit_above(0.99f / std::max(exposure, 1.f)));
   curve.offset = 0.003f * curve.unit + 2.5f * std::sqrt(most_read) + most_shot;
   // Light above the first colour's saturation is kept only if something will bring it into view.
   const float headroom = capture.roll_off || capture.local_tone ? kHeadroom : 1;
-  const float wanted_light = std::max(headroom, 1 / std::max(capture.exposure, 1e-3f));
+  const float wanted_light = std::max(headroom, 1 / std::max(exposure, 1e-3f));
   const float clipped_at = wanted_light > 1 ? std::min(wanted_light, most_gain) : least_gain;
-  rebuilds = capture.clip_highlights && clipped_at > least_gain;
-  nearly_white = capture.white - 0.04f * range;
+  rebuilds = capture.clip_highlights && (clipped_at > least_gain || clipping.early());
   curve.white = capture.clip_highlights ? clipped_at : std::numeric_limits<float>::max();
   const float top_light = std::min(reach < 1 ? reach : most_gain, curve.white);
   curve.ceiling = top_light + 2.5f * std::sqrt(most_shot * top_light + most_read);

@@ -4,12 +4,13 @@
 #include <array>
 #include <vector>
 
+#include "camera/clipping.h"
 #include "runtime/tile.h"
 
 namespace turbocam {
 
-// Working coordinates start at a red site at or just before the crop's corner, so the kernels know
-// one pattern only: RGGB.
+// Working coordinates start at a red site, so the kernels know one pattern only: RGGB. They take in
+// a margin around the crop, so that the denoisers see there what they would in the whole frame.
 struct Geometry {
   int origin_x = 0, origin_y = 0;  // in the frame
   Size frame{1, 1};
@@ -23,26 +24,46 @@ struct Curve {
   float unit;  // 1, or for a frame that uses little of its range, the light that stands for white
 };
 
+// Of one site or colour: a row of `levels` in kernels/camera/sensor.py.
+struct Levels {
+  float black;
+  float unit;                        // 1 / (white - black)
+  float quarter_shot, quarter_read;  // of the noise that will be averaged
+  float floor, below_floor;          // a count at or under the first stands for the second
+};
+Buffer<float, 2> buffer_of(std::vector<Levels>& levels);
+
+// Counts from the largest black level to white.
+float range_of(const turbocam_capture& capture);
+
+// The crop, or else the whole frame.
+Rect crop_of(const turbocam_image& raw, const turbocam_capture& capture);
+
 void validate(const turbocam_image& raw, const turbocam_capture& capture);
 
 struct Sensor {
   // Of a valid capture. `averaging` is the share of the noise that will be averaged away, 0 or 1 in
   // a denoiser; so much of the curve's bias is offset.
-  Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging);
+  Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging,
+         const Clipping& clipping = {});
 
-  Size size() const { return {crop.x + crop.width, crop.y + crop.height}; }
+  Size size() const { return area; }
 
   turbocam_pattern pattern;
   Geometry geometry;
+  Size area;
   Rect crop;  // in working coordinates
   Curve curve;
-  Buffer<float, 2> levels;   // see kernels/camera/sensor.py
+  std::vector<Levels> levels;
   Buffer<float, 3> gains;    // lens shading times white balance, for each site or colour
   Buffer<float, 3> shading;  // the colours' mean lens shading
   float mean_shading;
-  bool rebuilds;         // clipped colours; see kernels/camera/highlights.py
-  float nearly_white;    // the count from which a sample may be clipped
-  float saturation = 1;  // the light at which the last colour clips, before lens shading
+  bool rebuilds;  // clipped colours; see kernels/camera/highlights.py
+  std::vector<Levels>
+      limits;          // under which a count of 0 gives the light from which a site may clip
+  float nearly_white;  // the least such count
+  float first_saturation = 1e9f;      // the light at which the first colour clips,
+  float saturation = 0;               // and the last; both before lens shading
   Buffer<int16_t, 1> defect_margins;  // see kernels/camera/defects.py; empty if defects stay
 
   // At a lens-shading gain of 1: variance of white-balanced light = shot * light + read.

@@ -1,18 +1,31 @@
 #include "camera/tables.h"
 
-#include "camera/hue_map.h"
-
 namespace turbocam {
 namespace {
 
-constexpr double kContrast = 0.35;  // of the default look's S
+// The default look's curve, fitted with its exposure: see look/lighting.cpp.
+constexpr double kToe = 0.008;     // light well below this is halved
+constexpr double kBend = 0.33;     // of the S: the slope in the middle grows by half of this
+constexpr double kMidGrey = 0.46;  // of the finished range
 
 double srgb(double light) {
   return light <= 0.0031308 ? 12.92 * light : 1.055 * std::pow(light, 1 / 2.4) - 0.055;
 }
 
+double own_curve(double light) {
+  const double tone =
+      srgb(light * (light + kToe / 2) / (light + kToe) * (1 + kToe) / (1 + kToe / 2));
+  return tone + kBend * tone * (1 - tone) * (2 * tone - 1);
+}
+
+// Black, mid-grey and white stay. The slope at mid-grey is multiplied by `contrast`.
+double with_contrast(double tone, double contrast) {
+  if (tone < kMidGrey) return kMidGrey * std::pow(tone / kMidGrey, contrast);
+  return 1 - (1 - kMidGrey) * std::pow(std::max(1 - tone, 0.0) / (1 - kMidGrey), contrast);
+}
+
 template <typename T>
-Buffer<T, 1> tabulate(const std::vector<float>& points, bool contrast) {
+Buffer<T, 1> tabulate(const std::vector<float>& points, bool own, float contrast) {
   constexpr int kSpan = sizeof(T) == 1 ? 4 : 1;  // of the 65536 levels of light, in one entry
   Buffer<T, 1> table(ToneTable::kEntries / kSpan);
   size_t next = 2;
@@ -20,13 +33,13 @@ Buffer<T, 1> tabulate(const std::vector<float>& points, bool contrast) {
     const double light = (i * kSpan + (kSpan - 1) / 2.0) / (ToneTable::kEntries - 1);
     double tone;
     if (points.empty()) {
-      tone = srgb(light);
-      tone += contrast ? kContrast * tone * (1 - tone) * (2 * tone - 1) : 0;
+      tone = own ? own_curve(light) : srgb(light);
     } else {
       while (next + 2 < points.size() && points[next] < light) next += 2;
       const float* p = &points[next - 2];
       tone = p[1] + (p[3] - p[1]) * std::clamp((light - p[0]) / (p[2] - p[0]), 0.0, 1.0);
     }
+    if (contrast != 1) tone = with_contrast(tone, contrast);
     table(i) = static_cast<T>(tone * std::numeric_limits<T>::max() + 0.5);
   }
   return table;
@@ -34,21 +47,21 @@ Buffer<T, 1> tabulate(const std::vector<float>& points, bool contrast) {
 
 }  // namespace
 
-Buffer<float, 2> on_squares(const float (&matrix)[9], const Curve& curve, float factor) {
+Buffer<float, 2> on_squares(const Matrix& matrix, const Curve& curve, float factor, float flare) {
   Buffer<float, 2> affine(4, 3);
   for (int row = 0; row < 3; ++row) {
     affine(3, row) = 0;
     for (int i = 0; i < 3; ++i) {
       const float weight = matrix[3 * row + i] * factor;
       affine(i, row) = weight / (curve.scale * curve.scale);
-      affine(3, row) -= weight * curve.offset;
+      affine(3, row) -= weight * (curve.offset + flare);
     }
   }
   return affine;
 }
 
 Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type type) {
-  const bool contrast = capture.roll_off;
+  const bool own = has_own_curve(capture);
   std::vector<float> points;
   if (capture.tone) {
     require(capture.tone_points >= 2 && capture.tone_points <= ToneTable::kEntries,
@@ -56,7 +69,7 @@ Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type ty
     points.assign(capture.tone, capture.tone + 2 * capture.tone_points);
   }
   if (table_.data() && table_.type() == halide_type(type) && points == points_ &&
-      contrast == contrast_)
+      own == own_curve_ && capture.contrast == contrast_)
     return table_;
 
   for (size_t i = 0; i < points.size(); ++i) {
@@ -64,21 +77,24 @@ Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type ty
     require(i < 2 || i % 2 || points[i] > points[i - 2], "the tone curve's inputs must ascend");
   }
   if (type == TURBOCAM_U8) {
-    table_ = tabulate<uint8_t>(points, contrast);
+    table_ = tabulate<uint8_t>(points, own, capture.contrast);
   } else {
-    table_ = tabulate<uint16_t>(points, contrast);
+    table_ = tabulate<uint16_t>(points, own, capture.contrast);
   }
   points_ = std::move(points);
-  contrast_ = contrast;
+  own_curve_ = own;
+  contrast_ = capture.contrast;
   return table_;
 }
 
-Buffer<float, 2> HueTable::get(const turbocam_capture& capture, const Curve& curve, float factor) {
+Buffer<float, 2> HueTable::get(const turbocam_capture& capture, const Curve& curve,
+                               const Matrix& after, float factor) {
   if (!capture.hue_map) return {};
   const HueMap map(capture);
   std::vector<float> key(capture.hue_map, capture.hue_map + map.floats());
   key.insert(key.end(), capture.hue_map_size, capture.hue_map_size + 3);
   key.insert(key.end(), capture.matrix, capture.matrix + 9);
+  key.insert(key.end(), after.begin(), after.end());
   key.insert(key.end(), {curve.offset, curve.scale, factor});
   if (key == key_) return table_;
 
@@ -89,10 +105,11 @@ Buffer<float, 2> HueTable::get(const turbocam_capture& capture, const Curve& cur
       return root * root - curve.offset;
     };
     for (int i = 0; i < kSize * kSize; ++i) {
-      const Rgb plain = times(capture.matrix, {light(i % kSize), light(i / kSize), light(blue)});
-      const Rgb mapped = map(plain);
+      const Rgb plain =
+          times(matrix_of(capture), Rgb{light(i % kSize), light(i / kSize), light(blue)});
+      const Rgb before = times(after, plain), mapped = times(after, map(plain));
       float* entry = &table(0, blue * kSize * kSize + i);
-      for (int c = 0; c < 3; ++c) entry[c] = (mapped[c] - plain[c]) * factor;
+      for (int c = 0; c < 3; ++c) entry[c] = (mapped[c] - before[c]) * factor;
       entry[3] = 1;
     }
   });

@@ -3,12 +3,19 @@
 
 #include <vector>
 
+#include "camera/hue_map.h"
 #include "camera/sensor.h"
 
 namespace turbocam {
 
-// The `matrix` of kernels/camera/finish.py, from one on light.
-Buffer<float, 2> on_squares(const float (&matrix)[9], const Curve& curve, float factor);
+// Whether the picture gets the default look's curve and colour, and not a given or a plain curve.
+inline bool has_own_curve(const turbocam_capture& capture) {
+  return capture.roll_off && !capture.tone;
+}
+
+// The `matrix` of kernels/camera/finish.py, from one on light. `flare` is subtracted before it.
+Buffer<float, 2> on_squares(const Matrix& matrix, const Curve& curve, float factor,
+                            float flare = 0);
 
 class ToneTable {
  public:
@@ -17,7 +24,8 @@ class ToneTable {
 
  private:
   std::vector<float> points_;
-  bool contrast_ = false;
+  bool own_curve_ = false;
+  float contrast_ = 1;
   Buffer<void, 1> table_;
 };
 
@@ -27,8 +35,9 @@ class HueTable {
  public:
   static constexpr int kSize = 33;
 
-  // `factor` is on the light. Empty if the capture has no map.
-  Buffer<float, 2> get(const turbocam_capture& capture, const Curve& curve, float factor);
+  // `after` and `factor` follow the map. Empty if the capture has no map.
+  Buffer<float, 2> get(const turbocam_capture& capture, const Curve& curve, const Matrix& after,
+                       float factor);
 
  private:
   std::vector<float> key_;

@@ -1,91 +1,206 @@
 #include "camera/white_balance.h"
 
-#include <map>
-#include <vector>
-
+#include "camera/thumbnail.h"
 #include "runtime/numbers.h"
-#include "runtime/tile.h"
 
 namespace turbocam {
 namespace {
 
-constexpr int kPatches = 3000, kSide = 6;
-constexpr float kBinsPerStop = 6;
-constexpr float kReach = 0.55f;  // stops from the guess at which a colour counts half
+// Chosen on 400 thumbnails of the Gehler-Shi, NUS and INTEL-TAU sets. None is critical.
+constexpr double kExtremes = 0.035;   // the share of the brightest pixels, and of the darkest
+constexpr double kGreyest = 0.05;     // the share of the pixels that is taken for grey
+constexpr float kDarkDoubt = 0.003f;  // stops of colour that noise explains, at mean brightness
+constexpr float kNearGrey = 0.25f;    // stops from the estimate, at which a colour counts half
+constexpr float kToGreys = 0.6f;      // of the way from the estimate to the colours near it
 
-struct Colour {
-  float red, blue;  // stops above green
-  float weight;
+// Warmth is stops of red over blue. On common sensors daylight has -0.3, a bulb 1.3, a candle 2.5.
+// The eye does not adapt all the way to a far light, and a smooth scene is more often a sky that
+// glows than things under a lamp. So beyond a limit, only a share of the warmth is removed.
+struct Adaptation {
+  float coolest, warmest, share;
+};
+constexpr Adaptation kToSkies{-0.6f, 0, 0.25f}, kToThings{-1.2f, 1, 0.5f};
+constexpr float kSkyTexture = 0.02f, kThingTexture = 0.06f;  // stops of local contrast
+constexpr float kMostTexture = 0.15f;                        // that one edge may count for
+constexpr float kWallSpread = 0.08f,
+                kSkySpread = 0.2f;  // of warmth: a wall is smooth too, but even
+constexpr float kMostStops = 3;     // of a gain
+
+using Sums = std::array<double, 3>;
+
+float brightness(const Rgb& colour) { return colour[0] + colour[1] + colour[2]; }
+
+// A usable pixel whose eight neighbours are usable too.
+struct Place {
+  Rgb colour;
+  Rgb slope_squared;
+  Rgb contrast;  // stops above the mean of the 3x3
+  float mean_contrast() const { return std::abs(brightness(contrast)) / 3; }
 };
 
-std::vector<Colour> sample(const turbocam_image& raw, const turbocam_capture& capture) {
-  const auto& [left, top, width, height] = capture.crop;
-  const Rect area = width ? Rect{left, top, width, height} : Rect{0, 0, raw.width, raw.height};
-  const bool rgb = raw.channels == 3;
-  const float range =
-      capture.white - *std::max_element(capture.black, capture.black + (rgb ? 3 : 4));
-  const int side = std::min({kSide, area.width, area.height});
-  const int step =
-      std::max(side, static_cast<int>(std::sqrt(double(area.width) * area.height / kPatches)));
-
-  std::vector<Colour> colours;
-  for (int y = area.y; y + side <= area.y + area.height; y += step) {
-    for (int x = area.x; x + side <= area.x + area.width; x += step) {
-      float sums[3] = {}, counts[3] = {}, largest = 0;
-      for (int i = 0; i < side * side * raw.channels; ++i) {
-        const int channel = i / (side * side), column = x + i % side, row = y + i / side % side;
-        const int site = rgb ? channel : row % 2 * 2 + column % 2,
-                  colour = rgb ? channel : ((site ^ capture.pattern) + 1) / 2;
-        const float signal = (sample_at(raw, column, row, channel) - capture.black[site]) / range;
-        sums[colour] += signal;
-        counts[colour] += 1;
-        largest = std::max(largest, signal);
+std::vector<Place> places_in(const Thumbnail& picture) {
+  std::vector<Rgb> stops(picture.width * picture.height);
+  for (int i = 0; i < picture.width * picture.height; ++i) {
+    const Rgb& colour = picture.at(i % picture.width, i / picture.width);
+    for (int c = 0; c < 3; ++c) stops[i][c] = log_two(colour[c] + 1e-9f);
+  }
+  std::vector<Place> places;
+  for (int y = 1; y + 1 < picture.height; ++y) {
+    for (int x = 1; x + 1 < picture.width; ++x) {
+      Place place{picture.at(x, y), {}, stops[y * picture.width + x]};
+      bool usable = true;
+      for (int i = 0; i < 9; ++i) {
+        const int column = x + i % 3 - 1, row = y + i / 3 - 1;
+        usable &= picture.usable(column, row);
+        for (int c = 0; c < 3; ++c) place.contrast[c] -= stops[row * picture.width + column][c] / 9;
       }
-      if (!(largest < 0.98f && sums[0] > 0 && sums[1] > 0 && sums[2] > 0)) continue;
-      const float green = sums[1] / counts[1];
-      const auto stops = [&](int c) {
-        return std::clamp(log_two(sums[c] / counts[c] / green), -4.f, 4.f);
-      };
-      colours.push_back({stops(0), stops(2), green});
+      for (int c = 0; c < 3; ++c) {
+        const float across = picture.at(x + 1, y)[c] - picture.at(x - 1, y)[c];
+        const float down = picture.at(x, y + 1)[c] - picture.at(x, y - 1)[c];
+        place.slope_squared[c] = across * across + down * down;
+      }
+      if (usable) places.push_back(place);
     }
   }
-  return colours;
+  return places;
+}
+
+Sums shades_of_grey(const std::vector<Rgb>& colours) {
+  Sums sums{};
+  for (const Rgb& colour : colours) {
+    for (int c = 0; c < 3; ++c) sums[c] += double{colour[c]} * colour[c] * colour[c] * colour[c];
+  }
+  for (double& sum : sums) sum = std::sqrt(std::sqrt(sum));
+  return sums;
+}
+
+Sums principal_component(const std::vector<Rgb>& colours) {
+  std::vector<float> levels;
+  for (const Rgb& colour : colours) levels.push_back(brightness(colour));
+  const float dark = quantile(levels, kExtremes), bright = quantile(levels, 1 - kExtremes);
+  std::array<Sums, 3> moments{};
+  for (const Rgb& colour : colours) {
+    if (brightness(colour) > dark && brightness(colour) < bright) continue;
+    for (int i = 0; i < 9; ++i) moments[i / 3][i % 3] += double{colour[i / 3]} * colour[i % 3];
+  }
+  Sums axis{1, 1, 1};
+  for (int round = 0; round < 6; ++round) {
+    Sums next{};
+    for (int i = 0; i < 9; ++i) next[i / 3] += moments[i / 3][i % 3] * axis[i % 3] / axis[1];
+    axis = next;
+  }
+  return axis;
+}
+
+Sums grey_edge(const std::vector<Place>& places) {
+  Sums sums{};
+  for (const Place& place : places) {
+    for (int c = 0; c < 3; ++c) sums[c] += place.slope_squared[c];
+  }
+  for (double& sum : sums) sum = std::sqrt(sum);
+  return sums;
+}
+
+// On a grey surface, shading changes all three colours by the same factor.
+Sums greyest_pixels(const std::vector<Place>& places) {
+  double total = 0;
+  for (const Place& place : places) total += brightness(place.colour);
+  const auto mean = static_cast<float>(total / places.size());
+  const auto colourfulness = [&](const Place& place) {
+    float squares = 0;
+    for (float own : place.contrast) {
+      const float apart = own - brightness(place.contrast) / 3;
+      squares += apart * apart;
+    }
+    return (std::sqrt(squares) + kDarkDoubt * std::sqrt(mean / brightness(place.colour))) /
+           (place.mean_contrast() + 1e-4f);
+  };
+  std::vector<float> all;
+  for (const Place& place : places) all.push_back(colourfulness(place));
+  const float limit = quantile(all, kGreyest);
+  Sums sums{};
+  for (const Place& place : places) {
+    for (int c = 0; c < 3 && colourfulness(place) <= limit; ++c) sums[c] += place.colour[c];
+  }
+  return sums;
+}
+
+// Stops of red and of blue above green.
+struct Cast {
+  float red, blue;
+};
+
+template <typename Colour>
+Cast cast_of(const Colour& colour) {
+  return {log_two(static_cast<float>(colour[0] / colour[1])),
+          log_two(static_cast<float>(colour[2] / colour[1]))};
+}
+
+// A large wall or lawn draws all four estimates a little its way. The bright colours near their
+// mean are more often true greys.
+Cast drawn_to_greys(Cast guess, const std::vector<Rgb>& colours) {
+  double red = 0, blue = 0, total = 1e-30;
+  for (const Rgb& colour : colours) {
+    const Cast own = cast_of(colour);
+    const float by_red = own.red - guess.red, by_blue = own.blue - guess.blue;
+    const double away = (by_red * by_red + by_blue * by_blue) / (kNearGrey * kNearGrey);
+    const double weight = double{colour[1]} * colour[1] / (1 + away * away);
+    red += weight * by_red, blue += weight * by_blue, total += weight;
+  }
+  return {guess.red + kToGreys * static_cast<float>(red / total),
+          guess.blue + kToGreys * static_cast<float>(blue / total)};
+}
+
+// The warmth that is to be left in the picture.
+float warmth_to_keep(float warmth, const std::vector<Place>& places) {
+  double texture = 0, squares = 0, weight = 1e-20;
+  for (const Place& place : places) {
+    texture += brightness(place.colour) * std::min(place.mean_contrast(), kMostTexture);
+    const float warmer = log_two(place.colour[0] / place.colour[2]) - warmth;
+    squares += brightness(place.colour) * warmer * warmer;
+    weight += brightness(place.colour);
+  }
+  const auto spread = static_cast<float>(std::sqrt(squares / weight));
+  const float things =
+      std::max(ramp(static_cast<float>(texture / weight), kSkyTexture, kThingTexture),
+               ramp(spread, kSkySpread, kWallSpread));
+  const auto mixed = [&](float Adaptation::*part) {
+    return kToSkies.*part + things * (kToThings.*part - kToSkies.*part);
+  };
+  const float beyond =
+      warmth - std::clamp(warmth, mixed(&Adaptation::coolest), mixed(&Adaptation::warmest));
+  return beyond * (1 - mixed(&Adaptation::share));
 }
 
 }  // namespace
 
 std::array<float, 3> estimate_white_balance(const turbocam_image& raw,
                                             const turbocam_capture& capture) {
-  std::vector<Colour> colours;
-  if (capture.pattern != TURBOCAM_MONO) colours = sample(raw, capture);
-  if (colours.empty()) return {1, 1, 1};
-
-  const auto bin = [](const Colour& c) {
-    return std::pair(static_cast<int>((c.red + 4) * kBinsPerStop),
-                     static_cast<int>((c.blue + 4) * kBinsPerStop));
-  };
-  std::map<std::pair<int, int>, float> counts;
-  for (const Colour& colour : colours) ++counts[bin(colour)];
-  for (Colour& colour : colours) colour.weight /= 8 + counts[bin(colour)];
-
-  double red = 0, blue = 0;
-  for (int round = 0; round < 3; ++round) {
-    double total = 0, reds = 0, blues = 0;
-    for (const Colour& c : colours) {
-      const double away =
-          ((c.red - red) * (c.red - red) + (c.blue - blue) * (c.blue - blue)) / (kReach * kReach);
-      const double weight = c.weight / (round ? 1 + away * away : 1);
-      total += weight;
-      reds += weight * c.red;
-      blues += weight * c.blue;
+  if (capture.pattern == TURBOCAM_MONO) return {1, 1, 1};
+  const Thumbnail picture(raw, capture);
+  std::vector<Rgb> colours;
+  for (int y = 0; y < picture.height; ++y) {
+    for (int x = 0; x < picture.width; ++x) {
+      if (picture.usable(x, y)) colours.push_back(picture.at(x, y));
     }
-    red = reds / total;
-    blue = blues / total;
   }
-  const auto gain = [](double stops) {
-    return power_of_two(std::clamp(static_cast<float>(-stops), -3.f, 3.f));
+  if (colours.empty()) return {1, 1, 1};
+  const std::vector<Place> places = places_in(picture);
+  std::vector<Sums> lights{shades_of_grey(colours), principal_component(colours)};
+  if (!places.empty()) lights.insert(lights.end(), {grey_edge(places), greyest_pixels(places)});
+
+  Cast sum{};
+  float count = 0;
+  for (const Sums& light : lights) {
+    if (!(light[0] > 0 && light[1] > 0 && light[2] > 0)) continue;  // a flat frame has no edges
+    sum.red += cast_of(light).red, sum.blue += cast_of(light).blue, count += 1;
+  }
+  const auto [red, blue] = drawn_to_greys({sum.red / count, sum.blue / count}, colours);
+  const float kept = warmth_to_keep(red - blue, places);
+  const auto gain = [](float stops) {
+    return power_of_two(std::clamp(-stops, -kMostStops, kMostStops));
   };
-  return {gain(red), 1, gain(blue)};
+  return {gain(red - kept / 2), 1, gain(blue + kept / 2)};
 }
 
 }  // namespace turbocam

@@ -1,8 +1,9 @@
-// White balance for a frame that brings none, from a sparse sample.
+// White balance for a frame that brings none.
 //
-// Grey world takes a lawn or a blue wall for the colour of the light. Here a colour counts by how
-// bright it is and hardly by how much there is of it, and then those near the first guess count
-// most.
+// Four classical estimates of the light are made on a thumbnail, and their geometric mean is taken:
+// shades of grey (Finlayson and Trezzi 2004), grey edge (van de Weijer and others 2007), the
+// principal component of the brightest and darkest colours (Cheng and others 2014), and the greyest
+// pixels (after Yang and others 2015). They fail on different scenes.
 #pragma once
 
 #include <array>
@@ -11,6 +12,7 @@
 
 namespace turbocam {
 
+// Gains of R, G and B.
 std::array<float, 3> estimate_white_balance(const turbocam_image& raw,
                                             const turbocam_capture& capture);
 

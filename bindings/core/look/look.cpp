@@ -1,57 +1,36 @@
 #include "look/look.h"
 
-#include "camera/hue_map.h"
 #include "camera/tables.h"
 #include "camera/warp.h"
 #include "kernels.h"
+#include "runtime/numbers.h"
 
 namespace turbocam {
 namespace {
 
+// The surroundings that set a pixel's local gain.
 constexpr int kLevel = 4;
-constexpr float kRadius = 0.02f;  // of the surroundings, as a share of width plus height
+constexpr float kRadius = 0.02f;  // as a share of width plus height
 constexpr float kEdge = 0.16f;    // in the logarithm of light
 
-constexpr float kKnee = 0.55f, kWhite = 1.25f, kWhiteOverGainTables = 2;
-constexpr float kPurest = 0.97f;  // saturation
+// In light, where 1 is the picture's white. The shoulder starts at the knee, and takes what lies up
+// to its end into range. These, and the saturation, were fitted with the exposure: see
+// lighting.cpp.
+constexpr float kKnee = 0.18f, kEnd = 2.5f;
+constexpr float kKneeOverGainTables = 0.55f;  // their makers have shaped the highlights already
+// Colours start to fade before the sensor clips them, which would shift their hue.
+constexpr float kPaleOfBlown = 0.33f, kEarliestPale = 0.55f, kLatestPale = 1.1f;
+constexpr float kPurest = 0.97f;  // the saturation from which colours are compressed into the gamut
+constexpr float kSaturation = 1.05f;
 
-constexpr float kAmount = 1.3f;
+constexpr float kAmount = 1.3f;                        // of the unsharp mask
 constexpr float kGrain = 0.0035f, kMostGrain = 0.45f;  // of the finished range; of what was removed
 
-}  // namespace
+// The light of what the sensor has clipped in all colours.
+float blown_light(const Sensor& sensor) { return std::min(sensor.saturation, sensor.curve.white); }
 
-Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting& lighting,
-           const Pyramid* pyramid)
-    : renders_(capture.local_tone || capture.roll_off),
-      sharpness_(capture.sharpness),
-      grain_(fixed(kGrain * sensor.curve.scale / std::sqrt(lighting.exposure * lighting.lift), 0)),
-      geometry_(sensor.geometry) {
-  bases.fill(0);
-  settings.fill(0);
-  settings(3) = 1;
-  if (capture.local_tone && capture.gain_table) {
-    set_gain_table(capture, sensor.curve, lighting.exposure);
-  } else if (capture.local_tone && pyramid) {
-    set_local_gain(capture, sensor, lighting, *pyramid);
-  }
-
-  // What the sensor has clipped comes out white, unless the exposure is turned down.
-  const float clipped = std::min(sensor.saturation, sensor.curve.white);
-  const float root = sensor.curve.scale * std::sqrt(clipped + sensor.curve.offset);
-  const float shown =
-      clipped * lighting.exposure /
-      std::max(settings(0) + root * (settings(1) + root * settings(2)), settings(3));
-  const float white =
-      std::clamp(0.99f * shown, 1.f, has_gain_table() ? kWhiteOverGainTables : kWhite);
-  constexpr float kTop = ToneTable::kEntries - 1;
-  settings(4) = kKnee * kTop;
-  settings(5) = capture.roll_off ? (1 / (1 - kKnee) - 1 / (white - kKnee)) / kTop : 0;
-  settings(6) = capture.roll_off ? kPurest : 1;
-}
-
-void Look::set_local_gain(const turbocam_capture& capture, const Sensor& sensor,
-                          const Lighting& lighting, const Pyramid& pyramid) {
-  const Level& level = pyramid[kLevel];
+LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
+                     const Lighting& lighting, const Level& level) {
   const Rect all{0, 0, level.size.width, level.size.height};
   std::optional<Tile> warped;
   if (capture.warp) {
@@ -65,23 +44,60 @@ void Look::set_local_gain(const turbocam_capture& capture, const Sensor& sensor,
   }
   const Curve& curve = sensor.curve;
   const float white = lighting.white / lighting.exposure, square = curve.scale * curve.scale;
-  bases = Buffer<float, 3>(all.width, all.height, 2);
+  LocalGain gain{Buffer<float, 3>(all.width, all.height, 2)};
   check(kernel::surroundings(crop(warped ? *warped : level.noisy, all),
                              1 + static_cast<int>(kRadius * (all.width + all.height)),
-                             square * curve.offset, square * white / 500, kEdge * kEdge, bases));
+                             square * curve.offset, square * white / 500, kEdge * kEdge,
+                             gain.bases));
 
-  // The gain is lift / (1 + fall * (kByRoot * root + kByLight * light)), where both are 1 at white.
+  // The gain is lift / (1 + by_root * root + by_light * light), where both are 1 at white.
   const float fall = lighting.lift * lighting.white - 1;
-  const float black = curve.scale * std::sqrt(curve.offset),
-              span = curve.scale * std::sqrt(white + curve.offset) - black;
-  settings(0) =
-      (1 - fall * (kByRoot * black / span + kByLight * curve.offset / white)) / lighting.lift;
-  settings(1) = fall * kByRoot / span / lighting.lift;
-  settings(2) = fall * kByLight / (square * white) / lighting.lift;
-  settings(3) = 1 / lighting.lift;
+  const float by_root = fall * lighting.gentleness, by_light = fall - by_root;
+  const float offset = curve.offset + lighting.flare, black = curve.scale * std::sqrt(offset);
+  const float span = curve.scale * std::sqrt(white + offset) - black;
+  gain.constant = (1 - by_root * black / span - by_light * offset / white) / lighting.lift;
+  gain.by_base = by_root / span / lighting.lift;
+  gain.by_square = by_light / (square * white) / lighting.lift;
+  gain.least = 1 / lighting.lift;
+  gain.most = std::max((blown_light(sensor) - lighting.flare) * lighting.exposure, 1.f);
+  return gain;
 }
 
-void Look::set_gain_table(const turbocam_capture& capture, const Curve& curve, float exposure) {
+}  // namespace
+
+Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting& lighting,
+           const Pyramid* pyramid)
+    : flare(lighting.flare),
+      exposure(lighting.exposure * power_of_two(capture.brightness)),
+      grading(saturating(capture.saturation * (has_own_curve(capture) ? kSaturation : 1))),
+      renders(capture.local_tone || capture.roll_off),
+      sharpness_(capture.sharpness),
+      grain_(fixed(kGrain * sensor.curve.scale / std::sqrt(exposure * lighting.lift), 0)),
+      geometry_(sensor.geometry) {
+  local.bases.fill(0);
+  if (capture.local_tone && capture.gain_table) {
+    set_gain_table(capture, sensor.curve);
+  } else if (capture.local_tone && pyramid) {
+    local = local_gain(capture, sensor, lighting, (*pyramid)[kLevel]);
+  }
+
+  // What the sensor has clipped comes out white, unless the exposure is turned down.
+  const Curve& curve = sensor.curve;
+  const float root = curve.scale * std::sqrt(blown_light(sensor) + curve.offset);
+  const float divisor = local.constant + root * (local.by_base + root * local.by_square);
+  const float blown =
+      (blown_light(sensor) - flare) * exposure / std::clamp(divisor, local.least, local.most);
+  const float end = std::clamp(0.99f * blown, 1.f, kEnd);
+  const float knee = has_gain_table() ? kKneeOverGainTables : kKnee;
+  constexpr float kTop = ToneTable::kEntries - 1;
+  const float pale_from = std::clamp(kPaleOfBlown * blown, kEarliestPale, kLatestPale);
+  shoulder = {knee * kTop, 0, 1, exposure / (3 * curve.scale * curve.scale * pale_from)};
+  if (!capture.roll_off) return;
+  shoulder.bend = (1 / (1 - knee) - 1 / (end - knee)) / kTop;
+  shoulder.purest = kPurest;
+}
+
+void Look::set_gain_table(const turbocam_capture& capture, const Curve& curve) {
   const auto [rows, columns, entries] = capture.gain_table_size;
   require(std::min({rows, columns, entries}) >= 2 && int64_t{rows} * columns <= (1 << 26) / entries,
           "a gain table has two or more rows, columns and entries");
@@ -91,13 +107,7 @@ void Look::set_gain_table(const turbocam_capture& capture, const Curve& curve, f
   require(std::all_of(gain_table_.begin(), gain_table_.end(), usable) &&
               std::all_of(weights_.begin(), weights_.end(), usable),
           "a gain table must hold numbers within -10000 to 10000");
-  float matrix[9];
-  for (int i = 0; i < 3; ++i) {
-    const Rgb column =
-        times(kToProPhoto, {capture.matrix[i], capture.matrix[3 + i], capture.matrix[6 + i]});
-    for (int row = 0; row < 3; ++row) matrix[3 * row + i] = column[row];
-  }
-  to_prophoto_ = on_squares(matrix, curve, exposure);
+  to_prophoto_ = on_squares(times(kToProPhoto, matrix_of(capture)), curve, exposure);
 }
 
 void Look::look_up_gains(Planes yuv, int16_t white, Buffer<float, 3>& correction) const {

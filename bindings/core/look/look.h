@@ -1,9 +1,23 @@
 // The numbers and tables of the default look, for one frame. See kernels/look.
 #pragma once
 
-#include "look/exposure.h"
+#include "camera/colour.h"
+#include "look/lighting.h"
 
 namespace turbocam {
+
+// The inputs of kernels/look/render.py, which describes them.
+struct LocalGain {
+  mutable Buffer<float, 3> bases{1, 1, 2};
+  float constant = 1, by_base = 0, by_square = 0;
+  float least = 1, most = 1;
+};
+
+struct Shoulder {
+  float knee, bend;
+  float purest;
+  float paling;
+};
 
 class Look {
  public:
@@ -11,10 +25,14 @@ class Look {
   Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting& lighting,
        const Pyramid* pyramid);
 
+  float flare;
+  float exposure;  // with the user's brightness
+  Matrix grading;  // on linear sRGB
+
   // Whether the picture needs the kernels of kernels/look/render.py, and their arguments.
-  bool renders() const { return renders_; }
-  mutable Buffer<float, 3> bases{1, 1, 2};
-  mutable Buffer<float, 1> settings{7};
+  bool renders;
+  LocalGain local;
+  Shoulder shoulder;
 
   // Fills the gains of a `correction`, if the capture has a table of them.
   bool has_gain_table() const { return gain_table_.data(); }
@@ -23,11 +41,8 @@ class Look {
   void sharpen(const Luma& luma, bool denoised) const;
 
  private:
-  void set_local_gain(const turbocam_capture& capture, const Sensor& sensor,
-                      const Lighting& lighting, const Pyramid& pyramid);
-  void set_gain_table(const turbocam_capture& capture, const Curve& curve, float exposure);
+  void set_gain_table(const turbocam_capture& capture, const Curve& curve);
 
-  bool renders_;
   float sharpness_;
   int16_t grain_;
   Geometry geometry_;

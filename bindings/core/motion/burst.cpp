@@ -19,6 +19,7 @@ turbocam_capture plain(turbocam_capture capture) {
   std::fill_n(capture.crop, 4, 0);
   capture.shading = capture.noise_map = nullptr;
   capture.exposure = 1;
+  capture.brightness = 0;
   capture.clip_highlights = capture.local_tone = capture.roll_off = 0;
   return capture;
 }
@@ -90,11 +91,11 @@ void Burst::finish(const turbocam_image& counts, const turbocam_image& noise_lef
   const Stored& mean = means_[current_];
   const Curve& curve = sensor_.curve;
   const Geometry& g = sensor_.geometry;
-  Buffer<float, 2> levels(2, sensor_.levels.height());
+  Buffer<float, 2> levels(2, static_cast<int>(sensor_.levels.size()));
   for (int i = 0; i < levels.height(); ++i) {
-    const float per_light = 1 / (sensor_.levels(1, i) * sensor_.gains(0, 0, i));
+    const float per_light = 1 / (sensor_.levels[i].unit * sensor_.gains(0, 0, i));
     levels(0, i) = per_light / (curve.scale * curve.scale);
-    levels(1, i) = sensor_.levels(0, i) - per_light * curve.offset;
+    levels(1, i) = sensor_.levels[i].black - per_light * curve.offset;
   }
   for_each_tile(mean.size(), 0, [&](const Rect& tile) {
     const Rect rect = tile.clipped(sensor_.crop);

@@ -18,6 +18,11 @@ T quantile(std::vector<T>& values, double share) {
   return *at;
 }
 
+// 0 up to `from`, 1 from `to` on, and straight between. `to` may be the lower.
+inline float ramp(float value, float from, float to) {
+  return std::clamp((value - from) / (to - from), 0.f, 1.f);
+}
+
 // 2 to the power given, within 0.01%.
 inline float power_of_two(float power) {
   const float raised = std::min(std::max(power, -126.f), 126.f) + 127;
@@ -37,5 +42,7 @@ inline float log_two(float value) {
   return static_cast<float>(whole) - 0.5f +
          z * (2.88539008f + square * (0.96179669f + square * 0.59f));
 }
+
+inline float power(float base, float exponent) { return power_of_two(exponent * log_two(base)); }
 
 }  // namespace turbocam

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._camera import light
 from .._camera.capture import Capture
 from .._camera.tone import Tone
 from .._files import cube
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame, above_white, overridden
-from .._look.settings import capture_with_look, name_of
+from .._look.settings import capture_with_look, controls, name_of
 from .._noise.estimate import estimate_noise
 from .._runtime import checks, threads
 from .._runtime.arrays import for_kernels, output
@@ -65,6 +66,11 @@ class Development:
         noise: Any = None,
         lut: Source | ArrayLike | None = None,
         sharpness: float = 1.0,
+        brightness: float = 0.0,
+        contrast: float = 1.0,
+        saturation: float = 1.0,
+        temperature: float | None = None,
+        tint: float = 0.0,
         estimated: bool = False,
     ) -> None:
         """`estimated`: the frame's noise is from `estimate_noise`, and so may be too low if it is correlated."""
@@ -73,8 +79,14 @@ class Development:
         last = STAGES.index(checks.choice("until", until, STAGES))
         names = skip if isinstance(skip, Collection) and not isinstance(skip, str) else [skip]
         off = {checks.choice("skip", name, STAGES) for name in names} | set(STAGES[last + 1 :])
-        overrides = {"white_balance": white_balance, "matrix": matrix, "noise": noise}
+        if temperature is not None and white_balance is not None:
+            raise TurbocamError("give a temperature or a white balance, not both")
+        auto = light.is_auto(white_balance)
+        overrides = {"white_balance": None if auto else white_balance, "matrix": matrix, "noise": noise}
         frame = overridden(frame, **{name: value for name, value in overrides.items() if value is not None})
+        if auto:
+            frame = light.under_gains(frame, light.found_gains(frame))
+        frame = light.under_light(frame, temperature, tint)
         if (doubt := above_white(frame)) and doubt not in frame.notes:
             warnings.warn(doubt, TurbocamWarning, stacklevel=3)
 
@@ -90,6 +102,7 @@ class Development:
         capture = capture_with_look(frame, tone, exposure, sharpness, off, upright and not mosaic)
         self.capture: Capture = replace(
             capture,
+            **controls(brightness, contrast, saturation, off),
             correlated_noise=estimated or (frame.pattern == "RGB" and frame.noise_map is None),
             lut=None if lut is None else cube.table_of(lut),
         )
@@ -101,6 +114,12 @@ class Development:
         out = output(out, self.shape, self.dtype)
         context.develop(self.raw, self.capture, self.denoiser, out)
         return out
+
+    def look(self, context: Engine) -> dict[str, float]:
+        """The fields of turbocam_look."""
+        names = ("flare", "exposure", "shadows", "highlights", "clips_at")
+        context.describe_look(self.raw, self.capture, found := np.empty((1, len(names)), np.float32))
+        return dict(zip(names, found[0].tolist(), strict=True))
 
 
 def develop(
@@ -119,6 +138,11 @@ def develop(
     until: str = "tone",
     lut: Source | ArrayLike | None = None,
     sharpness: float = 1.0,
+    brightness: float = 0.0,
+    contrast: float = 1.0,
+    saturation: float = 1.0,
+    temperature: float | None = None,
+    tint: float = 0.0,
 ) -> NDArray[Any]:
     """Develop a raw frame into an sRGB picture: (height, width, 3), cropped and upright.
 
@@ -130,8 +154,8 @@ def develop(
             whole picture: "phone", "srgb" (plain, with no exposure change), "linear", a function of light in 0..1,
             a table of evenly spaced values, or (in, out) pairs.
         bits: 8 for uint8, 16 for uint16.
-        white_balance: gains of R, G and B, in place of the frame's.
-        exposure: stops, in place of the frame's and of the automatic ones.
+        white_balance: gains of R, G and B, in place of the frame's; or "auto", to find them from the frame.
+        exposure: stops, in place of the frame's and of the automatic ones. So 1 may be darker than None.
         matrix: 3x3 from white-balanced camera RGB to linear sRGB, in place of the frame's and its hue map.
         noise: a NoiseModel, (shot, read) or the path of a saved model, in place of the frame's.
         upright: False keeps the sensor's orientation.
@@ -140,6 +164,11 @@ def develop(
             1; before "demosaic" it is the cropped mosaic, (height, width), as the sensor lies.
         lut: a .cube file that is applied to the finished picture, or its table as (blue, green, red, 3).
         sharpness: of the "auto" look, 0 to 4. At 0 nothing is sharpened and no grain is kept.
+        brightness: stops on top of the exposure, whether that is automatic or given.
+        contrast: 0 to 4, a factor on the curve's slope at mid-grey.
+        saturation: 0 to 4. 0 is grey.
+        temperature: of the light to balance for, in kelvin. More makes the picture warmer.
+        tint: -150 to 150, from green to magenta. Without a temperature, it starts from the frame's own light.
 
     >>> grey = RawFrame(np.full((4, 6), 18, np.uint8), "RGGB", white=100, noise=(1e-4, 0))
     >>> develop(grey, tone="srgb")[0, 0].tolist()
@@ -159,6 +188,11 @@ def develop(
         until=until,
         lut=lut,
         sharpness=sharpness,
+        brightness=brightness,
+        contrast=contrast,
+        saturation=saturation,
+        temperature=temperature,
+        tint=tint,
     )
     return job.run(_native.Context())
 

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from .._camera import auto
-from .._camera.capture import white_balance_of
+from .._camera import auto, light
 from .._frame.raw_frame import RawFrame
 from .._look.settings import name_of
 from .._noise.estimate import estimate_noise
@@ -31,7 +30,7 @@ def _noise(frame: RawFrame) -> Any:
 # What a raw frame may lack, and how it is found. The exposure is that of tone="phone".
 _MEASURES: dict[str, Callable[[RawFrame], Any]] = {
     "noise": _noise,
-    "white_balance": white_balance_of,
+    "white_balance": light.found_gains,
     "exposure": auto.auto_exposure,
 }
 
@@ -92,7 +91,12 @@ class Pipeline:
         if (kind := (frame.mosaic.shape, frame.pattern, frame.white)) != self._kind:
             self._kind = kind
             self._followers = {name: _Follower(measure, self._steadiness) for name, measure in _MEASURES.items()}
+        if light.is_auto(options.get("white_balance")) and options.get("temperature") is None:
+            del options["white_balance"]
+            frame = light.under_gains(frame, self._followers["white_balance"].next(frame))
         for name, follower in self._followers.items():
+            if name == "white_balance" and options.get("temperature") is not None:
+                continue
             if options.get(name) is not None:
                 frame = replace(frame, **{name: options[name]})
             elif getattr(frame, name) is None and (

@@ -44,6 +44,6 @@ def auto_exposure(frame: RawFrame) -> float:
 def most_stops(shot: Metadata) -> float:
     """How far the default look may brighten a frame. A camera that was set for the dark was in the dark."""
     if not (shot.iso and shot.exposure_time):
-        return 4.0
+        return 5.0
     light_value = math.log2((shot.f_number or 2) ** 2 / shot.exposure_time * 100 / shot.iso)
-    return float(np.interp(light_value, [0, 4], [1.5, 4]))
+    return float(np.interp(light_value, [0, 4], [1.75, 5]))

@@ -39,6 +39,9 @@ class Capture:
     local_tone: bool = False
     roll_off: bool = False
     sharpness: float = 0
+    brightness: float = 0
+    contrast: float = 1
+    saturation: float = 1
     correlated_noise: bool = False
     lut: NDArray[np.float32] | None = None
 

@@ -4,15 +4,13 @@ Follows "Mapping Camera Color Space to CIE XYZ Space" in the DNG specification.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
+from .._frame.colour_profile import Calibration, Matrix
 from .._runtime.errors import TurbocamError
-
-Matrix = NDArray[np.float64]
 
 SRGB_TO_XYZ_D65 = np.array(
     [[0.4124564, 0.3575761, 0.1804375], [0.2126729, 0.7151522, 0.0721750], [0.0193339, 0.1191920, 0.9503041]]
@@ -22,6 +20,7 @@ SRGB_TO_XYZ_D50 = np.array(
 )
 D65, D50 = SRGB_TO_XYZ_D65.sum(axis=1), SRGB_TO_XYZ_D50.sum(axis=1)
 _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+_TINTS_PER_UV = 3000  # as in Adobe's DNG SDK, and so in most editors
 
 # Kelvin by EXIF LightSource code.
 ILLUMINANTS = {
@@ -30,34 +29,50 @@ ILLUMINANTS = {
 }  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Calibration:
-    """A camera under one illuminant."""
-
-    colour: Matrix  # ColorMatrix: XYZ to camera
-    kelvin: float | None = None
-    forward: Matrix | None = None  # ForwardMatrix: white-balanced camera to XYZ under D50
-    unit: Matrix = field(default_factory=lambda: np.eye(3))  # AnalogBalance times CameraCalibration
-    hue_map: Matrix | None = None  # as RawFrame has it
-
-    @property
-    def xyz_to_camera(self) -> Matrix:
-        return self.unit @ self.colour
-
-
 def _inverse(matrix: Matrix) -> Matrix:
     if np.linalg.matrix_rank(matrix, rtol=1e-6) < 3:
         raise TurbocamError("the colour matrix is singular")
     return np.linalg.inv(matrix).astype(np.float64)
 
 
-def temperature(xyz: Matrix) -> float:
-    """The nearest black body in CIE 1960 uv, on Krystek's approximation of the locus (1985)."""
-    t = 1e6 / np.arange(50, 700, 0.25)
+def _black_body(kelvin: ArrayLike) -> Matrix:
+    """CIE 1960 u and v, by Krystek's approximation (1985)."""
+    t = np.asarray(kelvin, float)
     u = (0.860117757 + 1.54118254e-4 * t + 1.28641212e-7 * t * t) / (1 + 8.42420235e-4 * t + 7.08145163e-7 * t * t)
     v = (0.317398726 + 4.22806245e-5 * t + 4.20481691e-8 * t * t) / (1 - 2.89741816e-5 * t + 1.61456053e-7 * t * t)
-    total = max(xyz @ [1, 15, 3], 1e-12)
-    return float(t[np.argmin(np.hypot(u - 4 * xyz[0] / total, v - 6 * xyz[1] / total))])
+    return np.stack([u, v], axis=-1)
+
+
+def _uv(xyz: Matrix) -> Matrix:
+    return np.array([4 * xyz[0], 6 * xyz[1]]) / max(xyz @ [1, 15, 3], 1e-12)
+
+
+def temperature(xyz: Matrix) -> float:
+    """Of the nearest black body."""
+    kelvins = 1e6 / np.arange(50, 700, 0.25)
+    return float(kelvins[np.argmin(((_black_body(kelvins) - _uv(xyz)) ** 2).sum(axis=1))])
+
+
+def _xyz(u: float, v: float) -> Matrix:
+    return np.array([1.5 * u / v, 1, (2 - u / 2 - 5 * v) / v])
+
+
+def white_at(kelvin: float) -> Matrix:
+    """The XYZ of a black body."""
+    return _xyz(*_black_body(kelvin))
+
+
+def tinted(white: Matrix, tint: float) -> Matrix:
+    """Moved across the line of black bodies, towards green. So a picture that is balanced for it turns magenta."""
+    along = np.diff(_black_body(temperature(white) * np.array([1.01, 0.99])), axis=0)[0]
+    return _xyz(*_uv(white) + np.array([-along[1], along[0]]) / np.hypot(*along) * tint / _TINTS_PER_UV)
+
+
+def calibration_from(neutral: Matrix, matrix: Matrix, white: Matrix = D65) -> Calibration:
+    """The one under which that white gives this neutral and this matrix."""
+    forward = SRGB_TO_XYZ_D50 @ matrix
+    to_d50 = _inverse(_BRADFORD) @ np.diag((_BRADFORD @ D50) / (_BRADFORD @ white)) @ _BRADFORD
+    return Calibration(np.diag(neutral) @ _inverse(forward) @ to_d50, temperature(white), forward)
 
 
 def _under(calibrations: Sequence[Calibration], white: Matrix) -> Calibration:
@@ -82,13 +97,18 @@ def neutral_of(calibrations: Sequence[Calibration], white: Matrix) -> Matrix:
     return _under(calibrations, white).xyz_to_camera @ white
 
 
-def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> tuple[Matrix, Matrix | None]:
-    """The matrix from camera RGB divided by `neutral` to linear sRGB, which keeps white; and the hue map."""
+def white_of(calibrations: Sequence[Calibration], neutral: Matrix) -> Matrix:
+    """The inverse of `neutral_of`."""
     white = D50
     for _ in range(12):  # the white point and the matrix depend on each other
-        here = _under(calibrations, white)
-        white = _inverse(here.xyz_to_camera) @ neutral
+        white = _inverse(_under(calibrations, white).xyz_to_camera) @ neutral
+    return white
 
+
+def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> tuple[Matrix, Matrix | None]:
+    """The matrix from camera RGB divided by `neutral` to linear sRGB, which keeps white; and the hue map."""
+    white = white_of(calibrations, neutral)
+    here = _under(calibrations, white)
     if here.forward is not None:
         to_reference = _inverse(here.unit)
         source, target = to_reference @ neutral, np.ones(3)

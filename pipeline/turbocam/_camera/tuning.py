@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from .._frame import zones
 from .._frame.assumed import NO_BLACK
+from .._frame.colour_profile import ColourProfile
 from .._frame.raw_frame import RawFrame, overridden
+from . import colour
 
 Table = dict[float, NDArray[np.float64]]  # by kelvin
 
@@ -69,6 +71,16 @@ class Tuning:
         kelvins = np.geomspace(min(self.greys), max(self.greys), 400)
         return float(kelvins[((_at(self.greys, kelvins) - gains[1] / np.array(gains[::2])) ** 2).sum(axis=1).argmin()])
 
+    def _calibration(self, kelvin: float) -> ColourProfile | None:
+        """One for each point of the curve of greys."""
+        if not (self.greys and self.matrices):
+            return None
+        points = [
+            colour.calibration_from(np.insert(grey, 1, 1), _at(self.matrices, at), colour.white_at(at))
+            for at, grey in self.greys.items()
+        ]
+        return ColourProfile(tuple(points), _at(self.matrices, kelvin))
+
     def applied(self, frame: RawFrame, given: dict[str, Any]) -> RawFrame:
         """What is `given` stays, and so does a white balance that the frame brings."""
 
@@ -93,4 +105,5 @@ class Tuning:
             kelvin, grey = self._light(tuned(frame, shading=self.shading(kelvin)))
             frame = replace(frame, white_balance=(1 / grey[0], 1, 1 / grey[1]))
         frame = tuned(frame, shading=self.shading(kelvin), matrix=_at(self.matrices, kelvin) if self.matrices else None)
+        frame = replace(frame, calibration=self._calibration(kelvin) or frame.calibration)
         return replace(frame, notes=(*frame.notes, f"tuned for {kelvin:.0f} K, and for the whole sensor, not flipped"))

@@ -8,8 +8,11 @@ from typing import Any
 import click
 import numpy as np
 
+from .. import _native
 from .._api.denoise import as_picture
-from .._camera import auto
+from .._api.develop import Development
+from .._api.methods import denoiser_of
+from .._camera import auto, light
 from .._camera.capture import white_balance_of
 from .._files.picture.reader import is_picture, read_picture
 from .._files.raw.reader import read_raw
@@ -33,6 +36,8 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
     if frame.noise is None:
         notes.append("no noise profile: the noise is estimated from the frame")
     noise = frame.noise or estimate_noise(frame)
+    look = Development(frame, denoiser_of("turbo"), noise=noise).look(_native.Context())
+    kelvin = light.temperature_of(frame)
     return {
         "version": 1,
         "file": str(path),
@@ -53,12 +58,14 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
         "black": list(frame.black),
         "white": frame.white,
         "white_balance": list(white_balance_of(frame)),
+        "temperature": kelvin and int(round(kelvin, -1)),
         "matrix": (np.eye(3) if frame.matrix is None else frame.matrix).tolist(),
         "hue_map": None if frame.hue_map is None else frame.hue_map.shape[:3],
         "shading": None
         if frame.shading is None
         else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
         "exposure": auto.auto_exposure(frame) if frame.exposure is None else frame.exposure,
+        "look": {name: round(value, 5 if name == "flare" else 2) + 0 for name, value in look.items()},
         "noise": {"shot": noise.shot, "read": noise.read, "source": "given" if frame.noise else "estimated"},
         "notes": notes,
     }

@@ -60,6 +60,9 @@ def _noise(text: str) -> list[float] | Path:
 
 SIZE = Parsed("WxH", profile.parse_size)
 PACKING = Parsed("NAME", lambda text: packing_named(text) and text)
+WHITE_BALANCE = Parsed(
+    "R,G,B|auto", lambda text: "auto" if text.lower() == "auto" else [float(n) for n in text.replace(",", " ").split()]
+)
 NOISE = Parsed("SHOT,READ|FILE", _noise)
 
 inputs = click.argument("inputs", nargs=-1, required=True, type=PATH)
@@ -79,12 +82,20 @@ threads = click.option(
     help="Threads for the kernels.  [default: one per core]",
 )
 
-sharpness = click.option("--sharpness", default=1.0, show_default=True, help="Of the auto look, 0 to 4.")
+controls = together(
+    click.option("--brightness", default=0.0, show_default=True, help="Stops on top of the automatic exposure."),
+    click.option("--contrast", default=1.0, show_default=True, help="0 to 4."),
+    click.option("--saturation", default=1.0, show_default=True, help="0 to 4; 0 is grey."),
+    click.option("--temperature", type=float, help="Of the light, in kelvin. More makes the picture warmer."),
+    click.option("--tint", default=0.0, show_default=True, help="-150 to 150, from green to magenta."),
+    click.option("--sharpness", default=1.0, show_default=True, help="Of the auto look, 0 to 4."),
+)
+CONTROLS = ("brightness", "contrast", "saturation", "temperature", "tint", "sharpness")
 look = together(
     click.option(
         "--tone", type=any_case(*NAMED), default="auto", show_default=True, help="A phone's look, or one curve."
     ),
-    sharpness,
+    controls,
     click.option("--bits", type=click.Choice([8, 16]), default=8, show_default=True, help="Of each output sample."),
     click.option(
         "--upright/--no-upright", default=True, help="Turn the picture as the file says, or keep the sensor's."
@@ -113,12 +124,16 @@ sensor = together(
     click.option("--pattern", type=any_case(*PATTERNS), help="Colours of the top-left 2x2 cell."),
     click.option("--black", type=listed("N[,N,N,N]"), help="Black level, or one for each site of the cell."),
     click.option("--white", type=float, help="White level."),
-    click.option("--white-balance", type=listed("R,G,B"), help="Gains."),
+    click.option("--white-balance", type=WHITE_BALANCE, help="Gains; or auto, to find them whatever the file says."),
     click.option("--matrix", type=listed("N,..."), help="Nine numbers, row by row: camera RGB to linear sRGB."),
     click.option(
         "--noise", type=NOISE, help="Variance = SHOT * signal + READ, with the signal in 0..1; or a saved model."
     ),
-    click.option("--exposure", type=float, help="In stops."),
+    click.option(
+        "--exposure",
+        type=float,
+        help="Stops, in place of the automatic exposure, so 1 may darken. To brighten, use --brightness.",
+    ),
     click.option("--crop", type=listed("LEFT,TOP,W,H", int), help="The part of the frame to keep."),
     click.option("--orientation", type=int, help="1 to 8, as in EXIF."),
 )
@@ -126,6 +141,8 @@ sensor = together(
 
 def take_sensor(flags: dict[str, Any]) -> dict[str, Any]:
     """Remove the flags of `sensor`, and return them as arguments of read_raw."""
+    if flags.get("temperature") is not None and flags["white_balance"] == "auto":
+        raise click.UsageError("give --temperature or --white-balance auto, not both")
     path = flags.pop("profile")
     given = {key: value for key in profile.KEYS if (value := flags.pop(key, None)) is not None}
     return (profile.load(path) if path else {}) | given

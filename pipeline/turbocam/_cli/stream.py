@@ -86,7 +86,7 @@ def _raw(
 )
 @click.option("--temporal", is_flag=True, help="Average each frame with those before it, along their motion.")
 @click.option("--tone", type=options.any_case(*NAMED), default="auto", show_default=True, help="For raw frames.")
-@options.sharpness
+@options.controls
 @options.sigma
 @options.sensor
 @options.threads
@@ -115,13 +115,12 @@ def command(name: str | None, strength: float, sigma: float | None, steadiness: 
     checks.frame_size(width, height)
     raw = name not in (*yuv.FORMATS, *_PICTURES)
     stride = sensor.pop("stride", None)
-    if unused := sensor.keys() & {"offset", "index"} if raw else sensor.keys():
+    if unused := sensor.keys() & {"offset", "index"} if raw else {*sensor, *options.given("tone", *options.CONTROLS)}:
         raise click.UsageError(f"--{min(unused).replace('_', '-')} does not apply to a stream of {name}")
     if sys.stdout.isatty():
         raise click.UsageError("standard output is a terminal; send it to a file or a pipe")
     if raw:
-        filter_frames(
-            *_raw(pipeline, name, (width, height), stride, sensor, {"tone": tone, "sharpness": flags["sharpness"]})
-        )
+        look = {"tone": tone} | {control: flags[control] for control in options.CONTROLS}
+        filter_frames(*_raw(pipeline, name, (width, height), stride, sensor, look))
     else:
         filter_frames(*_video(pipeline, name, (width, height), stride), header)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._camera import colour
+from .._frame.colour_profile import Calibration, ColourProfile
 from .._frame.metadata import Metadata
 from .._frame.raw_frame import BAYER, RawFrame, site_colours
 from .._runtime import checks
@@ -82,6 +83,12 @@ def _matrix(raw: Any, file: File) -> NDArray[np.float64] | None:
     return None
 
 
+def _calibration(raw: Any) -> ColourProfile | None:
+    """LibRaw has one matrix for each camera, which is for D65."""
+    to_camera = raw.rgb_xyz_matrix[:3].astype(float)
+    return ColourProfile((Calibration(to_camera, 6500, illuminant=21),)) if to_camera.any() else None
+
+
 def _corrected(raw: Any, pattern: str) -> NDArray[np.uint16]:
     """Phase One's black levels and flat field, which LibRaw applies only as it renders, and does not report."""
     import rawpy
@@ -112,6 +119,7 @@ def _mosaic(raw: Any, sites: NDArray[np.intp] | None, file: File) -> RawFrame:
         white=white,
         white_balance=_white_balance(raw, file),
         matrix=_matrix(raw, file),
+        calibration=_calibration(raw),
     )
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
 from . import tables
+from .colour_profile import ColourProfile
 from .metadata import Metadata
 from .noise_model import as_noise_model
 
@@ -48,6 +49,7 @@ class RawFrame:
         gain_table: a DNG's ProfileGainTableMap: gains (rows, columns, entries) on a grid that spans the
             mosaic; and the weights of R, G, B, their least and their largest in a table's input.
         noise_map: factors on the variance of `noise`, on a grid that spans the mosaic, as `merge` leaves them.
+        calibration: the camera's colours under known lights, as `read_raw` found them. Its form is private.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -71,6 +73,7 @@ class RawFrame:
     warp: Any = field(default=None, repr=False)
     gain_table: Any = field(default=None, repr=False)
     noise_map: Any = field(default=None, repr=False)
+    calibration: ColourProfile | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -83,6 +86,8 @@ class RawFrame:
         if max(self.black) >= self.white:
             raise TurbocamError(f"black ({max(self.black):g}) must be below white ({self.white:g})")
         store("orientation", checks.integer("orientation", self.orientation, 1, 8))
+        if not isinstance(self.calibration, ColourProfile | None):
+            raise TurbocamError(f"a calibration is that of another frame, not {checks.brief(self.calibration)}")
         optional = {
             "white_balance": _white_balance,
             "matrix": _matrix,

@@ -1,8 +1,9 @@
-"""From `tone`, `exposure` and `sharpness` to the fields of a capture."""
+"""From `tone`, `exposure` and the user's controls to the fields of a capture."""
 
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from .._camera import auto
 from .._camera.capture import Capture, capture_of
@@ -44,3 +45,13 @@ def capture_with_look(
         roll_off="tone" not in off,
         sharpness=0 if "sharpen" in off else sharpness,
     )
+
+
+def controls(brightness: float, contrast: float, saturation: float, off: Collection[str]) -> dict[str, Any]:
+    """Each belongs to a stage, and is off with it."""
+    by_stage = {
+        "exposure": {"brightness": checks.number("brightness", brightness, -8, 8)},
+        "tone": {"contrast": checks.number("contrast", contrast, 0, 4)},
+        "matrix": {"saturation": checks.number("saturation", saturation, 0, 4)},
+    }
+    return {name: value for stage, fields in by_stage.items() if stage not in off for name, value in fields.items()}

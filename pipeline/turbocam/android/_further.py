@@ -65,8 +65,14 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
     lens = [[1.01, -0.05, 0.01, 0, 0.001, 0], [1, -0.05, 0.01, 0, 0, 0], [0.99, -0.04, 0, 0, 0, 0.002]], (0.45, 0.5)
     mapped = replace(mapped, warp=lens, gain_table=(rng.uniform(1, 3, (3, 4, 8)), (0.2, 0.3, 0.1, 0.1, 0.3)))
     faint = replace(frame, white=64 * frame.white, noise=None)
+    blown = replace(
+        frame, mosaic=np.clip(frame.mosaic * 3.0 - 2.2 * min(frame.black), min(frame.black), 0.8 * frame.white)
+    )
+    graded = Development(blown, turbo, brightness=-0.5, contrast=1.3, saturation=1.2)
     return {
         "estimates": estimate,
+        "look": lambda engine: np.array([list(graded.look(engine).values())], np.float32).view(np.uint8),
+        "controls": graded.run,
         "faint_frame": Development(faint, turbo, exposure=6).run,
         "deep_picture": deep,
         "merge": merge,

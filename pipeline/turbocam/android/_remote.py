@@ -93,6 +93,9 @@ class Remote:
     def estimate_white_balance(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
         self._call("estimate_white_balance", raw, vars(capture), out)
 
+    def describe_look(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
+        self._call("describe_look", raw, vars(capture), out)
+
     def denoise(self, picture: NDArray[Any], denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("denoise", picture, denoiser, out)
 

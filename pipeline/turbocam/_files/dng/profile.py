@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..._camera import colour
 from ..._camera.capture import white_balance_of
 from ..._camera.tone import from_srgb, to_srgb
+from ..._frame.colour_profile import Calibration, ColourProfile
 from ..._frame.raw_frame import RawFrame
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File
@@ -48,7 +49,7 @@ def _hue_map(tags: Tags, tag: Tag) -> Floats:
     return table
 
 
-def _calibrations(tags: Tags, file: File) -> list[colour.Calibration]:
+def _calibrations(tags: Tags, file: File) -> list[Calibration]:
     def optional(name: str, read: Callable[[Tags, Tag], Floats] = _matrix, otherwise: Any = None) -> Any:
         try:
             return read(tags, Tag[name]) if Tag[name] in tags else otherwise
@@ -63,7 +64,7 @@ def _calibrations(tags: Tags, file: File) -> list[colour.Calibration]:
             (light,) = tags.integers(Tag[f"CalibrationIlluminant{n}"], 1, default=0)
             unit = balance @ optional(f"CameraCalibration{n}", otherwise=np.eye(3)) if calibrated else balance
             forward, hue_map = optional(f"ForwardMatrix{n}", _forward), optional(f"ProfileHueSatMapData{n}", _hue_map)
-            found.append(colour.Calibration(to_camera, colour.ILLUMINANTS.get(light), forward, unit, hue_map))
+            found.append(Calibration(to_camera, colour.ILLUMINANTS.get(light), forward, unit, hue_map, light))
     if Tag.ColorMatrix1 in tags and not found:
         _matrix(tags, Tag.ColorMatrix1)  # it is not optional: say what is wrong with it
     return found
@@ -87,4 +88,5 @@ def colour_fields(tags: Tags, bare: RawFrame, file: File) -> dict[str, Any]:
         if tag in tags:
             file.note(f"{tag.name}, which is its maker's look, is not applied")
     matrix, hue_map = colour.camera_to_srgb(calibrations, neutral) if calibrations else (None, None)
-    return {"white_balance": neutral[1] / neutral, "matrix": matrix, "hue_map": hue_map}
+    profile = ColourProfile(tuple(calibrations), matrix) if calibrations else None
+    return {"white_balance": neutral[1] / neutral, "matrix": matrix, "hue_map": hue_map, "calibration": profile}

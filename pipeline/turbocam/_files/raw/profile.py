@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._camera import light
 from ..._frame.metadata import Metadata
 from ..._frame.raw_frame import RawFrame
 from ..._runtime import checks
@@ -96,6 +97,8 @@ def load(source: "Source | Tuning") -> dict[str, Any]:
 
 
 def frame_of(samples: Any, profile: "Tuning | None" = None, **fields: Any) -> RawFrame:
+    if light.is_auto(fields.get("white_balance")):
+        del fields["white_balance"]
     frame = RawFrame(samples, **fields)
     return profile.applied(frame, fields) if profile else frame
 

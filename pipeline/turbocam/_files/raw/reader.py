@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._camera import light
 from ..._frame.assumed import NO_BLACK, NO_WHITE
 from ..._frame.raw_frame import RawFrame, above_white, overridden
 from ..._runtime import checks
@@ -149,12 +150,16 @@ def read_raw(
         offset: bytes to skip before a dump's first row.
         index: which frame of a dump that holds several, from 0.
 
-    The other arguments are those of RawFrame.
+    The other arguments are those of RawFrame. `white_balance="auto"` finds one from the frame, whatever the file says.
     """
     arguments = {name: value for name, value in locals().items() if name in profiles.KEYS and value is not None}
     given = ({} if profile is None else profiles.load(profile)) | arguments
     layout = {name: given.pop(name, None) for name in profiles.DUMP_LAYOUT}
     tuning = given.pop("profile", None)
+    if auto := light.is_auto(given.get("white_balance")):
+        del given["white_balance"]
     with opened(_as_file(source, layout) if isinstance(source, np.ndarray) else source) as file:
         frame = overridden(_read(file, given, layout), **given, notes=tuple(file.notes))
-        return tuning.applied(frame, given) if tuning else frame
+        if tuning:
+            return tuning.applied(replace(frame, white_balance=None) if auto else frame, given)
+        return light.under_gains(frame, light.found_gains(frame)) if auto else frame
