@@ -37,6 +37,8 @@ def table(shape, dtype, value=1):
 def arguments_of(name):
     family, kind = name.partition("_")[0], name.rpartition("_")[2]
     half, place = tile(3, shrink=2), (0, 0, 4000, 3000)
+    levels = table(HEIGHT + 16, "i2", 16384)[0], [-8]
+    levels = [levels, (0 * levels[0], [-8])]
     if family == "sensor":
         planes, out = (4, tile(4, shrink=2)) if "bayer" in name else (3, tile(3))
         return [
@@ -78,9 +80,11 @@ def arguments_of(name):
         channels = 3 if kind == "rgb" else 1
         return [tile(3), table((4, 2), "f4"), 1023, pixels(channels, "f32")]
     if family == "blend":
-        return [tile(0), tile(0), tile(0, shrink=2 - (kind == "half")), 16384, 0, tile(0)]
+        return [tile(0), tile(0), tile(0, shrink=2 - (kind == "half")), *levels, tile(0)]
     if name == "noise_scale":
         return [half, table((1, 375, 500), "f4"), *place, 2, tile(3, shrink=2)]
+    if name == "noise_left":
+        return [tile(0, shrink=2), tile(0, shrink=2, border=2), 1, 1, 1, 2, 2, tile(0, shrink=2)]
     if family == "unpack":
         return [table((HEIGHT, 2 * WIDTH), "u1"), table((HEIGHT, WIDTH), "u2")]
     if family == "noise":
@@ -131,8 +135,11 @@ def arguments_of(name):
             *(tile(0, border=8) for _ in range(2)),
             *(tile(3, shrink=2, border=4) for _ in range(2)),
             *(tile(0, shrink=2, border=4) for _ in range(3)),
-            *(half, 16384, 0, 1, 12, tile(2, shrink=2)),
+            *(half, *levels, 1, 0.04, 12, 1, 0, tile(2, shrink=2)),
         ],
+        "unclipped": [tile(3), 999, 999, 999, tile(0, shrink=2)],
+        "cap": [tile(0), 999, tile(0)],
+        "specks": [tile(3, shrink=2, border=3), 99, table(cells, "u1")],
         "defects": [tile(4, shrink=2, border=1), table(4, "i2", 99), tile(4, shrink=2)],
         "demosaic": [tile(4, shrink=2, border=4), tile(3)],
         "demosaic_half": [tile(4, shrink=2, border=4), half],

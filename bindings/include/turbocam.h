@@ -245,6 +245,25 @@ turbocam_status turbocam_merge_begin(turbocam_context* context, const turbocam_i
 turbocam_status turbocam_merge_add(turbocam_context* context, const turbocam_image* raw,
                                    float* agreement);
 
+/* A bracket is merged likewise, but each frame has its own capture, with its own levels and noise,
+ * and an `exposure`: how many times brighter it is than the darkest, on whose levels the result is.
+ * That need only be right within a stop or so; turbocam_bracket_add refines it from the pictures.
+ * Add the frames nearest the reference's exposure first. The noise map is relative to the
+ * reference's `shot` and `read` (for whole numbers, at least a third of a square count), and the
+ * result is developed with the reference's capture. */
+turbocam_status turbocam_bracket_begin(turbocam_context* context, const turbocam_image* reference,
+                                       const turbocam_capture* capture, float exposure);
+turbocam_status turbocam_bracket_add(turbocam_context* context, const turbocam_image* raw,
+                                     const turbocam_capture* capture, float* exposure,
+                                     float* agreement);
+
+/* For frames without tags: about how many times brighter the second is, or 0 if that cannot be
+ * told. */
+turbocam_status turbocam_exposure_ratio(turbocam_context* context, const turbocam_image* first,
+                                        const turbocam_capture* first_capture,
+                                        const turbocam_image* second,
+                                        const turbocam_capture* second_capture, float* ratio);
+
 /* Both outputs are of F32. `merged` has the frames' shape and levels. `noise_map` has one channel
  * and an eighth of their width and height, rounded up; develop `merged` with it in the capture. */
 turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_image* merged,

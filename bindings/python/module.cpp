@@ -77,6 +77,33 @@ bool merge_add(Context& context, const py::array& raw) {
   return agreement >= TURBOCAM_LEAST_AGREEMENT;
 }
 
+void bracket_begin(Context& context, const py::array& raw, const py::object& capture,
+                   float exposure) {
+  const turbocam_image reference = image_of(raw);
+  const turbocam_capture numbers = capture_of(capture);
+  context.run([&](auto* c) { return turbocam_bracket_begin(c, &reference, &numbers, exposure); });
+}
+
+// The refined exposure, or 0 if the frame was left out.
+float bracket_add(Context& context, const py::array& raw, const py::object& capture,
+                  float exposure) {
+  const turbocam_image frame = image_of(raw);
+  const turbocam_capture numbers = capture_of(capture);
+  float agreement;
+  context.run(
+      [&](auto* c) { return turbocam_bracket_add(c, &frame, &numbers, &exposure, &agreement); });
+  return agreement >= TURBOCAM_LEAST_AGREEMENT ? exposure : 0;
+}
+
+float exposure_ratio(Context& context, const py::array& first, const py::object& first_capture,
+                     const py::array& second, const py::object& second_capture) {
+  const turbocam_image a = image_of(first), b = image_of(second);
+  const turbocam_capture of_a = capture_of(first_capture), of_b = capture_of(second_capture);
+  float ratio;
+  context.run([&](auto* c) { return turbocam_exposure_ratio(c, &a, &of_a, &b, &of_b, &ratio); });
+  return ratio;
+}
+
 void merge_finish(Context& context, const py::array& merged, const py::array& noise_map) {
   const turbocam_image frame = image_of(merged, true), map = image_of(noise_map, true);
   context.run([&](auto* c) { return turbocam_merge_finish(c, &frame, &map); });
@@ -111,6 +138,9 @@ PYBIND11_MODULE(_native, module) {
       .def("describe_look", describe_look)
       .def("merge_begin", merge_begin)
       .def("merge_add", merge_add)
+      .def("bracket_begin", bracket_begin)
+      .def("bracket_add", bracket_add)
+      .def("exposure_ratio", exposure_ratio)
       .def("merge_finish", merge_finish)
       .def("sharpness", sharpness)
       .def("denoise", denoise)

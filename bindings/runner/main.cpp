@@ -157,11 +157,22 @@ void check(const Context& context, turbocam_status status) {
 Work merge_work(Job& job) {
   const Context context(turbocam_create(), turbocam_destroy);
   const turbocam_image merged = image_of(job, "out"), noise_map = image_of(job, "map");
-  const auto run = [=, frames = frames_of(job), capture = capture_of(job)] {
-    check(context, turbocam_merge_begin(context.get(), &frames[0], &capture));
-    float agreement;
-    for (size_t i = 1; i < frames.size(); ++i)
-      check(context, turbocam_merge_add(context.get(), &frames[i], &agreement));
+  const auto run = [=, &job, frames = frames_of(job), capture = capture_of(job)] {
+    // A bracket's frames share a capture here, and their exposures are found from the pictures.
+    const bool bracket = job.has("bracket");
+    check(context, bracket ? turbocam_bracket_begin(context.get(), &frames[0], &capture, 1)
+                           : turbocam_merge_begin(context.get(), &frames[0], &capture));
+    for (size_t i = 1; i < frames.size(); ++i) {
+      float agreement, exposure;
+      if (bracket) {
+        check(context, turbocam_exposure_ratio(context.get(), &frames[0], &capture, &frames[i],
+                                               &capture, &exposure));
+        check(context,
+              turbocam_bracket_add(context.get(), &frames[i], &capture, &exposure, &agreement));
+      } else {
+        check(context, turbocam_merge_add(context.get(), &frames[i], &agreement));
+      }
+    }
     check(context, turbocam_merge_finish(context.get(), &merged, &noise_map));
   };
   return {run, {"out", "map"}};

@@ -1,13 +1,34 @@
 """The mean of two aligned pictures, each of which may be a mean of frames already, where they agree.
 
-A count (Q8) is how many frames a half-size pixel is worth: its variance is one frame's divided by that.
+The noise that is left at a half-size pixel is a share of one frame's standard deviation, with FULL for all
+of it. Well above that, nothing is known there: the place is clipped, or repeats what the other picture holds.
+
 What the noise does not explain of a difference is added to the moved picture's variance, many times over,
 since a ghost is worse than grain.
 """
 
 import halide as hl
 
-from common import F32, I16, ONE, ROUND_UP, at_most, c, in_sigmas, lanes, planes, q15, stage, whole_tile, within, x, y
+from common import (
+    F32,
+    FULL,
+    I16,
+    ONE,
+    ROUND_UP,
+    at_most,
+    c,
+    in_sigmas,
+    lanes,
+    planes,
+    q15,
+    stage,
+    whole_tile,
+    within,
+    x,
+    y,
+)
+
+UNKNOWN = 10000  # noise left, from which on a place does not count at all
 
 
 def levelled(moved: hl.Expr, gain: hl.Expr, bias: hl.Expr) -> hl.Expr:
@@ -27,7 +48,7 @@ def smoothed(name: str, values: hl.Func) -> list[hl.Func]:
 
 @hl.generator(name="agreement")
 class Agreement:
-    """Plane 0 of the output is the moved picture's share (Q15), and plane 1 the new count.
+    """Plane 0 of the output is the moved picture's share (Q15), and plane 1 the noise that is left.
 
     The pictures reach two half-size pixels beyond it. All but `kept_luma` and `moved_luma` are at half size.
     """
@@ -36,42 +57,53 @@ class Agreement:
     moved_luma = hl.InputBuffer(I16, 2)
     kept = hl.InputBuffer(I16, 3)
     moved = hl.InputBuffer(I16, 3)
-    kept_count = hl.InputBuffer(I16, 2)
-    moved_count = hl.InputBuffer(I16, 2)
+    kept_left = hl.InputBuffer(I16, 2)
+    moved_left = hl.InputBuffer(I16, 2)
     fine = hl.InputBuffer(I16, 2)  # the precision of one frame's luma
     coarse = hl.InputBuffer(I16, 3)  # and of its means over 8x8 pixels
-    gain = hl.InputScalar(I16)
-    bias = hl.InputScalar(I16)
+    gain = hl.InputBuffer(I16, 1)  # for each half-size row
+    bias = hl.InputBuffer(I16, 1)
     caution = hl.InputScalar(F32)
-    most = hl.InputScalar(F32)  # frames
+    by_broad = hl.InputScalar(F32)  # how much a difference of means counts, beside one of single pixels
+    most = hl.InputScalar(F32)  # frames that a place may be worth
+    zoom = hl.InputScalar(F32)  # a factor that both precisions hold, so that small differences can be resolved
+    least_fresh = hl.InputScalar(F32)  # 1 if the two pictures cannot share their noise, else 0
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        change = levelled(self.moved_luma[x, y], self.gain, self.bias) - self.kept_luma[x, y]
+        change = levelled(self.moved_luma[x, y], self.gain[y // 2], self.bias[y // 2]) - self.kept_luma[x, y]
         size = at_most(in_sigmas(change, self.fine[x // 2, y // 2]), 500)
         square = stage("square", q15(size << 6, size << 4))  # Q5
         pairs = stage("pairs", (square[x, 2 * y] + square[x, 2 * y + 1]) >> 1)
         energy = (pairs[2 * x, y] + pairs[2 * x + 1, y] + 1) >> 1
         shifts = [
-            levelled(self.moved[x, y, i], self.gain, self.bias if i == 0 else hl.i16(0)) - self.kept[x, y, i]
+            levelled(self.moved[x, y, i], self.gain[y], self.bias[y] if i == 0 else hl.i16(0)) - self.kept[x, y, i]
             for i in range(3)
         ]
         local = stage("local", hl.mux(c, [*(within(shift, -4000, 4000) for shift in shifts), energy]), c)
         tall, around = smoothed("around", local)
 
-        own, other = (256 / hl.f32(hl.max(count[x, y], hl.i16(256))) for count in (self.kept_count, self.moved_count))
-        expected, seen = own + other, hl.f32(around[x, y, 3]) / 32
-        offsets = [hl.f32(in_sigmas(around[x, y, i], self.coarse[x, y, i])) / 32 for i in range(3)]
+        kept_left, moved_left = (hl.f32(left[x, y]) for left in (self.kept_left, self.moved_left))
+        shares = (hl.clamp(left * (1 / FULL), 1 / 512, 1.0) for left in (kept_left, moved_left))
+        own, other = (share * share for share in shares)
+        unit = 1 / (32 * self.zoom)
+        expected, seen = own + other, hl.f32(around[x, y, 3]) * (unit / self.zoom)
+        offsets = [hl.f32(in_sigmas(around[x, y, i], self.coarse[x, y, i])) * unit for i in range(3)]
         broad = offsets[0] * offsets[0] + offsets[1] * offsets[1] + offsets[2] * offsets[2]
         # 1 for white noise. Coarse noise has fewer independent values in a window, so its energy varies more.
         grain = hl.clamp(8 * hl.f32(self.fine[x, y]) / hl.f32(hl.max(self.coarse[x, y, 0], hl.i16(1))), 1.0, 4.0)
-        beyond = hl.max(seen - (0.6 + 0.35 * grain) * expected, 0.0) + hl.max(broad - 5 * expected, 0.0) / 24
+        beyond = hl.max(seen - (0.6 + 0.35 * grain) * expected, 0.0) + hl.max(broad - 5 * expected, 0.0) * self.by_broad
         excess = 1.5 * beyond / grain
-        worth = 1 / (other + self.caution * excess * (1 + excess))
+        usable = hl.clamp((UNKNOWN - moved_left) * (1 / (UNKNOWN - FULL)), 0.0, 1.0)
+        weight = usable * own / (other + self.caution * excess * (1 + excess))  # beside the kept picture's 1
         # Frames that share their noise, as a codec's repeats do, differ too little and are worth nothing.
-        fresh = hl.clamp(3 * seen / expected - 0.3, 0.0, 1.0)
-        count = hl.min(1 / own + worth * fresh, self.most)
-        self.output[x, y, c] = hl.i16(hl.i32(hl.mux(c, [ONE * worth * own / (1 + worth * own), 256 * count]) + 0.5))
+        fresh = hl.clamp(3 * seen / expected - 0.3, self.least_fresh, 1.0)
+        left = FULL * hl.sqrt(hl.max(own / (1 + weight * fresh), 1 / self.most))
+
+        # Of two clipped places, the brighter is nearer the truth.
+        blind, better = kept_left >= UNKNOWN, (moved_left < UNKNOWN) | (local[x, y, 0] > 0)
+        share = hl.select(blind, hl.select(better, hl.f32(ONE), hl.f32(0)), ONE * weight / (1 + weight))
+        self.output[x, y, c] = hl.i16(hl.i32(hl.mux(c, [share, hl.select(blind, moved_left, left)]) + 0.5))
 
         planes(self.output, 2)
         self.output.reorder(c, x, y).unroll(c).vectorize(x, lanes())
@@ -88,12 +120,12 @@ class Blend:
     kept = hl.InputBuffer(I16, 2)
     moved = hl.InputBuffer(I16, 2)
     share = hl.InputBuffer(I16, 2)
-    gain = hl.InputScalar(I16)
-    bias = hl.InputScalar(I16)
+    gain = hl.InputBuffer(I16, 1)  # for each row of `share`
+    bias = hl.InputBuffer(I16, 1)
     output = hl.OutputBuffer(I16, 2)
 
     def generate(self) -> None:
-        change = levelled(self.moved[x, y], self.gain, self.bias) - self.kept[x, y]
+        change = levelled(self.moved[x, y], self.gain[y // self.step], self.bias[y // self.step]) - self.kept[x, y]
         self.output[x, y] = self.kept[x, y] + q15(change, self.share[x // self.step, y // self.step])
         whole_tile(self.output)
         self.output.vectorize(x, lanes(), ROUND_UP)

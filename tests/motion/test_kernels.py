@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.ndimage import maximum_filter
 
 
 def test_match_sums_gradients_and_differences(kernel, rng):
@@ -30,9 +31,11 @@ def test_resample_moves_each_block_by_its_own_shift(kernel):
 def test_blend_is_a_weighted_mean_after_levelling(kernel, rng, name, step):
     kept, moved = rng.integers(0, 7000, (2, 16, 64), np.int16)
     share, out = rng.integers(0, 32767, (16 // step, 64 // step), np.int16), np.empty_like(kept)
-    kernel(name, kept, moved, share, 18000, -40, out)
+    gain, bias = np.int16(rng.integers([[14000], [-40]], [[18000], [40]], (2, 16 // step)))
+    kernel(name, kept, moved, share, gain, bias, out)
+    gain, bias = (rows.repeat(step)[:, None] for rows in (gain, bias))
     weights = np.kron(share / 32768, np.ones((step, step)))
-    assert_allclose(out, kept + (moved * (18000 / 16384) - 40 - kept) * weights, atol=1.1)
+    assert_allclose(out, kept + (moved * (gain / 16384) + bias - kept) * weights, atol=1.1)
 
 
 def test_to_counts_squares_grey_back(kernel, rng):
@@ -47,3 +50,33 @@ def test_noise_scale_multiplies(kernel, rng):
     source = rng.integers(0, 4000, (3, 8, 64), np.int16) * 4
     kernel("noise_scale", source, np.full((1, 3, 3), 0.25, np.float32), 0, 0, 128, 16, 2, out := np.empty_like(source))
     assert_array_equal(out, source // 4)
+
+
+def test_unclipped_takes_the_nearest_of_all_colours_and_pixels(kernel, rng):
+    yuv = np.int16([rng.integers(3000, 4000, (16, 64)), *rng.integers(-99, 99, (2, 16, 64))])
+    kernel("unclipped", yuv, 4100, 3950, 4000, out := np.empty((8, 32), np.int16))
+    luma, u, v = yuv
+    room = np.min([4100 - (luma - v + u), 3950 - (luma + v), 4000 - (luma - v - u)], axis=0)
+    assert_array_equal(out, (room.reshape(8, 2, 32, 2).min(axis=(1, 3)).clip(0, 64) * 128).clip(0, 8191))
+
+
+def test_noise_left_is_a_ratio_of_sigmas_away_from_what_is_clipped(kernel, rng):
+    luma, unclipped = rng.integers(500, 4000, (16, 32), np.int16), np.full((20, 36), 8191, np.int16)
+    unclipped[9, 9] = 6000
+    kernel("noise_left", luma, (unclipped, -2, -2), 250000, 0.25, 1e4, 1, 2e5, out := np.empty_like(luma))
+    light = luma.astype(float) ** 2 - 250000
+    expected = 8191 * np.sqrt((0.25 * light + 1e4) / (light + 2e5))
+    expected[5:10, 5:10] = 16382
+    assert_allclose(out, expected, atol=1)
+
+
+def test_cap(kernel, rng):
+    kernel("cap", luma := rng.integers(0, 8000, (4, 32), np.int16), 5000, out := np.empty_like(luma))
+    assert_array_equal(out, luma.clip(0, 5000))
+
+
+def test_specks_stand_above_their_whole_ring(kernel, rng):
+    luma, ring = np.int16(1000 + rng.exponential(6, (38, 70)) ** 2), np.pad(np.zeros((5, 5)), 1, constant_values=1)
+    kernel("specks", (np.int16([luma, 0 * luma, 0 * luma]), -3, -3), 20, out := np.empty((32, 64), np.uint8))
+    assert_array_equal(out, (luma - maximum_filter(luma, footprint=ring) > 20)[3:-3, 3:-3])
+    assert out.any()

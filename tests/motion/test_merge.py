@@ -7,7 +7,17 @@ import pytest
 import rawpy
 from numpy.testing import assert_allclose, assert_array_equal
 
-from turbocam import RawFrame, TurbocamError, TurbocamWarning, develop, merge, read_picture, read_raw, write_dng
+from turbocam import (
+    Metadata,
+    RawFrame,
+    TurbocamError,
+    TurbocamWarning,
+    develop,
+    merge,
+    read_picture,
+    read_raw,
+    write_dng,
+)
 from turbocam.evaluation import psnr
 
 from .scenes import moved, texture, with_box
@@ -62,6 +72,47 @@ def test_flicker_is_levelled():
     assert error(merge(frames, 0), shoot(SCENE)) < 0.3 * error(frames[0], shoot(SCENE))
 
 
+def test_the_bands_of_flickering_light_are_followed():
+    def banded(phase):
+        return 1 + 0.2 * np.sin(np.arange(len(SCENE)) / 22 + phase)[:, None, None]
+
+    frames = [shoot(SCENE, i, gain=banded(1.9 * i)) for i in range(6)]
+    truth = shoot(SCENE, gain=banded(0))
+    assert error(merge(frames, 0), truth) < 0.4 * error(frames[0], truth)
+
+
+def test_flicker_beside_a_clipped_sky_and_tags_that_drift():
+    gains = np.where(np.arange(len(SCENE)) < 110, 99, 1)[:, None, None]
+    frames = [
+        replace(
+            shoot(SCENE, i, gain=gains * (1.2 if i else 1)),
+            metadata=Metadata(exposure_time=1 / (30 + i / 20), iso=800 + i),
+        )
+        for i in range(6)
+    ]
+    truth, ground = shoot(SCENE, gain=gains), np.s_[120:]
+    assert error(merge(frames, 0), truth, ground) < 0.3 * error(frames[0], truth, ground)
+
+
+@pytest.mark.parametrize("pattern", ["GRBG", "MONO", "RGB"])
+@pytest.mark.parametrize("cluster", [np.s_[100, 200:203:2], np.s_[100:102, 200:202], np.s_[100:103:2, 201:204:2]])
+def test_hot_pixels_vanish_where_the_view_moves(pattern, cluster):
+    frames = [shoot(moved(SCENE // 2, 3 * i, 2 * i), i, pattern) for i in range(6)]
+    clean = merge(frames, 0)
+    for frame in frames:
+        frame.mosaic[cluster] = 900
+    assert abs(merge(frames, 0).mosaic - clean.mosaic).max() < 50
+
+
+@pytest.mark.parametrize("step", [0, 3])
+def test_a_star_stays(step):
+    sky = np.full_like(SCENE, 40)
+    sky[100:102, 200:203] = 240
+    sky[150:] = SCENE[150:]
+    frames = [shoot(moved(sky, step * i, 0), i) for i in range(6)]
+    assert_allclose(merge(frames, 0).mosaic[100:102, 200:203], shoot(sky).mosaic[100:102, 200:203], rtol=0.15)
+
+
 def test_the_sharpest_is_the_reference():
     pictures = [cv2.GaussianBlur(SCENE, None, sigma) for sigma in (0.9, 0.7, 0.1, 0.8)]
     assert "merged from 4 frames onto frame 2" in merge([shoot(p, i) for i, p in enumerate(pictures)]).notes
@@ -76,7 +127,7 @@ def test_a_stranger_is_left_out_and_named():
 
 @pytest.mark.parametrize(
     ("other", "words"),
-    [(shoot(SCENE[:200]), "size"), (shoot(SCENE, 1, "BGGR"), "pattern"), (shoot(SCENE, 1, gain=0.4), "exposure")],
+    [(shoot(SCENE[:200]), "size"), (shoot(SCENE, 1, "BGGR"), "pattern"), (replace(shoot(SCENE), black=80), "black")],
 )
 def test_unlike_frames_are_refused(other, words):
     with pytest.raises(TurbocamError, match=f"frame 1: its {words}"):

@@ -2,6 +2,8 @@ import cv2
 import numpy as np
 import pytest
 
+import generated_clips
+import temporal_study
 from turbocam import Pipeline, TurbocamError, denoise, develop, read_picture
 from turbocam.evaluation import psnr
 from turbocam.simulation import Sensor, expose
@@ -53,6 +55,31 @@ def test_repeated_frames_are_still_denoised(frame):
     noisy, pipeline = develop(frame, denoise="off", tone="srgb"), Pipeline(temporal=True)
     results = [pipeline.denoise(noisy) for _ in range(8)]
     assert psnr(results[-1], results[0]) > 48
+
+
+@pytest.mark.parametrize("wobble", [0, 0.6])
+def test_doubled_frames_and_pauses_change_nothing(rng, wobble):
+    """With a wobble, an encoder has coded the repeats again."""
+    clip = [np.rint(rng.normal(moved(SCENE, i, 0), 10)).clip(0, 255) for i in range(6)]
+    once, twice = Pipeline(temporal=True), Pipeline(temporal=True)
+    for noisy, times in zip(clip, (2, 3, 2, 3, 2, 20), strict=True):
+        expected = once.denoise(noisy.astype(np.uint8))
+        repeats = [
+            twice.denoise(np.rint(rng.normal(noisy, wobble)).clip(0, 255).astype(np.uint8)) for _ in range(times)
+        ]
+    assert psnr(repeats[-1], moved(SCENE, 5, 0)) > psnr(expected, moved(SCENE, 5, 0)) - 0.2
+
+
+def test_what_moves_in_a_frozen_picture_is_shown(rng):
+    still, pipeline = np.rint(rng.normal(SCENE, 10)).clip(0, 255).astype(np.uint8), Pipeline(temporal=True)
+    results = [pipeline.denoise(with_box(still, 100 + 3 * i)) for i in range(8)]
+    assert psnr(results[-1], with_box(SCENE, 121)) > psnr(denoise(with_box(still, 121)), with_box(SCENE, 121)) - 0.2
+
+
+@pytest.mark.parametrize("motion", generated_clips.MOTIONS)
+def test_no_motion_loses_to_single_frames(rng, motion):
+    clip = generated_clips.MOTIONS[motion](texture(2, (640, 480)), texture(3, (640, 480)), rng)
+    assert temporal_study.gain(clip, "white") > -0.1
 
 
 @pytest.mark.parametrize("method", ["turbo", "net", "turbo-paper"])

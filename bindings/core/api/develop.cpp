@@ -58,8 +58,6 @@ Noise noise_by_model(turbocam_context& context, const Sensor& sensor, float fact
 
 Uneven noise_map_of(const turbocam_capture& capture, const Sensor& sensor) {
   const auto [rows, columns] = capture.noise_map_size;
-  require(rows > 0 && columns > 0 && int64_t{rows} * columns <= 1 << 26,
-          "the noise map has no usable size");
   return Uneven(Buffer<const float, 2>(capture.noise_map, columns, rows), sensor.geometry);
 }
 

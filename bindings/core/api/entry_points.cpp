@@ -199,6 +199,36 @@ turbocam_status turbocam_merge_add(turbocam_context* context, const turbocam_ima
   });
 }
 
+turbocam_status turbocam_exposure_ratio(turbocam_context* context, const turbocam_image* first,
+                                        const turbocam_capture* first_capture,
+                                        const turbocam_image* second,
+                                        const turbocam_capture* second_capture, float* ratio) {
+  return guarded(context, [&] {
+    const turbocam_capture a = checked(first, first_capture), b = checked(second, second_capture);
+    require(ratio, "there is no place for the ratio");
+    *ratio = exposure_ratio(*first, a, *second, b);
+  });
+}
+
+turbocam_status turbocam_bracket_begin(turbocam_context* context, const turbocam_image* reference,
+                                       const turbocam_capture* capture, float exposure) {
+  return guarded(context, [&] {
+    const turbocam_capture given = checked(reference, capture);
+    context->burst.emplace(*reference, given, exposure);
+  });
+}
+
+turbocam_status turbocam_bracket_add(turbocam_context* context, const turbocam_image* raw,
+                                     const turbocam_capture* capture, float* exposure,
+                                     float* agreement) {
+  return guarded(context, [&] {
+    const turbocam_capture given = checked(raw, capture);
+    require(context->burst.has_value(), "no merge has begun");
+    require(exposure && agreement, "there is no place for the exposure or the agreement");
+    *agreement = context->burst->add(*raw, given, *exposure);
+  });
+}
+
 turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_image* merged,
                                       const turbocam_image* noise_map) {
   return guarded(context, [&] {

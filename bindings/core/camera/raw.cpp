@@ -26,10 +26,22 @@ Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, std::vec
   return out;
 }
 
+void RawSource::patch(Window& counts) const {
+  const Geometry& g = sensor_.geometry;
+  const Rect rect = rect_of(counts);
+  const auto above = [](const Sample& sample, int row) { return sample.y < row; };
+  auto next = std::lower_bound(patches_.begin(), patches_.end(), rect.y + g.origin_y, above);
+  for (; next != patches_.end() && next->y < rect.y + rect.height + g.origin_y; ++next) {
+    const int x = next->x - g.origin_x, y = next->y - g.origin_y;
+    if (rect.holds({x, y, 1, 1})) counts.set(x, y, next->channel, next->count);
+  }
+}
+
 Tile RawSource::samples(const Rect& rect) const {
   const bool rgb = sensor_.pattern == TURBOCAM_RGB;
   const Rect pixels = rgb ? rect : rect.doubled();
   Window counts(raw_, pixels, sensor_.geometry.origin_x, sensor_.geometry.origin_y);
+  patch(counts);
   Tile found = linearised(counts, raw_.type, sensor_.levels, rect);
   if (!sensor_.rebuilds || largest_sample(counts) < sensor_.nearly_white) return found;
 

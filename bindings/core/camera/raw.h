@@ -6,9 +6,17 @@
 
 namespace turbocam {
 
+// A sample of the frame, and a count for it.
+struct Sample {
+  int x, y, channel;
+  float count;
+};
+
 class RawSource : public Source {
  public:
-  RawSource(const turbocam_image& raw, Sensor& sensor) : raw_(raw), sensor_(sensor) {}
+  // `patches` take the place of the frame's own samples. They are in the order of their rows.
+  RawSource(const turbocam_image& raw, Sensor& sensor, std::vector<Sample> patches = {})
+      : raw_(raw), sensor_(sensor), patches_(std::move(patches)) {}
   Size size() const override { return sensor_.size(); }
   Tile read(const Rect& rect) const override;
   void read_half(Planes half, const LumaReader& reader) const override;
@@ -22,10 +30,12 @@ class RawSource : public Source {
   Tile linearised(halide_buffer_t* counts, turbocam_type type, std::vector<Levels>& levels,
                   const Rect& rect) const;
   Tile samples(const Rect& rect) const;  // four sites by cell, or for an RGB frame YUV by pixel
+  void patch(Window& counts) const;
   Tile sites(const Rect& cells) const;
 
   turbocam_image raw_;
   Sensor& sensor_;
+  std::vector<Sample> patches_;
   Planes kept_;
 };
 

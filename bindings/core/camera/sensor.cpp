@@ -72,6 +72,9 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(std::abs(c.brightness) <= 8, "brightness must be within -8 to 8");
   require(c.contrast >= 0 && c.contrast <= 4, "contrast must be within 0 to 4");
   require(c.saturation >= 0 && c.saturation <= 4, "saturation must be within 0 to 4");
+  const auto [rows, columns] = c.noise_map_size;
+  require(!c.noise_map || (rows > 0 && columns > 0 && int64_t{rows} * columns <= 1 << 26),
+          "the noise map has no usable size");
   if (!c.shading) return;
   require(c.shading_columns > 0 && c.shading_rows > 0 && c.shading_columns <= 4096 &&
               c.shading_rows <= 4096,
@@ -146,12 +149,14 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
         own.floor = *clipping.floor, own.below_floor = black + sigma * mean_below(depth);
     }
     levels.push_back(own);
+    full[p.colour] = balance * clipping.full[p.black];
     shot[p.colour] = balance * own_shot;
     read[p.colour] = balance * balance * own_read;
   }
   if (pattern == TURBOCAM_MONO) {
     shot.fill(shot[1]);
     read.fill(read[1]);
+    full.fill(full[1]);
   }
   double total = 0;
   shading.for_each_value([&](float gain) { total += gain; });
@@ -159,7 +164,7 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
 
   // The offset holds the noise of black, and straightens the curve where photons are few.
   const float exposure = capture.exposure * power_of_two(capture.brightness);
-  const float reach = reach_of(raw, capture, most_gain);
+  const float reach = reach_ = reach_of(raw, capture, most_gain);
   curve.unit = std::min(reach, unit_above(0.99f / std::max(exposure, 1.f)));
   curve.offset = 0.003f * curve.unit + 2.5f * std::sqrt(most_read) + most_shot;
   // Light above the first colour's saturation is kept only if something will bring it into view.
@@ -172,14 +177,37 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   curve.ceiling = top_light + 2.5f * std::sqrt(most_shot * top_light + most_read);
   curve.scale = kFull / std::sqrt(curve.ceiling + curve.offset);
 
-  if (!capture.mend_defects || pattern == TURBOCAM_RGB) return;
+  if (capture.mend_defects && pattern != TURBOCAM_RGB) set_defect_margins();
+}
+
+void Sensor::level_with(const Sensor& common, float exposure, const Rgb& added) {
+  curve = common.curve;
+  const std::vector<Plane> planes = planes_of(pattern);
+  for (size_t i = 0; i < planes.size(); ++i) {
+    Levels& own = levels[i];
+    own.unit /= exposure;
+    own.black -= added[planes[i].colour] / (own.unit * gains(0, 0, static_cast<int>(i)));
+    own.quarter_shot /= exposure;
+    own.quarter_read /= exposure * exposure;
+  }
+  for (int colour = 0; colour < 3; ++colour) {
+    shot[colour] /= exposure;
+    read[colour] /= exposure * exposure;
+    full[colour] = full[colour] / exposure + added[colour];
+  }
+  reach_ /= exposure;
+  if (defect_margins.data()) set_defect_margins();
+}
+
+void Sensor::set_defect_margins() {
+  const std::vector<Plane> planes = planes_of(pattern);
   defect_margins = Buffer<int16_t, 1>(4);
   for (int i = 0; i < 4; ++i) {
     // Under the curve, a sample's variance lies between its values at black and at white.
     const float own_shot = mean_shading * shot[planes[i].colour];
     const float own_read = mean_shading * mean_shading * read[planes[i].colour];
     const float variance =
-        std::max(own_read / curve.offset, (own_shot * reach + own_read) / (reach + curve.offset));
+        std::max(own_read / curve.offset, (own_shot * reach_ + own_read) / (reach_ + curve.offset));
     defect_margins(i) = fixed(3 * curve.scale * std::sqrt(variance) / 2, 0, kFull);
   }
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "camera/clipping.h"
+#include "camera/colour.h"
 #include "runtime/tile.h"
 
 namespace turbocam {
@@ -47,6 +48,13 @@ struct Sensor {
   Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging,
          const Clipping& clipping = {});
 
+  // Puts a frame that was exposed `exposure` times as much onto the levels and curve of `common`,
+  // and then adds a light to each colour. Highlights must not be rebuilt.
+  void level_with(const Sensor& common, float exposure, const Rgb& added = {});
+
+  // The sample of a light.
+  float sample_of(float light) const { return curve.scale * std::sqrt(light + curve.offset); }
+
   Size size() const { return area; }
 
   turbocam_pattern pattern;
@@ -68,6 +76,12 @@ struct Sensor {
 
   // At a lens-shading gain of 1: variance of white-balanced light = shot * light + read.
   std::array<float, 3> shot, read;
+  Rgb full;  // and the light at which each colour clips
+
+ private:
+  void set_defect_margins();
+
+  float reach_;  // a light, at most 1, that no sample exceeds
 };
 
 }  // namespace turbocam

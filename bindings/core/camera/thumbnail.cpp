@@ -3,18 +3,18 @@
 namespace turbocam {
 namespace {
 
-constexpr int kSide = 64;         // pixels of the thumbnail, if the frame has enough
-constexpr int kPatch = 8;         // samples a side that are averaged for each
+constexpr int kPatch = 8;         // samples a side that are averaged for each pixel
 constexpr float kNearly = 0.97f;  // of saturation: a patch that reaches this may be clipped
 
 }  // namespace
 
-Thumbnail::Thumbnail(const turbocam_image& raw, const turbocam_capture& capture) {
+Thumbnail::Thumbnail(const turbocam_image& raw, const turbocam_capture& capture, int most_side) {
   const Rect area = crop_of(raw, capture);
   const bool rgb = raw.channels == 3;
   const int period = rgb ? 1 : 2;
-  const int side = std::clamp(std::min(area.width, area.height) / kSide / 2 * 2, period, kPatch);
-  width = std::min(area.width / side, kSide), height = std::min(area.height / side, kSide);
+  const int side =
+      std::clamp(std::min(area.width, area.height) / most_side / 2 * 2, period, kPatch);
+  width = std::min(area.width / side, most_side), height = std::min(area.height / side, most_side);
   pixels_.resize(width * height);
 
   const std::array<float, 4> full = find_saturation(raw, capture, Greys::kAreUneven);
@@ -36,6 +36,7 @@ Thumbnail::Thumbnail(const turbocam_image& raw, const turbocam_capture& capture)
           }
         }
       }
+      if (clipped) pixels_[y * width + x].fill(-1);
       if (clipped || !(sums[0] > 0 && sums[1] > 0 && sums[2] > 0)) continue;
       for (int c = 0; c < 3; ++c) pixels_[y * width + x][c] = sums[c] / counts[c];
     }

@@ -7,6 +7,7 @@ namespace turbocam {
 namespace {
 
 // Chosen on 400 thumbnails of the Gehler-Shi, NUS and INTEL-TAU sets. None is critical.
+constexpr int kSide = 64;             // pixels of the thumbnail
 constexpr double kExtremes = 0.035;   // the share of the brightest pixels, and of the darkest
 constexpr double kGreyest = 0.05;     // the share of the pixels that is taken for grey
 constexpr float kDarkDoubt = 0.003f;  // stops of colour that noise explains, at mean brightness
@@ -177,7 +178,7 @@ float warmth_to_keep(float warmth, const std::vector<Place>& places) {
 std::array<float, 3> estimate_white_balance(const turbocam_image& raw,
                                             const turbocam_capture& capture) {
   if (capture.pattern == TURBOCAM_MONO) return {1, 1, 1};
-  const Thumbnail picture(raw, capture);
+  const Thumbnail picture(raw, capture, kSide);
   std::vector<Rgb> colours;
   for (int y = 0; y < picture.height; ++y) {
     for (int x = 0; x < picture.width; ++x) {

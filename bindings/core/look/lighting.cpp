@@ -42,13 +42,24 @@ constexpr float kMidGrey = 0.18f;
 constexpr float kMostLift = 32;
 constexpr float kMostNoise = 0.1f;  // at mid-grey, as `noise_level` gives it
 
+// The factor on the noise's variance where a merge has lowered it most: in a bracket, the shadows.
+float noise_in_shadows(const turbocam_capture& capture) {
+  constexpr int64_t kProbes = 2000;
+  const int64_t count = int64_t{capture.noise_map_size[0]} * capture.noise_map_size[1];
+  if (!capture.noise_map) return 1;
+  std::vector<float> factors;
+  for (int64_t i = 0; i < count; i += 1 | count / kProbes) factors.push_back(capture.noise_map[i]);
+  return std::max(1e-4f, quantile(factors, 0.25));
+}
+
 // The gain at which mid-grey would show more noise than Turbo removes cleanly.
-float most_gain(const Sensor& sensor) {
+float most_gain(const Sensor& sensor, const turbocam_capture& capture) {
+  const float most_noise = kMostNoise / std::sqrt(noise_in_shadows(capture));
   constexpr float kStep = 1.09f;
   float gain = 1;
-  while (gain < 65536 && noise_level(sensor, kStep * gain) < kMostNoise) gain *= kStep;
+  while (gain < 65536 && noise_level(sensor, kStep * gain) < most_noise) gain *= kStep;
   const float below = noise_level(sensor, gain), above = noise_level(sensor, kStep * gain);
-  return gain * (1 + (kStep - 1) * ramp(kMostNoise, below, above + 1e-9f));
+  return gain * (1 + (kStep - 1) * ramp(most_noise, below, above + 1e-9f));
 }
 
 float flare_in(const Scene& scene) {
@@ -93,7 +104,7 @@ void Lighting::steady(const Lighting& last, float steadiness) {
 
 Lighting choose_lighting(const Scene& measured, const Sensor& sensor,
                          const turbocam_capture& capture) {
-  const float given = std::max(capture.exposure, 1e-6f), allowed = most_gain(sensor);
+  const float given = std::max(capture.exposure, 1e-6f), allowed = most_gain(sensor, capture);
   Lighting lighting{0, given};
   if (capture.local_tone && capture.gain_table) return lighting;
 

@@ -4,12 +4,20 @@
 
 #include "camera/raw.h"
 #include "kernels.h"
+#include "runtime/numbers.h"
 
 namespace turbocam {
 namespace {
 
 constexpr float kCaution = 1.7f;
-constexpr float kMostFrames = 127;
+constexpr float kMostFrames = 127, kMostInBrackets = 65536;
+constexpr float kUsable = 0.92f;  // of the light at which a colour clips
+constexpr float kStreak =
+    0.3f;  // counts by which black wanders from row to row, which no mean removes
+
+// Stops. Flicker up to the first is only levelled. Beyond it, the frame's clipping matters too.
+constexpr float kSlightFlicker = 0.06f, kMostFlicker = 0.8f;
+constexpr float kMostMistake = 1.5f;  // of a bracket's stated exposure
 constexpr float kAveraging = 0.8f;
 constexpr float kDetailFrom = 1, kDetailSlope = 0.25f;  // in sigmas, and the share by sigma
 constexpr int kMostStrips = 4;
@@ -17,7 +25,8 @@ constexpr int kMostStrips = 4;
 // The whole frame as the sensor saw it. White balance stays, for the sake of the demosaic.
 turbocam_capture plain(turbocam_capture capture) {
   std::fill_n(capture.crop, 4, 0);
-  capture.shading = capture.noise_map = nullptr;
+  capture.shading = capture.noise_map = capture.tone = capture.hue_map = nullptr;
+  capture.lut = capture.warp = capture.gain_table = nullptr;
   capture.exposure = 1;
   capture.brightness = 0;
   capture.clip_highlights = capture.local_tone = capture.roll_off = 0;
@@ -39,28 +48,147 @@ class Subsampled : public Source {
   const Source& whole_;
 };
 
+// The samples from which R, G and B may be clipped.
+Rgb limits_of(const Sensor& sensor) {
+  Rgb limits;
+  for (int c = 0; c < 3; ++c) limits[c] = sensor.sample_of(kUsable * std::max(sensor.full[c], 0.f));
+  return limits;
+}
+
+float least_of(const Rgb& colour) { return std::min({colour[0], colour[1], colour[2]}); }
+
+// Writes where a full-size tile is unclipped into the `left` of a picture.
+LumaReader marking_unclipped(const Rgb& limits, const Stored& picture) {
+  return [limits, &picture](const Planes& yuv) {
+    const Rect cells = rect_of(yuv.raw_buffer()).halved();
+    check(kernel::unclipped(Planes(yuv), fixed(limits[0], 0, 2 * kFull),
+                            fixed(limits[1], 0, 2 * kFull), fixed(limits[2], 0, 2 * kFull),
+                            plane(crop(picture.left, cells), 0)));
+  };
+}
+
 }  // namespace
 
-Burst::Burst(const turbocam_image& reference, const turbocam_capture& capture)
-    : like_(reference), sensor_(reference, plain(capture), kAveraging), white_(capture.white) {
+Burst::Burst(const turbocam_image& reference, const turbocam_capture& capture,
+             std::optional<float> in_bracket)
+    : like_(reference),
+      capture_(in_bracket ? for_lifting(reference, plain(capture)) : plain(capture)),
+      exposure_(in_bracket.value_or(1)),
+      sensor_(reference, capture_, kAveraging),
+      longest_(exposure_),
+      stated_black_{capture.black[0], capture.black[1], capture.black[2], capture.black[3]} {
+  const float exposure = exposure_;
+  require(exposure >= 1 && exposure <= 1024, "the reference's exposure must be within 1 to 1024");
   like_.data = nullptr;
   NoiseTable table;
   mixing_ = {table.field(sensor_, 0, 1), table.field(sensor_, kCoarseLevel, 1), kCaution,
              kMostFrames};
-  reference_.copy(RawSource(reference, sensor_), false);
+  if (in_bracket && reference.type != TURBOCAM_F32) {
+    turbocam_capture streaked = capture_;
+    const float streak = kStreak / range_of(capture_) * (1 << kCoarseLevel);
+    for (float& read : streaked.read) read += streak * streak;
+    Sensor sensor(reference, streaked, kAveraging);
+    sensor.level_with(sensor_, 1);
+    mixing_.coarse = NoiseTable().field(sensor, kCoarseLevel, 1);
+  }
+  clipping_.full = find_saturation(reference, capture_, Greys::kAreUneven);
+  Sensor own = sensor_of(reference, capture_, exposure);
+  reference_.copy(RawSource(reference, own), false);
+  if (capture.mend_defects) hot_pixels_.find(reference, capture_, own, reference_.half);
+  if (std::vector<Sample> patches = hot_pixels_.patches(reference, capture_); !patches.empty())
+    reference_.copy(RawSource(reference, own, std::move(patches)), false);
   means_[0].copy(Subsampled(reference_), true);
+  if (exposure == 1) return;
+
+  const Size half = sensor_.size().halved();
+  for_each_even_tile(sensor_.size(), [&](const Rect& rect) {
+    marking_unclipped(limits_of(own), reference_)(crop(reference_.full, rect));
+  });
+  for_each_tile(half, 0, [&](const Rect& rect) {
+    Window unclipped(reference_.left, half, rect.grown(2));
+    copy_planes(noise_of(own).left(reference_.half, unclipped.as<int16_t>(), rect),
+                crop(means_[0].left, rect));
+  });
+}
+
+Sensor Burst::sensor_of(const turbocam_image& raw, const turbocam_capture& capture, float exposure,
+                        const Rgb& added) {
+  Sensor sensor(raw, capture, kAveraging, {clipping_.full, find_floor(raw, capture.white)});
+  sensor.level_with(sensor_, exposure, added);
+  return sensor;
+}
+
+RelativeNoise Burst::noise_of(const Sensor& frame) const {
+  const Curve& curve = sensor_.curve;
+  const float square = curve.scale * curve.scale;
+  const auto luma = [](const Rgb& of) { return of[0] + 4 * of[1] + of[2]; };
+  constexpr float kNone = 1e-14f;  // keeps frames without noise apart from 0 / 0
+  return {square * curve.offset, luma(frame.shot) / square, luma(frame.read) + kNone,
+          luma(sensor_.shot) / square, luma(sensor_.read) + kNone};
 }
 
 float Burst::add(const turbocam_image& raw) {
+  float exposure = exposure_;
+  return merge(raw, capture_, exposure);
+}
+
+float Burst::add(const turbocam_image& raw, const turbocam_capture& capture, float& exposure) {
+  require(capture.pattern == capture_.pattern, "the frames of a burst must have one pattern");
+  require(exposure >= 0.5f && exposure <= 1024,
+          "a frame's exposure must be within 0.5 to 1024: the result's levels are the darkest's");
+  turbocam_capture own = for_lifting(raw, plain(capture));
+  std::copy_n(capture_.gains, 4, own.gains);
+  mixing_.unlike = true;
+  mixing_.most = kMostInBrackets;
+  return merge(raw, own, exposure);
+}
+
+float Burst::merge(const turbocam_image& raw, const turbocam_capture& capture, float& exposure) {
   require(raw.width == like_.width && raw.height == like_.height && raw.channels == like_.channels,
           "the frames of a burst must have one size");
   const Stored& mean = means_[current_];
-  added_.copy(Subsampled(RawSource(raw, sensor_)), false);
   const Size half = mean.size().halved();
-  const Flow flow(Lumas(mean.half, half), Lumas(added_.half, half));
-  const float used =
-      mix({mean, mean.half, &mean}, {added_, false}, flow, mixing_, means_[1 - current_]);
-  if (used >= TURBOCAM_LEAST_AGREEMENT) current_ = 1 - current_;
+  const std::vector<Sample> patches = hot_pixels_.patches(raw, capture);
+  const bool unlike = mixing_.unlike;
+  if (unlike) {
+    const auto full = find_saturation(raw, capture, Greys::kAreUneven);
+    for (int i = 0; i < 4; ++i) clipping_.full[i] = std::min(clipping_.full[i], full[i]);
+  }
+
+  Sensor sensor = sensor_of(raw, capture, exposure);
+  added_.copy(Subsampled(RawSource(raw, sensor, patches)), false);
+  // Above the first colour's limit in either frame, the two cannot be compared.
+  Rgb limits = limits_of(sensor);
+  for (int c = 0; c < 3; ++c)
+    limits[c] = std::min(limits[c], sensor_.sample_of(kUsable * sensor_.full[c] / exposure_));
+  const auto aligned = [&] {
+    const int16_t ceiling = unlike ? fixed(least_of(limits), 0) : kOne;
+    return Flow(Lumas(mean.half, half, ceiling), Lumas(added_.half, half, ceiling));
+  };
+  Flow flow = aligned();
+
+  const Mismatch off = mismatch_of(mean.half, added_.half, half, flow, sensor_, limits, unlike);
+  const float most = unlike ? kMostMistake : kMostFlicker;
+  const float stops = std::clamp(log_two(off.ratio), -most, most);
+  std::optional<RelativeNoise> noise;
+  if (unlike || std::abs(stops) > kSlightFlicker) {
+    exposure *= power_of_two(stops);
+    sensor = sensor_of(raw, capture, exposure, off.added);
+    added_.copy(Subsampled(RawSource(raw, sensor, patches)), false,
+                marking_unclipped(limits_of(sensor), added_));
+    noise = noise_of(sensor);
+    for (int c = 0; c < 3; ++c) limits[c] = std::min(limits[c], limits_of(sensor)[c]);
+    flow = aligned();
+  }
+
+  Levelling level(flow, padded(half).height, kUsable * least_of(limits), /*levelled=*/unlike);
+  level.follow_bands(flow, sensor_.sample_of(0));
+  const float used = mix({mean, mean.half, &mean, {}}, {added_, false, noise ? &*noise : nullptr},
+                         flow, level, mixing_, means_[1 - current_]);
+  if (used < TURBOCAM_LEAST_AGREEMENT) return used;
+  current_ = 1 - current_;
+  hot_pixels_.witness(patches, flow, sensor_.geometry);
+  if (unlike && exposure > longest_) longest_ = exposure, black_error_ = off.added;
   return used;
 }
 
@@ -95,15 +223,22 @@ void Burst::finish(const turbocam_image& counts, const turbocam_image& noise_lef
   for (int i = 0; i < levels.height(); ++i) {
     const float per_light = 1 / (sensor_.levels[i].unit * sensor_.gains(0, 0, i));
     levels(0, i) = per_light / (curve.scale * curve.scale);
-    levels(1, i) = sensor_.levels[i].black - per_light * curve.offset;
+    const int colour = like_.channels == 3 ? i : (i + 1) / 2;
+    const int site = capture_.pattern <= TURBOCAM_BGGR ? i ^ capture_.pattern : i;
+    levels(1, i) = stated_black_[site] - per_light * (curve.offset + black_error_[colour]);
   }
   for_each_tile(mean.size(), 0, [&](const Rect& tile) {
     const Rect rect = tile.clipped(sensor_.crop);
     if (rect.width == 0 || rect.height == 0) return;
     const auto kernel = like_.channels == 3 ? kernel::to_counts_rgb : kernel::to_counts_mosaic;
-    check(kernel(with_fine_chroma(tile), levels, white_,
+    check(kernel(with_fine_chroma(tile), levels, capture_.white,
                  Window(counts, rect, g.origin_x, g.origin_y)));
   });
+  for (const Sample& sample : hot_pixels_.acquitted()) {
+    const int site = like_.channels == 3 ? sample.channel : sample.y % 2 * 2 + sample.x % 2;
+    Window(counts, {sample.x, sample.y, 1, 1}).as<float>()(sample.x, sample.y, sample.channel) =
+        stated_black_[site] + (sample.count - capture_.black[site]) / exposure_;
+  }
   const Buffer<float, 3> left = mean.noise_left();
   for (int y = 0; y < noise_left.height; ++y) {
     std::copy_n(

@@ -3,30 +3,47 @@
 
 #include <optional>
 
+#include "motion/exposures.h"
+#include "motion/hot_pixels.h"
 #include "motion/mix.h"
 
 namespace turbocam {
 
 class Burst {
  public:
-  // `capture` is valid, and describes every frame.
-  Burst(const turbocam_image& reference, const turbocam_capture& capture);
+  // Captures are valid. A bracket's frames have an exposure: how many times brighter they are than
+  // the result's levels.
+  Burst(const turbocam_image& reference, const turbocam_capture& capture,
+        std::optional<float> exposure = {});
 
-  // Returns the share of the frame that agrees with the others. If that is too little, it is left
-  // out.
+  // Each returns the share of the frame that agrees with the others. If that is too little, it is
+  // left out. The first is for a frame like the reference; the second refines `exposure`.
   float add(const turbocam_image& raw);
+  float add(const turbocam_image& raw, const turbocam_capture& capture, float& exposure);
 
   void finish(const turbocam_image& counts, const turbocam_image& noise_left) const;
 
  private:
+  float merge(const turbocam_image& raw, const turbocam_capture& capture, float& exposure);
+  Sensor sensor_of(const turbocam_image& raw, const turbocam_capture& capture, float exposure,
+                   const Rgb& added = {});
+  RelativeNoise noise_of(const Sensor& frame) const;
   Tile with_fine_chroma(const Rect& tile) const;
 
-  turbocam_image like_;  // without its data
-  Sensor sensor_;
-  float white_;
+  turbocam_image like_;       // without its data
+  turbocam_capture capture_;  // the reference's, without its tables
+  float exposure_;            // and its exposure
+  Clipping clipping_;         // as far as the frames have shown it
+  Sensor sensor_;             // of the result: the reference's, as if its exposure were 1
   Mixing mixing_;
+  HotPixels hot_pixels_;
   Stored reference_, means_[2], added_;
   int current_ = 0;
+
+  // The longest exposure knows best where black is.
+  float longest_;
+  Rgb black_error_{};
+  std::array<float, 4> stated_black_;  // which the result has
 };
 
 // Larger for a sharper frame of the same scene.

@@ -13,7 +13,9 @@ constexpr float kChance = 10;  // the chi-square of two degrees of freedom that 
 
 float typical_error(const std::vector<Fit>& fits) {
   std::vector<float> errors;
-  for (const Fit& fit : fits) errors.push_back(fit.error);
+  for (const Fit& fit : fits) {
+    if (!fit.blank()) errors.push_back(fit.error);
+  }
   return quantile(errors, 0.4);
 }
 
@@ -150,6 +152,13 @@ void Flow::refine(const Buffer<int16_t, 2>& reference, const Buffer<int16_t, 2>&
     const std::vector<Fit> now = try_out(reference, other, trials);
     for (size_t n = 0; n < now.size(); ++n) fits_[owners[n]] = now[n];
   }
+}
+
+float Flow::unevenness() const {
+  std::vector<float> squares;
+  for (const Trial& tile : grid_.tiles)
+    squares.push_back((tile.shift - whole_.at(tile.centre)).square());
+  return std::sqrt(quantile(squares, 0.75));
 }
 
 Vector Flow::at(Vector place) const {

@@ -17,6 +17,11 @@ class Flow {
   Vector at(Vector place) const;
   const std::vector<Trial>& tiles() const { return grid_.tiles; }
   const std::vector<Fit>& fits() const { return fits_; }
+  int columns() const { return grid_.columns; }
+  int stride() const { return grid_.stride; }
+
+  // The pixels within which three tiles of four follow the whole picture.
+  float unevenness() const;
 
  private:
   struct Grid {

@@ -18,9 +18,20 @@ class History {
   float correction() const;
 
  private:
-  void correct(const Flow& flow, const Level& half, const NoiseField& noise);
+  // For each tile of a flow.
+  struct Place {
+    float variance;  // of one frame's half-size luma
+    bool repeated;   // it shows just what it showed in the last frame, noise and all
+  };
+  std::vector<Place> survey(const Flow& flow, const Lumas& frame, const Level& half,
+                            const NoiseField& noise) const;
+  // Returns by what factor even the best tiles differ by more than the noise that is believed.
+  float correct(const Flow& flow, const std::vector<Place>& places);
+  bool is_repeat(const Level& half) const;
+  void remember(const Level& half);
 
   Stored means_[2];
+  Planes last_half_;  // of the last frame itself
   int current_ = 0;
   float correction_ = 1;
 };

@@ -19,8 +19,14 @@ void place(float centre, float shift, int length, int32_t* places) {
 
 }  // namespace
 
-Lumas::Lumas(const Planes& half, Size size) {
+Lumas::Lumas(const Planes& half, Size size, int16_t ceiling) {
   Planes level = pick(half, 0);
+  if (ceiling < kOne) {
+    level = Planes(padded(size).width, padded(size).height, 1);
+    for_each_tile(size, 0, [&](const Rect& rect) {
+      check(kernel::cap(plane(half, 0), ceiling, plane(crop(level, rect), 0)));
+    });
+  }
   for (;; size = size.halved()) {
     const Size used{std::max(size.width, 24),
                     std::max(size.height, 24)};  // what is missing is mirrored

@@ -20,8 +20,8 @@ struct Vector {
 // Luma at half size, and at each halving of that until a search can span it.
 class Lumas {
  public:
-  // `half` is not copied, and covers padded(size).
-  Lumas(const Planes& half, Size size);
+  // `half` covers padded(size). It is copied only to be held under a `ceiling`.
+  Lumas(const Planes& half, Size size, int16_t ceiling = kOne);
   int count() const { return static_cast<int>(levels_.size()); }
   const Buffer<int16_t, 2>& operator[](int level) const { return levels_[level]; }
 
@@ -36,6 +36,9 @@ struct Fit {
       pull;  // and with the difference: the shift would be better by minus pull / gradient squared
   float error;        // the variance of the difference
   float kept, moved;  // the two means
+
+  // Both pictures are level here, as where they are clipped, and that says nothing of the motion.
+  bool blank() const { return error <= 1 && xx + yy <= 1; }
 };
 
 struct Trial {

@@ -3,13 +3,15 @@
 #include <atomic>
 
 #include "kernels.h"
-#include "runtime/numbers.h"
 
 namespace turbocam {
 namespace {
 
 constexpr Size kBlock{16, 8};  // of kernels/motion/resample.py
 constexpr int kPhases = 64, kTaps = 6, kApron = 8;
+// A long exposure would take a place over altogether, so a faint ghost counts for more there.
+constexpr float kByBroad = 1 / 24.f, kByBroadIfUnlike = 0.15f;
+constexpr float kZoom = 4;  // long exposures differ by far less than a short one's noise
 
 // The cubic spline of six points, which keeps enough detail to be applied again and again.
 Buffer<int16_t, 2> make_taps() {
@@ -57,43 +59,23 @@ Tile resampled(const Planes& planes, Size size, int level, const Flow& flow, con
   return moved;
 }
 
-// Flicker and fades: kept = gain * moved + bias, over the tiles that fit.
-struct Levelling {
-  explicit Levelling(const std::vector<Fit>& fits) {
-    std::vector<float> values;
-    for (const Fit& fit : fits) values.push_back(fit.error);
-    const float usual = quantile(values, 0.6);
-    double slope = 1, offset = 0;
-    for (int round = 0; round < 3; ++round) {
-      const auto off = [&](const Fit& fit) {
-        return std::abs(fit.kept - slope * fit.moved - offset);
-      };
-      std::transform(fits.begin(), fits.end(), values.begin(), off);
-      const double limit = 3 * quantile(values, 0.5) + 1;
-      double n = 1e-9, x = 0, y = 0, xx = 0, xy = 0;
-      for (const Fit& fit : fits) {
-        if (fit.error > 2 * usual || off(fit) > limit) continue;
-        n += 1, x += fit.moved, y += fit.kept, xx += double(fit.moved) * fit.moved,
-            xy += double(fit.moved) * fit.kept;
-      }
-      constexpr double kEven = 200 * 200;  // a picture of one brightness says nothing of the gain
-      slope = std::clamp((xy - x * y / n + n * kEven / 16) / (xx - x * x / n + n * kEven / 16),
-                         0.75, 1.33);
-      offset = std::clamp((y - slope * x) / n, -kFull / 8.0, kFull / 8.0);
-    }
-    gain = fixed(slope, 14);
-    bias = static_cast<int16_t>(std::lround(offset));
-  }
-  int16_t gain, bias;
-};
-
 }  // namespace
 
-float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& mixing,
-          Stored& out) {
+Tile RelativeNoise::left(const Planes& half, const Planes& unclipped, const Rect& rect) const {
+  Tile found(rect, 1);
+  check(kernel::noise_left(plane(half, 0), plane(unclipped, 0), black, shot, read, other_shot,
+                           other_read, plane(found, 0)));
+  return found;
+}
+
+float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Levelling& level,
+          const Mixing& mixing, Stored& out) {
   const Size size = kept.source.size(), half = size.halved();
-  const Levelling level(flow.fits());
-  NoiseField coarse = mixing.coarse;
+  NoiseField fine = mixing.fine, coarse = mixing.coarse;
+  const float zoom = mixing.unlike ? kZoom : 1;
+  for (NoiseField* field : {&fine, &coarse}) {
+    for (float& factor : field->factors) factor /= zoom;
+  }
   coarse.level = 0;  // looked up for each half-size pixel
   out.shape_like(kept.source);
 
@@ -116,18 +98,24 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& 
 
     Tile one(own, 1), weights(own, 2);
     one.fill(kOneFrame);
-    const std::optional<Tile> b_counts =
-        moved.counted ? std::optional(resampled(moved.picture.counts, half, 1, flow, own))
-                      : std::nullopt;
-    check(kernel::agreement(
-        plane(a, 0), plane(b, 0), a_half, b_half, plane(kept.mean ? kept.mean->counts : one, 0),
-        plane(b_counts ? *b_counts : one, 0),
-        plane(mixing.fine.precision(a_half, own.grown(2), 1), 0), coarse.precision(a_half, own),
-        level.gain, level.bias, mixing.caution, mixing.most, weights));
-    copy_planes(pick(weights, 1), crop(out.counts, own));
+    std::optional<Tile> a_made, b_made;
+    if (kept.left) a_made.emplace(kept.left(own));
+    if (moved.counted) b_made.emplace(resampled(moved.picture.left, half, 1, flow, own));
+    if (moved.noise) {
+      const Tile unclipped = resampled(moved.picture.left, half, 1, flow, own.grown(2));
+      b_made.emplace(moved.noise->left(b_half, unclipped, own));
+    }
+    const Planes& a_left = kept.mean ? kept.mean->left : a_made ? *a_made : one;
+    const Planes& b_left = b_made ? *b_made : one;
+    check(kernel::agreement(plane(a, 0), plane(b, 0), a_half, b_half, plane(a_left, 0),
+                            plane(b_left, 0), plane(fine.precision(a_half, own.grown(2), 1), 0),
+                            coarse.precision(a_half, own), level.gain, level.bias, mixing.caution,
+                            mixing.unlike ? kByBroadIfUnlike : kByBroad, mixing.most, zoom,
+                            mixing.unlike, weights));
+    copy_planes(pick(weights, 1), crop(out.left, own));
 
     for (int c = 0; c < 3; ++c) {
-      const int16_t bias = c ? 0 : level.bias;
+      Buffer<int16_t, 1>& bias = c ? level.no_bias : level.bias;
       if (c >= a.channels()) {
         check(kernel::blend_half(plane(a_half.as<int16_t>(), c), plane(b_half, c),
                                  plane(weights, 0), level.gain, bias,
@@ -143,16 +131,17 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& 
     int64_t share = 0, count = 0;
     for (int y = inside.y; y < inside.y + inside.height; y += 8) {
       for (int x = inside.x; x < inside.x + inside.width; x += 8) {
-        // A picture that agrees in full has the share of its count.
-        const int own = kept.mean ? kept.mean->counts(x, y, 0) : kOneFrame;
-        const int other = b_counts ? std::max<int>((*b_counts)(x, y, 0), kOneFrame) : kOneFrame;
-        share += weights(x, y, 0) * (own + other) / other;
+        if (b_left(x, y, 0) > kOneFrame + kOneFrame / 8) continue;
+        // What a picture would get that agrees in full.
+        const float own = variance_left(a_left(x, y, 0)), other = variance_left(b_left(x, y, 0));
+        const float due = a_left(x, y, 0) > kOneFrame ? 1 : own / (own + other);
+        share += std::min(static_cast<int>(weights(x, y, 0) / due), kOne);
         ++count;
       }
     }
     shares += share, probes += count;
   });
-  return std::min(static_cast<float>(double(shares) / probes / kOne), 1.f);
+  return probes ? static_cast<float>(double(shares) / probes / kOne) : 1;
 }
 
 }  // namespace turbocam

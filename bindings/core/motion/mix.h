@@ -1,34 +1,50 @@
 // Two pictures of one scene into one with less noise: the step that bursts and video share.
 #pragma once
 
-#include "motion/flow.h"
+#include "motion/levelling.h"
 #include "motion/stored.h"
 #include "noise/noise_field.h"
 
 namespace turbocam {
 
+// The inputs of `noise_left` in kernels/motion/exposures.py.
+struct RelativeNoise {
+  float black, shot, read, other_shot, other_read;
+
+  Tile left(const Planes& half, const Planes& unclipped, const Rect& rect) const;
+};
+
 struct Mixing {
   NoiseField fine, coarse;  // of one frame, in all: of single pixels, and of their means over 8x8
   float caution;            // see kernels/motion/blend.py
   float most;               // frames that a place may be worth
+  bool unlike = false;      // the frames differ in exposure, and so in noise
 };
 
-// A picture whose geometry stays, or one that is moved onto it.
+// The noise that is left in a rectangle of half-size pixels, in the format of Stored::left.
+using LeftMaker = std::function<Tile(const Rect&)>;
+
+// A picture whose geometry stays.
 struct Kept {
   const Source& source;
   Planes half;
   const Stored* mean;  // the source, if it is a mean of frames
+  LeftMaker left;      // else its noise, if that is not one frame's everywhere
 };
+
+// One that is moved onto it.
 struct Moved {
   const Stored& picture;
-  bool counted;
+  bool counted;  // its `left` holds its noise
+  // Or its `left` holds where it is unclipped, and its noise follows from these.
+  const RelativeNoise* noise = nullptr;
 };
 
 // The level at which `fine`'s field becomes `coarse`'s.
 constexpr int kCoarseLevel = 3;
 
-// Returns how much of the moved picture was used, 0 to 1.
-float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Mixing& mixing,
-          Stored& out);
+// Returns how much of the moved picture was used where it is not clipped, 0 to 1.
+float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Levelling& level,
+          const Mixing& mixing, Stored& out);
 
 }  // namespace turbocam

@@ -27,15 +27,17 @@ void Stored::shape_like(const Source& source) {
   full = Planes(memory, 3, shape);
   const Planes rest(memory + size_t(2 * planes) * area, 3, halves);
   half = pick(rest, 0, 3);
-  counts = pick(rest, 3);
+  left = pick(rest, 3);
 }
 
-void Stored::copy(const Source& source, bool counted) {
+void Stored::copy(const Source& source, bool counted, const LumaReader& reader) {
   shape_like(source);
   for_each_even_tile(size_, [&](const Rect& rect) {
-    source.read_half(crop(half, rect.halved()),
-                     [&](const Planes& planes) { copy_planes(planes, crop(full, rect)); });
-    if (counted) crop(counts, rect.halved()).fill(kOneFrame);
+    source.read_half(crop(half, rect.halved()), [&](const Planes& planes) {
+      copy_planes(planes, crop(full, rect));
+      if (reader) reader(planes);
+    });
+    if (counted) crop(left, rect.halved()).fill(kOneFrame);
   });
 }
 
@@ -61,17 +63,19 @@ void Stored::read_half(Planes out, const LumaReader& reader) const {
 }
 
 Buffer<float, 3> Stored::noise_left() const {
-  Buffer<float, 3> left((size_.width + 7) / 8, (size_.height + 7) / 8, 1);
-  parallel_for(left.height(), [&](int y) {
-    const int16_t *above = &counts(0, 4 * y, 0), *below = &counts(0, 4 * y + 3, 0);
-    // Counts are smooth, so the corners stand for the block. Noise is better overstated than not.
-    for (int x = 0; x < left.width(); ++x) {
+  constexpr float kLeast = 1e-4f;  // that a noise map may hold
+  Buffer<float, 3> map((size_.width + 7) / 8, (size_.height + 7) / 8, 1);
+  parallel_for(map.height(), [&](int y) {
+    const int16_t *above = &left(0, 4 * y, 0), *below = &left(0, 4 * y + 3, 0);
+    // The noise is smooth, so the corners stand for the block. It is better overstated than not.
+    for (int x = 0; x < map.width(); ++x) {
       const auto [least, most] =
           std::minmax({above[4 * x], above[4 * x + 3], below[4 * x], below[4 * x + 3]});
-      left(x, y, 0) = 4.f * kOneFrame / (3 * least + most);
+      const float best = variance_left(least), worst = variance_left(most);
+      map(x, y, 0) = std::max(4 * worst * best / (3 * best + worst), kLeast);
     }
   });
-  return left;
+  return map;
 }
 
 }  // namespace turbocam

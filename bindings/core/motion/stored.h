@@ -1,18 +1,23 @@
-// A whole picture in memory, with how many frames each place of it is worth.
+// A whole picture in memory, with the noise that is left at each place.
 #pragma once
 
 #include "runtime/source_sink.h"
 
 namespace turbocam {
 
-constexpr int kOneFrame = 256;  // the format of a count
+// The noise that is left, in the format of kernels/motion/blend.py.
+constexpr int16_t kOneFrame = kFull, kUnknown = 2 * kFull;
+inline float variance_left(int16_t left) {
+  const float share = std::clamp(static_cast<float>(left) / kOneFrame, 1 / 512.f, 1.f);
+  return share * share;
+}
 
 class Stored : public Source {
  public:
   // Keeps its memory if that is enough. The contents are left undefined.
   void shape_like(const Source& source);
-  // Worth one frame. Without `counted` the counts are not written, and must not be read.
-  void copy(const Source& source, bool counted);
+  // Worth one frame. Without `counted`, `left` is not written.
+  void copy(const Source& source, bool counted, const LumaReader& reader = {});
   bool is_like(const Source& source) const;
 
   Size size() const override { return size_; }
@@ -24,8 +29,8 @@ class Stored : public Source {
   // The variance that is left, as a share of one frame's, for each 8x8 pixels.
   Buffer<float, 3> noise_left() const;
 
-  Planes full;          // YUV, or if subsampled luma alone
-  Planes half, counts;  // at half size
+  Planes full;        // YUV, or if subsampled luma alone
+  Planes half, left;  // at half size
 
  private:
   Size size_{};

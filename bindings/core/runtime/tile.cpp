@@ -202,6 +202,19 @@ Window::Window(const Planes& level, Size size, const Rect& rect) {
   Buffer::operator=(Planes(first, 3, shape));
 }
 
+void Window::set(int x, int y, int channel, float value) {
+  if (!memory_) {
+    memory_ = borrow(type().bytes() * number_of_elements());
+    auto copy = Buffer::make_interleaved(type(), memory_.get(), width(), height(), channels());
+    copy.set_min(min(0), min(1));
+    copy.copy_from(*this);
+    Buffer::operator=(copy);
+  }
+  if (type().bytes() == 4) as<float>()(x, y, channel) = value;
+  if (type().bytes() == 2) as<uint16_t>()(x, y, channel) = static_cast<uint16_t>(value);
+  if (type().bytes() == 1) as<uint8_t>()(x, y, channel) = static_cast<uint8_t>(value);
+}
+
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
   cut(size, largest_core(apron), task);
 }

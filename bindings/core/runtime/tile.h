@@ -94,6 +94,9 @@ class Window : public Buffer<void, 3> {
   // The first `size` pixels of a pyramid level. The outermost pixel is repeated.
   Window(const Planes& level, Size size, const Rect& rect);
 
+  // Changes a sample of interleaved pixels. A view becomes a copy first.
+  void set(int x, int y, int channel, float value);
+
  private:
   Scratch memory_;
 };

@@ -1,7 +1,9 @@
-"""From a burst of raw frames to one with less noise."""
+"""From a burst or a bracket of raw frames to one with less noise."""
 
 import itertools
 import os
+import sys
+import tempfile
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -12,19 +14,18 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._camera.capture import Capture, capture_of, white_balance_of
-from .._files.raw.sequence import Loader, facts_of, loaders, quietly
+from .._files.raw.sequence import Loader, loaders, quietly
 from .._frame.raw_frame import RawFrame
 from .._noise.estimate import estimate_noise
 from .._runtime import checks
 from .._runtime.arrays import for_kernels, output
 from .._runtime.errors import TurbocamError, TurbocamWarning, about
+from .survey import MOST_APART, MOST_FLICKER, Shot, Survey
 
 MOST_FRAMES = 100
 _HELD = 3  # of an iterator's frames, to choose the sharpest among
 _CLEARLY_SHARPER = 1.03
-_MOST_FLICKER = 1.6
-
-Named = tuple[str, Loader]
+_AS_DARK = 0.3  # stops within which frames count as the darkest
 
 
 def capture_for_merging(frame: RawFrame) -> tuple[RawFrame, Capture]:
@@ -38,88 +39,138 @@ def outputs_for(mosaic: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.f
     return merged, np.empty([-(-side // 8) for side in mosaic.shape[:2]], np.float32)
 
 
-def _brightness(frame: RawFrame) -> NDArray[np.float64]:
-    """Of up to 6x6 parts, from a sparse sample."""
-    step = 1 | min(frame.mosaic.shape[:2]) // 96
-    sample = np.atleast_3d(frame.mosaic[::step, ::step]).mean(axis=2) - np.mean(frame.black)
-    rows, columns = (np.unique(np.arange(6) * side // 6) for side in sample.shape)
-    return np.asarray(np.add.reduceat(np.add.reduceat(sample, rows, axis=0), columns, axis=1).ravel())
+def _within_limit(named: Iterable[tuple[str, Loader]]) -> Iterator[Shot]:
+    for count, (name, load) in enumerate(named):
+        if count == MOST_FRAMES:
+            raise TurbocamError(f"a burst has at most {MOST_FRAMES} frames")
+        yield Shot(name, load)
 
 
-def _require_alike(frame: RawFrame, other: RawFrame, other_name: str) -> None:
-    facts, others = (
-        {**facts_of(f), "black level": f"{np.mean(f.black) / f.white:.3f} of white"} for f in (frame, other)
-    )
-    if abs(np.mean(frame.black) - np.mean(other.black)) < 0.002 * other.white:
-        del facts["black level"]  # cameras measure it anew for each frame
-    for fact, value in facts.items():
-        if value != others[fact]:
-            raise TurbocamError(f"its {fact} ({value}) differs from that of {other_name} ({others[fact]})")
-    own, theirs = _brightness(frame), _brightness(other)
-    if min(own.sum(), theirs.sum()) > 0 and not 1 / _MOST_FLICKER < (ratio := own.sum() / theirs.sum()) < _MOST_FLICKER:
-        same_scene = np.abs(own / ratio - theirs).sum() < 0.15 * theirs.sum()
-        if same_scene:
-            raise TurbocamError(f"its exposure differs from that of {other_name}, by {np.log2(ratio):+.1f} stops")
+def _on_disk(shot: Shot) -> Shot:
+    """A bracket is sorted before it is merged, and an iterator's frames would all have to stay in memory."""
+    with about(shot.name), tempfile.TemporaryFile() as file:
+        frame = quietly(shot.load)
+        frame.mosaic.tofile(file)
+        file.flush()
+        stored = replace(frame, mosaic=np.memmap(file, frame.mosaic.dtype, "r", shape=frame.mosaic.shape))
+    return Shot(shot.name, lambda: stored)
 
 
-def _sharpest(named: list[Named], context: _native.Context) -> int:
-    first, capture = capture_for_merging(quietly(named[0][1]))
-    best, highest = 0, 0.0
-    for number, (name, load) in enumerate(named):
-        with about(name):
-            _require_alike(frame := quietly(load) if number else first, first, named[0][0])
-            if (score := context.sharpness(for_kernels(frame.mosaic), capture)) > highest * _CLEARLY_SHARPER:
-                best, highest = number, score
+def _sharpest_of_the_darkest(shots: list[Shot]) -> int:
+    darkest, best, highest = min(shot.stops for shot in shots), 0, -1.0
+    for number, shot in enumerate(shots):
+        if shot.stops < darkest + _AS_DARK and shot.sharpness > highest * _CLEARLY_SHARPER:
+            best, highest = number, shot.sharpness
     return best
 
 
-def _within_limit(named: Iterable[Named]) -> Iterator[Named]:
-    for count, item in enumerate(named):
-        if count == MOST_FRAMES:
-            raise TurbocamError(f"a burst has at most {MOST_FRAMES} frames")
-        yield item
+def _counted(shots: Iterable[Shot], title: str, total: int | None, progress: bool) -> Iterable[Shot]:
+    if not progress:
+        return shots
+    from tqdm import tqdm
+
+    return tqdm(shots, title, total, unit="frame", leave=False, mininterval=0.1 if sys.stderr.isatty() else 10)
 
 
-def merge(frames: Iterable[Any] | str | os.PathLike[str], reference: int | None = None, **options: Any) -> RawFrame:
-    """Align a burst of raw frames and merge them into one with less noise, ready for `develop`.
+class _Merge:
+    """The running merge, on the levels of a frame that is `darkest` stops brighter than the survey's first."""
+
+    def __init__(self, context: _native.Context, reference: Shot, darkest: float, bracket: bool) -> None:
+        self._context, self._reference, self._darkest = context, reference, darkest
+        self._stops: list[float] = [reference.stops - darkest]
+        self._left_out: list[str] = []
+        self._bracket = bracket
+        with about(reference.name):
+            self._frame, capture = capture_for_merging(reference.load())
+            if bracket:
+                context.bracket_begin(for_kernels(self._frame.mosaic), capture, 2 ** self._stops[0])
+            else:
+                context.merge_begin(for_kernels(self._frame.mosaic), capture)
+
+    def _leave_out(self, shot: Shot, why: str) -> None:
+        self._left_out.append(f"{shot.name} {why}, and is left out")
+        warnings.warn(self._left_out[-1], TurbocamWarning, stacklevel=4)
+
+    def add(self, shot: Shot, frame: RawFrame, in_bracket: bool) -> None:
+        samples, stops = for_kernels(frame.mosaic), shot.stops - self._darkest
+        if stops < -MOST_FLICKER:
+            return self._leave_out(shot, "is darker than the iterator's first frames (pass a list instead)")
+        if stops > MOST_APART:
+            raise TurbocamError(f"it is {stops:.1f} stops brighter than the darkest frame, and 8 is the most")
+        if in_bracket:
+            _, capture = capture_for_merging(replace(frame, white_balance=self._frame.white_balance))
+            exposure = self._context.bracket_add(samples, capture, 2**stops)
+        else:
+            exposure = float(self._context.merge_add(samples))
+        if exposure:
+            return self._stops.append(float(np.log2(exposure)))
+        self._leave_out(shot, f"does not align with {self._reference.name}")
+
+    def finish(self) -> RawFrame:
+        own = self._frame
+        merged, left = outputs_for(own.mosaic)
+        self._context.merge_finish(merged, left)
+        typical = float(np.median(left))
+        read = own.noise.read
+        if self._bracket and own.mosaic.dtype.kind != "f":  # as turbocam.h has it
+            read = np.maximum(read, 1 / (3 * (own.white - max(own.black)) ** 2))
+        noise = np.multiply(own.noise.shot, typical).tolist(), np.multiply(read, typical).tolist()
+        note = f"merged from {len(self._stops)} frames onto {self._reference.name}"
+        note += f", across {max(self._stops):.1f} stops" * (max(self._stops) > MOST_FLICKER)
+        noise_map = np.clip(left / typical, 1.001e-4, 9999)
+        return replace(own, mosaic=merged, noise=noise, noise_map=noise_map, notes=(*own.notes, note, *self._left_out))
+
+
+def merge(
+    frames: Iterable[Any] | str | os.PathLike[str],
+    reference: int | None = None,
+    *,
+    progress: bool = False,
+    **options: Any,
+) -> RawFrame:
+    """Align a burst or a bracket of raw frames and merge them into one with less noise, ready for `develop`.
 
     Where something moves, the result falls back to the reference. A frame that does not align is left
     out, with a warning. Frames are added one at a time, so memory does not grow with their number.
 
     Args:
-        frames: 2 to 100 RawFrames, raw files, or arrays; dumps of several frames; .npy stacks.
-        reference: the frame whose view is kept, from 0. None: the sharpest; of an iterator, the
-            sharpest of its first three.
+        frames: 2 to 100 RawFrames, raw files, or arrays; dumps of several frames; .npy stacks. Their
+            exposures may lie up to 8 stops apart.
+        reference: the frame whose view is kept, from 0. None: the sharpest of the darkest; of an
+            iterator's burst, the sharpest of its first three.
+        progress: show a bar.
         options: those of `read_raw`, for files and arrays.
 
     Returns:
-        The reference with a float mosaic on the same levels, its lower `noise`, and a `noise_map`.
+        The reference with a float mosaic on the levels of the darkest frame, its lower `noise`, and a `noise_map`.
     """
-    named, context = _within_limit(loaders(frames, options, first=0)), _native.Context()
+    rest, context = _within_limit(loaders(frames, options, first=0)), _native.Context()
     if reference is not None:
         reference = checks.integer("reference", reference, 0, MOST_FRAMES - 1)
-    held = list(itertools.islice(named, max(_HELD, (reference or 0) + 1) if isinstance(frames, Iterator) else None))
+    streamed = isinstance(frames, Iterator)
+    held = list(itertools.islice(rest, max(_HELD, (reference or 0) + 1) if streamed else None))
     if len(held) < 2:
         raise TurbocamError(f"a burst has 2 to {MOST_FRAMES} frames, not {len(held)}")
-    chosen = _sharpest(held, context) if reference is None else checks.integer("reference", reference, 0, len(held) - 1)
-    own_name, load = held.pop(chosen)
-    with about(own_name):
-        own, capture = capture_for_merging(load())
-        context.merge_begin(for_kernels(own.mosaic), capture)
+    with about(held[0].name):
+        survey = Survey(quietly(held[0].load), held[0].name, context)
+    for shot in _counted(held, "reading", len(held), progress):
+        survey.look_at(shot, sharpness=reference is None)
+    if bracket := any(shot.unlike for shot in held):
+        held += [survey.look_at(_on_disk(shot), sharpness=reference is None) for shot in rest]
 
-    used, left_out = 1, []
-    for name, load in itertools.chain(held, named):
-        with about(name):
-            _require_alike(frame := quietly(load), own, own_name)
-            if context.merge_add(for_kernels(frame.mosaic)):
-                used += 1
-            else:
-                left_out.append(f"{name} does not align with {own_name}, and is left out")
-                warnings.warn(left_out[-1], TurbocamWarning, stacklevel=2)
-    merged, left = outputs_for(own.mosaic)
-    context.merge_finish(merged, left)
-
-    typical = float(np.median(left))
-    noise = np.multiply(own.noise.shot, typical).tolist(), np.multiply(own.noise.read, typical).tolist()
-    notes = (*own.notes, f"merged from {used} frames onto {own_name}", *left_out)
-    return replace(own, mosaic=merged, noise=noise, noise_map=left / typical, notes=notes)
+    chosen = (
+        _sharpest_of_the_darkest(held)
+        if reference is None
+        else checks.integer("reference", reference, 0, len(held) - 1)
+    )
+    darkest, own = min(shot.stops for shot in held), held.pop(chosen)
+    running = _Merge(context, own, own.stops if own.stops < darkest + _AS_DARK else darkest, bracket)
+    held.sort(key=lambda shot: abs(shot.stops - own.stops))
+    queue = _counted(itertools.chain(held, rest), "merging", None if streamed else len(held), progress)
+    for number, shot in enumerate(queue):
+        with about(shot.name):
+            frame = quietly(shot.load)
+            if number >= len(held):
+                bracket |= survey.look_at(shot, frame).unlike
+            running.add(shot, frame, bracket)
+    return running.finish()

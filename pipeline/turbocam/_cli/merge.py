@@ -1,5 +1,6 @@
 """turbocam merge"""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,16 @@ from . import batch, options
 from .console import decoders_silenced
 from .develop import raw_suffixes, require_target, save, warn_of_unused
 
+_MANY = 10  # frames, from which a log shows progress too
+
 
 @click.command("merge")
 @click.argument("frames", nargs=-1, required=True, type=options.PATH)
 @click.option("-o", "--output", required=True, type=options.PATH, help="A .png, .jpg, .tif, .npy or .dng file.")
 @click.option(
-    "--reference", metavar="N|FILE", help="The frame whose view is kept, counted from 0.  [default: the sharpest]"
+    "--reference",
+    metavar="N|FILE",
+    help="The frame whose view is kept, counted from 0.  [default: the sharpest, or the darkest]",
 )
 @options.quality()
 @options.force
@@ -26,6 +31,8 @@ from .develop import raw_suffixes, require_target, save, warn_of_unused
 def command(frames: tuple[Path, ...], output: Path, reference: str | None, force: bool, **flags: Any) -> None:
     """Align 2 to 100 raw frames of one scene, merge them, and develop the result.
 
+    They may be a burst, or a bracket of exposures up to 8 stops apart.
+
     FRAMES are raw files, a folder of them, or a dump or .npy stack of several. An output that ends in
     .dng gets the merged frame undeveloped, with its lower noise profile.
     """
@@ -35,7 +42,9 @@ def command(frames: tuple[Path, ...], output: Path, reference: str | None, force
     require_target(output, flags)
     warn_of_unused([output], flags)
     with decoders_silenced():
-        merged = merge(files, _number_of(reference, files), **sensor)
+        merged = merge(
+            files, _number_of(reference, files), progress=sys.stderr.isatty() or len(files) > _MANY, **sensor
+        )
     save(merged, output, method, denoising, flags | {"exposure": sensor.get("exposure")}, force, quality)
 
 

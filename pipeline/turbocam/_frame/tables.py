@@ -66,7 +66,7 @@ def gain_table(given: Any) -> tuple[NDArray[np.float32], tuple[float, ...]]:
 
 
 def noise_map(given: Any) -> NDArray[np.float32]:
-    grid = checks.numbers("the noise map", given, 1e-3, 1e3)
+    grid = checks.numbers("the noise map", given, 1e-4, 1e4)
     if grid.ndim != 2 or not grid.size:
         raise TurbocamError(f"a noise map is (rows, columns), not {grid.shape}")
     return np.ascontiguousarray(grid, np.float32)

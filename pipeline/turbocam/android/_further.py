@@ -18,6 +18,7 @@ from .._camera.capture import capture_of
 from .._frame.raw_frame import RawFrame
 from .._runtime.arrays import for_kernels
 from .._video.yuv import layout_of
+from ._remote import Remote
 
 
 def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
@@ -49,6 +50,23 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         engine.merge_finish(*(outputs := outputs_for(first)))
         return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), turbo).run(engine)
 
+    def bracket(engine: Engine) -> NDArray[Any]:
+        reference, capture = capture_for_merging(frame)
+        black, views = min(frame.black), shaken(frame.mosaic, frame.white / 500)
+        first, *others = frames = [
+            np.minimum((view - black) * gain + black, frame.white, dtype=np.float32)
+            for view, gain in zip(views, (0.25, 1, 4), strict=True)
+        ]
+        outputs = outputs_for(first)
+        if isinstance(engine, Remote):
+            engine.merge_bracket(frames, capture, *outputs)
+        else:
+            (host := _native.Context()).bracket_begin(first, capture, 1)
+            for other in others:
+                host.bracket_add(other, capture, host.exposure_ratio(first, capture, other, capture))
+            host.merge_finish(*outputs)
+        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), turbo).run(engine)
+
     def temporal(engine: Engine) -> NDArray[Any]:
         green = Development(frame, denoiser_of("off"), tone="srgb", bits=16).run(_native.Context())[..., 1]
         layout = layout_of(green.shape[::-1], "p010", None)
@@ -76,6 +94,7 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         "faint_frame": Development(faint, turbo, exposure=6).run,
         "deep_picture": deep,
         "merge": merge,
+        "bracket": bracket,
         "temporal": temporal,
         "tables": Development(mapped, turbo, lut=lut).run,
     }

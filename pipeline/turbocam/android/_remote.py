@@ -113,6 +113,13 @@ class Remote:
     def merge_finish(self, merged: NDArray[Any], noise_map: NDArray[Any], /) -> None:
         self._call("merge", self._earlier.pop(), vars(self._burst), merged, map=noise_map)
 
+    def merge_bracket(
+        self, frames: list[NDArray[Any]], capture: Capture, merged: NDArray[Any], noise_map: NDArray[Any]
+    ) -> None:
+        """The darkest is first. The device finds the others' exposures from their pictures."""
+        *self._earlier, last = frames
+        self._call("merge", last, vars(capture) | {"bracket": 1}, merged, map=noise_map)
+
     def call_kernel(self, name: str, arguments: list[Any], /) -> None:
         """As `_native.call_kernel`. Each array goes with all the memory that it spans, and comes back."""
         lines: dict[str, Any] = {"job": "kernel", "kernel": name}

@@ -14,7 +14,7 @@ from ..._runtime.input_file import File
 from .. import libraw
 from ..containers import exif, tiff
 from ..containers.tags import CFA, LINEAR_RAW, Tag, Tags
-from . import gain_table, meaning, opcodes, profile, samples
+from . import gain_table, meaning, noise_map, opcodes, profile, samples
 
 
 def _raw_page(pages: list[Any]) -> Any:
@@ -125,6 +125,10 @@ def described(bare: RawFrame, tags: Tags, file: File, quad: tuple[int, int] | No
             frame = replace(frame, gain_table=gain_table.parse(tags.blob(tag), tag == Tag.ProfileGainTableMap2))
         except TurbocamError as error:
             file.warn(f"{tag.name} is not applied: {error}")
+    try:
+        frame = replace(frame, noise_map=noise_map.parse(tags.blob(Tag.DNGPrivateData)))
+    except TurbocamError as error:
+        file.warn(f"the noise map in DNGPrivateData is not used: {error}")
     framing, noise = meaning.framing(tags, frame.mosaic.shape, file), meaning.noise(tags, file)
     frame = replace(frame, **framing, noise=noise, exposure=meaning.exposure(tags), metadata=exif.metadata_of(tags))
     if quad:

@@ -8,23 +8,36 @@ from numpy.typing import NDArray
 from ..._camera import auto, colour
 from ..._camera.capture import white_balance_of
 from ..._frame.raw_frame import BAYER, RawFrame, site_colours
+from ..._frame.sites import signal_of
 from ..._runtime.errors import TurbocamError
 from ..._runtime.output_file import PathLike, whole_file
 from ..containers import directory, exif
 from ..containers.directory import Entries, Kind
 from ..containers.tags import CFA, LINEAR_RAW, Tag
-from . import gain_table, opcodes
+from . import gain_table, noise_map, opcodes
 
 _D65 = 21
 _PEDESTAL = 4096
+_FEWEST_STEPS = 4  # to a sigma of noise; other programs, too, then have room to lift the shadows
 
 
-def _as_integers(frame: RawFrame) -> tuple[NDArray[Any], NDArray[np.float64], float]:
+def _is_deep(frame: RawFrame) -> bool:
+    """Whether the shadows of a merged frame have less noise than a step of 16 bits."""
+    if frame.noise is None or frame.noise_map is None:
+        return False
+    return bool(0 < np.min(frame.noise.read) * frame.noise_map.min() < (_FEWEST_STEPS / 65535) ** 2)
+
+
+def _as_stored(frame: RawFrame) -> tuple[NDArray[Any], NDArray[np.float64], float]:
     """Samples, black and white. What 16 bits cannot hold as it is, is scaled to fill them."""
     samples, black = frame.mosaic, np.array(frame.black)
     whole = samples.dtype.kind != "f" and frame.white.is_integer()
     if whole and samples.min() >= 0 and max(samples.max(), frame.white) <= 65535:
         return samples.astype(np.uint16, copy=False), black, frame.white
+    if _is_deep(frame):
+        if frame.pattern != "RGB":
+            return signal_of(frame), 0 * black, 1
+        return ((samples - black) / (frame.white - black.max())).astype(np.float32), 0 * black, 1
     scale = (65535 - _PEDESTAL) / frame.white
     scaled = np.rint(samples * np.float32(scale) + _PEDESTAL).clip(0, 65535)
     return scaled.astype(np.uint16), black * scale + _PEDESTAL, 65535
@@ -86,6 +99,8 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
     if frame.noise:
         pairs = np.stack([np.broadcast_to(frame.noise.shot, 3), np.broadcast_to(frame.noise.read, 3)], axis=1)
         entries[Tag.NoiseProfile] = Kind.DOUBLE, pairs[1] if frame.pattern == "MONO" else pairs
+    if frame.noise and frame.noise_map is not None:
+        entries[Tag.DNGPrivateData] = Kind.BYTE, noise_map.pack(frame.noise_map)
     if frame.shading is not None:
         entries[Tag.OpcodeList2] = Kind.UNDEFINED, opcodes.gain_map_list(frame.shading, frame.mosaic.shape)
     if frame.warp:
@@ -102,9 +117,13 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
 def write_dng(path: PathLike, frame: RawFrame, *, overwrite: bool = False) -> None:
     """Save a frame as an uncompressed DNG. The file appears whole or not at all.
 
-    Integers that fit 16 bits are stored as they are; floats are scaled to 16 bits. A missing white
+    Integers that fit 16 bits are stored as they are; floats are scaled to 16 bits, unless they are
+    merged from a bracket and need more. A missing white
     balance or exposure is stored as `develop` would find it.
     """
-    samples, black, white = _as_integers(frame)
+    samples, black, white = _as_stored(frame)
+    entries = _entries(frame, black, white)
+    if samples.dtype.kind == "f":
+        entries[Tag.DNGBackwardVersion] = Kind.BYTE, [1, 4, 0, 0]
     with whole_file(path, overwrite) as stream:
-        directory.write(stream, samples, CFA if frame.pattern in BAYER else LINEAR_RAW, _entries(frame, black, white))
+        directory.write(stream, samples, CFA if frame.pattern in BAYER else LINEAR_RAW, entries)

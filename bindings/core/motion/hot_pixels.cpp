@@ -1,0 +1,114 @@
+#include "motion/hot_pixels.h"
+
+#include <cstring>
+#include <mutex>
+#include <tuple>
+
+#include "kernels.h"
+#include "runtime/numbers.h"
+
+namespace turbocam {
+namespace {
+
+constexpr int kReach = 3;                // cells, as in kernels/motion/specks.py
+constexpr int16_t kMargin = kFull / 48;  // half-size samples by which a speck stands out
+constexpr float kSigmas = 10;            // and noise by which each of its samples does
+constexpr float kOverRing = 7;           // and times as far as the brightest of its ring
+constexpr size_t kMostSpecks = 20000;    // more are stars or glitter, and are all left alone
+constexpr float kMoved = 0.75f;          // half-size pixels: less may show the same star again
+
+auto place_of(const Sample& sample) { return std::tuple(sample.y, sample.x, sample.channel); }
+
+// The median of its colour around the cluster, if the sample stands out of that.
+std::optional<float> level_under(const turbocam_image& raw, const turbocam_capture& capture,
+                                 const Sample& at) {
+  constexpr int kStep = 2 * kReach;
+  std::vector<float> ring;
+  for (int y = at.y - kStep; y <= at.y + kStep; y += kStep) {
+    for (int x = at.x - kStep; x <= at.x + kStep; x += kStep) {
+      if ((x != at.x || y != at.y) && Rect{0, 0, raw.width, raw.height}.holds({x, y, 1, 1}))
+        ring.push_back(sample_at(raw, x, y, at.channel));
+    }
+  }
+  if (ring.empty()) return {};
+  const float usual = quantile(ring, 0.5), highest = quantile(ring, 1), range = range_of(capture);
+  const float signal = std::max(usual - capture.black[1], 0.f) / range;
+  const float sigma = range * std::sqrt(capture.shot[1] * signal + capture.read[1]);
+  const float own = sample_at(raw, at.x, at.y, at.channel);
+  if (own - usual > std::max(kSigmas * sigma, kOverRing * (highest - usual))) return usual;
+  return {};
+}
+
+}  // namespace
+
+void HotPixels::find(const turbocam_image& reference, const turbocam_capture& capture,
+                     const Sensor& sensor, const Planes& half) {
+  const Size size = sensor.size().halved();
+  std::vector<std::pair<int, int>> specks;
+  std::mutex adding;
+  for_each_tile(size, 0, [&](const Rect& rect) {
+    Pixels<uint8_t> marks(1, rect);
+    Window around(half, size, rect.grown(kReach));
+    check(kernel::specks(around, kMargin, marks.sliced(0, 0)));
+    const uint8_t *first = marks.begin(), *end = marks.end();
+    for (const uint8_t* at = first;
+         (at = static_cast<const uint8_t*>(std::memchr(at, 1, end - at))); ++at) {
+      const auto index = static_cast<int>(at - first);
+      const std::lock_guard<std::mutex> turn(adding);
+      specks.emplace_back(rect.x + index % rect.width, rect.y + index / rect.width);
+    }
+  });
+  if (specks.size() > kMostSpecks) return;
+
+  // A cluster's dimmer members may lie in the cells beside a speck.
+  std::vector<Sample> samples;
+  for (const auto& [column, row] : specks) {
+    for (int i = 0; i < 36 * reference.channels; ++i) {
+      Sample sample{2 * column + i % 6 - 2 + sensor.geometry.origin_x,
+                    2 * row + i / 6 % 6 - 2 + sensor.geometry.origin_y, i / 36, 0};
+      if (!Rect{0, 0, reference.width, reference.height}.holds({sample.x, sample.y, 1, 1}))
+        continue;
+      sample.count = sample_at(reference, sample.x, sample.y, sample.channel);
+      if (level_under(reference, capture, sample)) samples.push_back(sample);
+    }
+  }
+  std::sort(samples.begin(), samples.end(),
+            [](const Sample& a, const Sample& b) { return place_of(a) < place_of(b); });
+  for (const Sample& sample : samples) {
+    if (suspects_.empty() || place_of(suspects_.back().sample) != place_of(sample))
+      suspects_.push_back({sample});
+  }
+}
+
+std::vector<Sample> HotPixels::patches(const turbocam_image& raw,
+                                       const turbocam_capture& capture) const {
+  std::vector<Sample> found;
+  for (const Suspect& suspect : suspects_) {
+    const Sample& at = suspect.sample;
+    if (const auto level = level_under(raw, capture, at))
+      found.push_back({at.x, at.y, at.channel, *level});
+  }
+  return found;
+}
+
+void HotPixels::witness(const std::vector<Sample>& patches, const Flow& flow,
+                        const Geometry& geometry) {
+  auto next = patches.begin();
+  for (Suspect& suspect : suspects_) {
+    const bool there = next != patches.end() && place_of(*next) == place_of(suspect.sample);
+    next += there;
+    const Vector place{static_cast<float>(suspect.sample.x - geometry.origin_x),
+                       static_cast<float>(suspect.sample.y - geometry.origin_y)};
+    if (flow.at(place * 0.5f).square() > kMoved * kMoved) ++(there ? suspect.stayed : suspect.left);
+  }
+}
+
+std::vector<Sample> HotPixels::acquitted() const {
+  std::vector<Sample> samples;
+  for (const Suspect& suspect : suspects_) {
+    if (suspect.stayed <= 2 * suspect.left) samples.push_back(suspect.sample);
+  }
+  return samples;
+}
+
+}  // namespace turbocam

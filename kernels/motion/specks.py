@@ -1,0 +1,29 @@
+"""Small bright things with nothing around them: stars, glints, and clusters of hot pixels."""
+
+import halide as hl
+
+from common import I16, U8, lanes, stage, x, y
+
+REACH = 3
+
+
+@hl.generator(name="specks")
+class Specks:
+    """1 where a pixel's strongest colour lies above the whole ring around it, by `margin`."""
+
+    yuv = hl.InputBuffer(I16, 3)  # REACH beyond the output
+    margin = hl.InputScalar(I16)
+    output = hl.OutputBuffer(U8, 2)
+
+    def generate(self) -> None:
+        luma, u, v = (self.yuv[x, y, i] for i in range(3))
+        strongest, steps = stage("strongest", luma + hl.max(v, hl.max(u, -u) - v)), range(-REACH, REACH + 1)
+        side = stage("side", hl.max(*(strongest[x, y + i] for i in steps)))
+        ends = stage("ends", hl.max(strongest[x, y - REACH], strongest[x, y + REACH]))
+        ring = hl.max(side[x - REACH, y], side[x + REACH, y], *(ends[x + i, y] for i in steps[1:-1]))
+        self.output[x, y] = hl.u8(strongest[x, y] - ring > self.margin)
+
+        self.output.vectorize(x, lanes())
+        strongest.compute_root().vectorize(x, lanes())
+        for f in (side, ends):
+            f.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes())
