@@ -27,6 +27,8 @@ endif()
 file(GLOB module_sources CONFIGURE_DEPENDS bindings/python/*.cpp)
 pybind11_add_module(_native ${module_sources})
 target_link_libraries(_native PRIVATE turbocam_core)
+set(TURBOCAM_MODULE_FLAGS "" CACHE STRING "For a cross build: where the headers of the target's Python are")
+set_target_properties(_native PROPERTIES COMPILE_FLAGS "${TURBOCAM_MODULE_FLAGS}")
 if(LINUX)
   # Keeps our Halide runtime apart from any other in the process.
   target_link_options(_native PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/bindings/python/exports.map")

@@ -11,9 +11,9 @@ comma := ,
 stamp := $(VENV)/.extras-$(subst $(comma),-,$(EXTRAS))
 
 # An editable install that keeps its build folder, so that only what changed is compiled again.
-install = $(1)/bin/pip install --quiet --no-build-isolation -Cbuild-dir=build/$(notdir $(1)) $(2)
+install = $(1)/bin/python tools/pip_progress.py install --no-build-isolation -Cbuild-dir=build/$(notdir $(1)) $(2)
 
-.PHONY: demo build test lint bench test-systems wheel-arm test-arm clean
+.PHONY: demo build test lint bench test-oldest test-systems wheel-arm test-arm clean
 
 demo: build
 	$(VENV)/bin/turbocam demo --force -o turbocam-demo.png
@@ -34,12 +34,23 @@ bench: $(BENCH_VENV)/.ready
 	$(BENCH_VENV)/bin/pytest bench --benchmark-autosave $(ARGS)
 	$(BENCH_VENV)/bin/python bench/history.py $(AGAINST)
 
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+test-oldest: build
+	$(PYTHON) -m venv --clear build/oldest
+	rm -rf build/oldest-wheel
+	PATH="$(abspath $(VENV))/bin:$$PATH" $(VENV)/bin/pip wheel --quiet --no-deps --no-build-isolation \
+	  -Cbuild-dir=build/$(notdir $(VENV)) -w build/oldest-wheel .
+	$(PYTHON) tools/lower_bounds.py > build/oldest/bounds.txt
+	PIP_CONSTRAINT= build/oldest/bin/pip install --quiet -r build/oldest/bounds.txt build/oldest-wheel/*.whl \
+	  distributed hypothesis pytest threadpoolctl
+	build/oldest/bin/pytest --ignore tests/android --ignore tests/learn $(ARGS)
+
 test-systems:
 	$(MAKE) test EXTRAS=dev,android ARGS="-m systems"
 
 # Both need Debian 12, and test-arm needs qemu-user.
 wheel-arm: $(VENV)/.tools
-	$(VENV)/bin/pip install --quiet "ziglang>=0.14"
+	$(VENV)/bin/pip install --quiet "ziglang>=0.14" wheel
 	PATH="$(abspath $(VENV))/bin:$$PATH" $(VENV)/bin/python tools/arm_wheel.py build
 
 test-arm: build wheel-arm
@@ -49,8 +60,9 @@ clean:
 	rm -rf $(VENV) build
 
 %/.tools:
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("Halide 21, which builds turbocam, needs Python 3.11 to 3.13. Try: make PYTHON=python3.13")'
 	$(PYTHON) -m venv $*
-	$*/bin/pip install --quiet "scikit-build-core>=0.11" "pybind11>=3.0" halide==21.0.0 "cmake>=3.28" ninja
+	$*/bin/python tools/pip_progress.py install "scikit-build-core>=0.11" "pybind11>=3.0" halide==21.0.0 "cmake>=3.28" ninja
 	touch $@
 
 $(VENV)/.built: $(VENV)/.tools $(SOURCES) $(MODULES)

@@ -98,7 +98,7 @@ def arguments_of(name):
             tile(3, shrink=2),
         ]
     if family in ("hue", "lut"):
-        source = [tile(3), 8000] if family == "hue" else [pixels(3, "u16", False)]
+        source = [tile(3), 8000] if family == "hue" else [pixels(3, "u16", False), table((1, 3), "f4")]
         return [
             *source,
             table((33**3, 4), "f4"),

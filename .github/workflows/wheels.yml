@@ -28,7 +28,7 @@ jobs:
     container: python:3.11-bookworm
     steps:
       - uses: actions/checkout@v4
-      - run: apt-get update && apt-get install -y --no-install-recommends qemu-user
+      - run: apt-get update && apt-get install -y --no-install-recommends qemu-user debian-archive-keyring
       - run: make test-arm
       - uses: actions/upload-artifact@v4
         with:

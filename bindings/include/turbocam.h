@@ -128,6 +128,10 @@ typedef struct turbocam_capture {
   float brightness; /* stops, -8 to 8 */
   float contrast;   /* 0 to 4: a factor on the slope at mid-grey */
   float saturation; /* 0 to 4; 0 is grey */
+
+  /* Curves that come before `lut`, or NULL: [point] of R, G, B, evenly spaced over 0..1. */
+  const float* lut_curves;
+  int32_t lut_curves_size; /* 2 to 65536 points */
 } turbocam_capture;
 
 /* What the look chose for a frame. */

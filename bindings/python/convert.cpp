@@ -94,6 +94,11 @@ turbocam_capture capture_of(const py::handle& from) {
     capture.lut = static_cast<const float*>(lut.data());
     capture.lut_size = std::min({extent(lut, 0), extent(lut, 1), extent(lut, 2)});
   }
+  if (!from.attr("lut_curves").is_none()) {
+    const py::array curves = floats(from.attr("lut_curves"), 2, 3);
+    capture.lut_curves = static_cast<const float*>(curves.data());
+    capture.lut_curves_size = extent(curves, 0);
+  }
   capture.auto_exposure = from.attr("auto_exposure").cast<float>();
   capture.local_tone = from.attr("local_tone").cast<bool>();
   capture.roll_off = from.attr("roll_off").cast<bool>();

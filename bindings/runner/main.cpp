@@ -80,6 +80,10 @@ turbocam_capture capture_of(Job& job) {
     c.lut = reinterpret_cast<const float*>(job.input("lut").data());
     job.take("lut", c.lut_size);
   }
+  if (job.has("lut_curves")) {
+    c.lut_curves = reinterpret_cast<const float*>(job.input("lut_curves").data());
+    job.take("lut_curves", c.lut_curves_size);
+  }
   job.take("auto_exposure", c.auto_exposure);
   job.take("local_tone", c.local_tone);
   job.take("roll_off", c.roll_off);

@@ -65,12 +65,19 @@ class Lut:
     """From a finished 16-bit picture to `output`. Both are (c, x, y), as kernels/camera/finish.py writes them."""
 
     picture = hl.InputBuffer(U16, 3)
+    curves = hl.InputBuffer(F32, 2)  # (3, points), which come first; with one point there are none
     table = hl.InputBuffer(F32, 2)  # 0..1
     size = hl.InputScalar(I32)
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        lookup = Lookup(self.table, self.size, [hl.f32(self.picture[i, x, y]) * (1 / 65535) for i in range(3)])
+        plain, last = hl.f32(self.picture[c, x, y]) * (1 / 65535), self.curves.dim(1).extent() - 1
+        first = hl.clamp(hl.i32(plain * hl.f32(last)), 0, last)
+        low, high = self.curves[c, first], self.curves[c, hl.min(first + 1, last)]
+        shaped = stage(
+            "shaped", hl.select(last == 0, plain, low + (high - low) * (plain * hl.f32(last) - hl.f32(first))), c
+        )
+        lookup = Lookup(self.table, self.size, [shaped[x, y, i] for i in range(3)])
         kind, rounded = self.output.type(), hl.Func("rounded")
         rounded[c, x, y] = hl.i32(hl.clamp(lookup.value[c, x, y], 0.0, 1.0) * (2 ** kind.bits() - 1) + 0.5)
         self.output[c, x, y] = hl.cast(kind, rounded[c, x, y])
@@ -78,5 +85,7 @@ class Lut:
         self.picture.dim(1).set_stride(3)
         self.output.output_buffer().dim(0).set_bounds(0, 3).dim(1).set_stride(hl.Expr())
         self.output.unroll(c)
+        shaped.compute_at(self.output, y).hoist_storage_root().bound(c, 0, 3).reorder(c, x, y).unroll(c)
+        shaped.vectorize(x, lanes(F32), GUARD).specialize(last == 0)
         rounded.compute_at(self.output, x).bound(c, 0, 4).vectorize(c)
         lookup.schedule(self.output)

@@ -96,3 +96,9 @@ def test_real_charts(cli, data, name, size, pattern):
         "profile", "--chart", data / "raw" / f"{name}.raw", "--size", size, "--pattern", pattern, "-o", "s.toml"
     ).out
     assert float(said.partition("after the matrix: mean ")[2][:4]) < 4
+
+
+def test_swapped_red_and_blue_are_noticed(cli):
+    shoot("chart.raw", chart()[0])
+    flags = "--size", "640x480", "--pattern", "GBRG", "--white", 1023, "--black", 61
+    assert "red and blue are swapped" in cli("profile", "--chart", "chart.raw", *flags, "-o", "s.toml", code=1).err

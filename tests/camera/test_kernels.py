@@ -125,7 +125,7 @@ def test_colour_tables(kernel, rng):
             np.ascontiguousarray(np.rint(rgb.transpose(1, 2, 0) / 8191 * 65535), "u2"),
             np.empty((5, 19, 3), TYPES[kind]),
         )
-        kernel(f"lut_{kind}", picture, table.reshape(-1, 4), 4, out)
+        kernel(f"lut_{kind}", picture, np.zeros((1, 3), "f4"), table.reshape(-1, 4), 4, out)
         assert_allclose(out / top, expected[..., :3], atol=0.51 / top + 1e-4)
 
 

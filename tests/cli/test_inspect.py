@@ -13,7 +13,7 @@ const slider = document.querySelector("input");
 slider.value = 20;
 slider.dispatchEvent(new Event("input", { bubbles: true }));
 const broken = [...document.images].filter(image => !image.naturalWidth).length;
-document.body.append("found " + broken + " " + getComputedStyle(slider.previousSibling).clipPath + ";");
+document.body.append("found " + broken + " " + getComputedStyle(slider.previousSibling.children[1]).clipPath + ";");
 """
 
 
@@ -26,7 +26,11 @@ def test_the_page_in_a_browser(cli, browser, frame, noisy, kind):
     assert re.search(r"found (\d+) inset\(.* (\d+)%\);", page).groups() == ("0", "20")
     assert "<title>&lt;img" in page
     assert re.findall("<h3>(.*?)<", page) == ["turbo", "net", "turbo-paper"]
-    assert kind == "png" or all(f"<figcaption>{stage.replace('_', ' ')}<" in page for stage in STAGES)
+    assert "<span>before</span><span>after</span>" in page
+    if kind == "dng":
+        assert all(f"<figcaption>{stage.replace('_', ' ')}" in page for stage in STAGES)
+        assert "lens: did nothing" in page
+        assert not {"shading", "denoise", "matrix", "sharpen"} & set(re.findall(r"(\w+): did nothing", page))
 
 
 @pytest.mark.parametrize("shape", [(2, 2), (40, 3)])

@@ -1,10 +1,11 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from turbocam import TurbocamError, develop, read_raw
+from turbocam import TurbocamError, TurbocamWarning, develop, read_raw, write_dng
 
 WARM, COLD = np.array([[2, -1, 0], [0, 1, 0], [0, -1, 2]]), np.eye(3)
 RAMP = np.tile(np.linspace(1, 1.3, 16), 12)
@@ -73,3 +74,43 @@ def test_real_tunings(data, name, black, rows):
     assert (frame.black[0], len(frame.shading)) == (black, 2 * rows + 1)
     assert 1 <= frame.shading[rows, frame.shading.shape[1] // 2, 1] < 1.02 < frame.shading[0, 0, 1]
     assert_allclose(frame.matrix.sum(axis=1), 1, atol=1e-3)
+
+
+def tuned(text=TUNING, **awb):
+    text = json.dumps(PARTS | {"rpi.awb": PARTS["rpi.awb"] | awb}).encode() if awb else text
+    return read_raw(grey_at_4000_k(), profile=text, pattern="RGGB", white=1023)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        b"# by hand\n" + TUNING.replace(b"4096}", b"4096, # codes\n\t}").replace(b"1.05}", b"105e-2,}"),
+        b"%YAML 1.1\n---\nversion: 2\nalgorithms:\n"
+        + "".join(f"  - {k}: {json.dumps(v)}\n" for k, v in PARTS.items()).encode(),
+    ],
+    ids=["comments and commas", "block style"],
+)
+def test_yaml_gives_the_same(text):
+    assert_array_equal(develop(tuned(text)), develop(tuned()))
+
+
+def test_the_mode_is_auto_wherever_it_stands_and_bayes_0_ignores_the_curve():
+    modes = {"cloudy": {"lo": 6000, "hi": 7000}, "auto": {"lo": 3000, "hi": 7000}}
+    assert tuned(modes=modes).white_balance == tuned().white_balance
+    assert tuned(bayes=0).white_balance is None
+
+
+@pytest.mark.parametrize("key", ["sensitivity_r", "transverse_pos", "bayes"])
+@pytest.mark.parametrize("number", [10**400, float("nan")])
+def test_every_number_is_checked(key, number):
+    with pytest.raises(TurbocamError, match="must be within"):
+        tuned(**{key: number})
+
+
+def test_what_a_tuning_replaces_is_said_and_it_serves_as_a_calibration(tmp_path):
+    write_dng(tmp_path / "a.dng", replace(tuned(), black=60, shading=None, matrix=COLD))
+    with pytest.warns(TurbocamWarning, match="replaces the file's black level, colour matrix$"):
+        frame = read_raw(tmp_path / "a.dng", profile=TUNING)
+    for kelvin, gains, matrix in ((3000, (1.05 / 0.9, 1, 2.5), WARM), (7000, (2.1, 1, 1.25), COLD)):
+        expected = develop(frame, white_balance=gains, matrix=matrix, tone="srgb")
+        assert_allclose(develop(frame, temperature=kelvin, tone="srgb"), expected.astype(int), atol=2)

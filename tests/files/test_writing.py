@@ -105,9 +105,7 @@ def test_a_name_that_is_taken_meanwhile_is_not_overwritten(tmp_path):
     assert (tmp_path / "a").read_text() == "theirs"
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"), [("a.gif", "must end in"), ("a.jpg", "cannot hold uint16"), ("no/a.png", "does not exist")]
-)
+@pytest.mark.parametrize(("name", "cause"), [("a.gif", "must end in"), ("no/a.png", "does not exist")])
 def test_bad_outputs_are_named(tmp_path, name, cause):
     with pytest.raises(TurbocamError, match=cause):
         write_picture(tmp_path / name, np.zeros((4, 4, 3), np.uint16))

@@ -37,6 +37,7 @@ DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& 
   hues_ = tables.hues.get(capture, curve, look.grading, factor);
   if (linear) return;
   lut_ = lut_of(capture);
+  lut_curves_ = lut_curves_of(capture);
   tone_ = tables.tones.get(capture, lut_.data() ? TURBOCAM_U16 : out.type);
 }
 
@@ -93,8 +94,8 @@ void DevelopedSink::write(Planes yuv) const {
   Pixels<uint16_t> deep(3, r);
   encode(deep);
   const int size = static_cast<int>(std::cbrt(lut_.height()) + 0.5);
-  check(
-      (out_.type == TURBOCAM_U8 ? kernel::lut_u8 : kernel::lut_u16)(deep, lut_, size, upright(r)));
+  check((out_.type == TURBOCAM_U8 ? kernel::lut_u8 : kernel::lut_u16)(deep, lut_curves_, lut_, size,
+                                                                      upright(r)));
 }
 
 }  // namespace turbocam

@@ -25,7 +25,7 @@ class DevelopedSink : public Sink {
   int16_t white_;
   char* corner_;             // where the crop's first pixel goes,
   int64_t step_x_, step_y_;  // and its neighbours, in bytes
-  mutable Buffer<float, 2> matrix_, hues_, lut_;
+  mutable Buffer<float, 2> matrix_, hues_, lut_, lut_curves_;
   mutable Buffer<void, 1> tone_;
 };
 

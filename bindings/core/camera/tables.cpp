@@ -129,4 +129,14 @@ Buffer<float, 2> lut_of(const turbocam_capture& capture) {
   return table;
 }
 
+Buffer<float, 2> lut_curves_of(const turbocam_capture& capture) {
+  if (!capture.lut_curves) return Buffer<float, 2>(3, 1).fill(0);
+  require(capture.lut && capture.lut_curves_size >= 2 && capture.lut_curves_size <= 65536,
+          "curves have 2 to 65536 points, and need a look-up table to follow them");
+  Buffer<float, 2> curves(const_cast<float*>(capture.lut_curves), 3, capture.lut_curves_size);
+  require(std::all_of(curves.begin(), curves.end(), [](float v) { return std::abs(v) <= 1e9f; }),
+          "the look-up table's curves must be finite");
+  return curves;
+}
+
 }  // namespace turbocam

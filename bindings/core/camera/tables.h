@@ -46,6 +46,7 @@ class HueTable {
 
 // The capture's `lut` in the kernels' form. Empty if it has none.
 Buffer<float, 2> lut_of(const turbocam_capture& capture);
+Buffer<float, 2> lut_curves_of(const turbocam_capture& capture);
 
 struct Tables {
   ToneTable tones;

@@ -26,7 +26,7 @@ constexpr int kMostStrips = 4;
 turbocam_capture plain(turbocam_capture capture) {
   std::fill_n(capture.crop, 4, 0);
   capture.shading = capture.noise_map = capture.tone = capture.hue_map = nullptr;
-  capture.lut = capture.warp = capture.gain_table = nullptr;
+  capture.lut = capture.lut_curves = capture.warp = capture.gain_table = nullptr;
   capture.exposure = 1;
   capture.brightness = 0;
   capture.clip_highlights = capture.local_tone = capture.roll_off = 0;

@@ -64,7 +64,7 @@ class Development:
         white_balance: ArrayLike | None = None,
         matrix: ArrayLike | None = None,
         noise: Any = None,
-        lut: Source | ArrayLike | None = None,
+        lut: Source | ArrayLike | cube.Lut | None = None,
         sharpness: float = 1.0,
         brightness: float = 0.0,
         contrast: float = 1.0,
@@ -100,11 +100,13 @@ class Development:
 
         mosaic = last < STAGES.index("demosaic") and frame.pattern != "RGB"
         capture = capture_with_look(frame, tone, exposure, sharpness, off, upright and not mosaic)
+        table = None if lut is None else cube.table_of(lut)
         self.capture: Capture = replace(
             capture,
             **controls(brightness, contrast, saturation, off),
             correlated_noise=estimated or (frame.pattern == "RGB" and frame.noise_map is None),
-            lut=None if lut is None else cube.table_of(lut),
+            lut=table.table if table else None,
+            lut_curves=table.curves if table else None,
         )
         self.raw = for_kernels(frame.mosaic)
         self.shape = self.capture.upright_shape + (() if mosaic else (3,))

@@ -44,6 +44,7 @@ class Capture:
     saturation: float = 1
     correlated_noise: bool = False
     lut: NDArray[np.float32] | None = None
+    lut_curves: NDArray[np.float32] | None = None
 
     @property
     def upright_shape(self) -> tuple[int, int]:

@@ -75,7 +75,7 @@ def calibration_from(neutral: Matrix, matrix: Matrix, white: Matrix = D65) -> Ca
     return Calibration(np.diag(neutral) @ _inverse(forward) @ to_d50, temperature(white), forward)
 
 
-def _under(calibrations: Sequence[Calibration], white: Matrix) -> Calibration:
+def under(calibrations: Sequence[Calibration], white: Matrix) -> Calibration:
     """Linear in inverse temperature between the two nearest calibrations that have each part."""
     mired = 1e6 / temperature(white)
 
@@ -94,21 +94,21 @@ def _under(calibrations: Sequence[Calibration], white: Matrix) -> Calibration:
 
 def neutral_of(calibrations: Sequence[Calibration], white: Matrix) -> Matrix:
     """The camera's response to a white of the given XYZ."""
-    return _under(calibrations, white).xyz_to_camera @ white
+    return under(calibrations, white).xyz_to_camera @ white
 
 
 def white_of(calibrations: Sequence[Calibration], neutral: Matrix) -> Matrix:
     """The inverse of `neutral_of`."""
     white = D50
     for _ in range(12):  # the white point and the matrix depend on each other
-        white = _inverse(_under(calibrations, white).xyz_to_camera) @ neutral
+        white = _inverse(under(calibrations, white).xyz_to_camera) @ neutral
     return white
 
 
 def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> tuple[Matrix, Matrix | None]:
     """The matrix from camera RGB divided by `neutral` to linear sRGB, which keeps white; and the hue map."""
     white = white_of(calibrations, neutral)
-    here = _under(calibrations, white)
+    here = under(calibrations, white)
     if here.forward is not None:
         to_reference = _inverse(here.unit)
         source, target = to_reference @ neutral, np.ones(3)

@@ -22,7 +22,7 @@ _COMMANDS = {
     "demo": "Develop a generated scene, and save before and after.",
     "develop": "Develop raw files into sRGB pictures.",
     "denoise": "Denoise finished pictures and videos.",
-    "merge": "Merge a burst of raw frames into one picture.",
+    "merge": "Merge a burst or a bracket of raw frames into one picture.",
     "stream": "Filter video frames in a pipe.",
     "info": "Show what was read from a file, and its noise.",
     "inspect": "Show what the pipeline does to a file, as a web page.",
@@ -56,7 +56,7 @@ def _turbocam() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Returns 0; 1 after a refusal; 2 after a wrong call; 130 after Ctrl-C; 143 after SIGTERM."""
+    """Returns 0; 1 after a refusal; 2 after a wrong call; 128 plus the number of a signal."""
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # else its idle threads spin on the kernels' cores
     for library in ("tifffile", "exifread", "imagecodecs"):  # our own message says what is wrong with a file
@@ -74,7 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MemoryError:
             say("out of memory")
         except click.Abort:
-            say("interrupted")
+            with suppress(OSError):  # after SIGHUP the terminal is gone
+                say("interrupted")
             return 128 + came[0] if came else 130
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -3,14 +3,20 @@
 import os
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from .._runtime.errors import TurbocamError, about
 from .._runtime.output_file import require_free
+from . import options
 from .console import decoders_silenced, say
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 _IN_FLIGHT = 3  # one file is read and one is written while a third is in the kernels
 
@@ -87,6 +93,7 @@ def plan(
     with about(output):
         if not (output.endswith(("/", os.sep)) or target.is_dir()):
             if len(files) == 1 and next(iter(files)) in inputs:
+                options.warn_if_given(["suffix"], "an output whose name gives its format")
                 return [(next(iter(files)), target)]
             if target.suffix:
                 raise click.UsageError(
@@ -99,6 +106,11 @@ def plan(
             folder.mkdir(parents=True, exist_ok=True)
             jobs += [(path, folder / name) for path, name in zip(paths, _distinct_names(paths, suffix_of), strict=True)]
     return jobs
+
+
+def warn_of_unused_quality(targets: Sequence[Path]) -> None:
+    if not any(target.suffix.lower() in (".jpg", ".jpeg") for target in targets):
+        options.warn_if_given(["quality"], "a format without loss")
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
@@ -124,6 +136,20 @@ def _require_output(output: Path, inputs: Collection[tuple[int, int] | None], fo
     require_free(output, force)
 
 
+def _as_completed(futures: "list[Future[None]]") -> "Iterator[Future[None]]":
+    """With short waits. A signal that another thread receives would not wake this one."""
+    from queue import Empty, SimpleQueue
+
+    done: SimpleQueue[Future[None]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    left = len(futures)
+    while left:
+        with suppress(Empty):
+            yield done.get(timeout=0.2)
+            left -= 1
+
+
 @decoders_silenced()
 def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], force: bool, skip_existing: bool) -> int:
     """Do each job, report the ones that fail, and return the exit code."""
@@ -142,7 +168,7 @@ def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], f
     if len(jobs) == 1:
         one(*jobs[0])
         return 0
-    from concurrent.futures import ThreadPoolExecutor, as_completed
+    from concurrent.futures import ThreadPoolExecutor
 
     from tqdm import tqdm
 
@@ -150,14 +176,14 @@ def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], f
     pool = ThreadPoolExecutor(_IN_FLIGHT)
     try:
         futures = [pool.submit(one, *job) for job in jobs]
-        for future in tqdm(as_completed(futures), total=len(jobs), unit="file", disable=None):
+        for future in tqdm(_as_completed(futures), total=len(jobs), unit="file", disable=None):
             try:
                 future.result()
             except TurbocamError as error:
                 say(str(error))
                 failures += 1
     finally:
-        pool.shutdown(cancel_futures=True)  # after Ctrl-C, the files under way are finished
+        pool.shutdown(cancel_futures=True)  # after Ctrl-C, pictures under way are finished, and videos given up
     if failures:
         say(f"{failures} of {len(jobs)} files failed")
     return int(failures > 0)

@@ -1,6 +1,5 @@
 """turbocam denoise"""
 
-import importlib.util
 from pathlib import Path
 from typing import Any
 
@@ -9,32 +8,31 @@ import numpy as np
 
 from .._api.denoise import denoise
 from .._api.methods import Ala, Method
+from .._files.movie import kinds
 from .._files.picture import reader, writer
-from .._runtime.errors import TurbocamError, about
-from . import batch, options
+from .._runtime.errors import about
+from . import batch, options, signals
 from .console import printable
-
-_VIDEOS = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi")
-_VIDEOS_READ = (*_VIDEOS, ".3gp", ".ts", ".mts", ".m2ts", ".y4m")
 
 
 def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], force: bool) -> None:
-    if importlib.util.find_spec("av") is None:
-        raise TurbocamError(f"{source}: video files need PyAV: pip install 'turbocam[video]'")
+    kinds.require_pyav(source)
     from tqdm import tqdm
 
     from .._api.pipeline import Pipeline
-    from .._files import movie
+    from .._files.movie.rewrite import rewrite
 
     temporal = flags["temporal"] and not isinstance(method, Ala)
     pipeline = Pipeline(method, strength=flags["strength"], sigma=flags["sigma"], temporal=temporal)
     with tqdm(desc=printable(source.name), unit="frame", disable=None) as bar:
 
         def advance(total: int | None) -> None:
+            signals.stop_if_asked()
             bar.total = total
             bar.update()
 
-        movie.rewrite(source, target, pipeline.denoise_yuv, flags["quality"], force, advance)
+        encoding = {"codec": flags["codec"], "quality": flags["quality"]}
+        rewrite(source, target, pipeline.denoise_yuv, **encoding, overwrite=force, progress=advance)
 
 
 @click.command("denoise")
@@ -47,6 +45,11 @@ def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], fo
     help="Of files in a folder.  [default: the input's, or png if that is not written]",
 )
 @options.quality("JPEG and video")
+@click.option(
+    "--codec",
+    metavar="NAME",
+    help=f"Of video output: {', '.join(kinds.ENCODERS)}, or an FFmpeg encoder.  [default: the input's, or h264]",
+)
 @options.force
 @options.folders
 @options.method("--method", "--denoise")
@@ -58,14 +61,14 @@ def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], fo
 )
 @options.threads
 def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, **flags: Any) -> int:
-    """Denoise finished pictures (JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP) and videos, or those in folders.
+    """Denoise finished pictures (JPEG, PNG, TIFF, HEIC, AVIF, JPEG XL, WebP, BMP) and videos, or those in folders.
 
     Metadata is kept, as are a video's audio, timestamps, rotation and colour tags; or a warning names what is lost.
     """
     method = options.take_method(flags)
 
     def work(source: Path, target: Path) -> None:
-        if source.suffix.lower() in _VIDEOS_READ:
+        if kinds.is_video(source):
             return _video(source, target, method, flags, force)
         pixels, extras = reader.load(source)
         writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
@@ -74,9 +77,15 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
         writer.write(target, clean, extras, force, flags["quality"])
 
     def suffix_of(path: Path) -> str:
-        if path.suffix.lower() in _VIDEOS_READ:
-            return path.suffix if path.suffix.lower() in _VIDEOS else ".mkv"
+        if kinds.is_video(path):
+            return path.suffix if path.suffix.lower() in kinds.CONTAINERS else ".mkv"
         return f".{suffix}" if suffix else path.suffix if path.suffix.lower() in writer.SUFFIXES else ".png"
 
-    jobs = batch.plan(inputs, output, [*reader.SUFFIXES, *_VIDEOS_READ], suffix_of, flags["recursive"])
+    jobs = batch.plan(inputs, output, [*reader.SUFFIXES, *kinds.SUFFIXES], suffix_of, flags["recursive"])
+    videos = [kinds.is_video(source) for source, _ in jobs]
+    if not any(videos):
+        options.warn_if_given(["codec", "temporal"], "a picture")
+        batch.warn_of_unused_quality([target for _, target in jobs])
+    if all(videos):
+        options.warn_if_given(["suffix"], "a video")
     return batch.run(jobs, work, force, flags["skip_existing"])

@@ -1,6 +1,5 @@
 """turbocam develop"""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame
 from .._runtime.errors import about
 from . import batch, options
-from .console import say
 
 _CAMERA_SUFFIXES = (
     ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .gpr .iiq .k25 .kdc .mdc .mef .mos .mrw .nef .nrw .orf "
@@ -39,10 +37,12 @@ def require_target(target: Path, flags: dict[str, Any]) -> None:
         )
 
 
-def warn_of_unused(targets: Iterable[Path], flags: dict[str, Any]) -> None:
+def warn_of_unused(targets: list[Path], flags: dict[str, Any]) -> None:
     if any(map(_is_dng, targets)):
-        for name in options.given(*flags.keys() - {"strength"}):
-            say(f"warning: --{name} does not apply to a DNG, which is not developed")
+        options.warn_if_given(flags.keys() - {"strength"}, "a DNG, which is not developed")
+    else:
+        options.warn_of_unused_look(flags)
+    batch.warn_of_unused_quality(targets)
 
 
 def save(
@@ -116,5 +116,5 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
         save(read_raw(source, **sensor), target, method, denoising, settings, force, quality, source)
 
     jobs = batch.plan(inputs, output, raw_suffixes(sensor), lambda _: f".{suffix}", recursive)
-    warn_of_unused((target for _, target in jobs), flags)
+    warn_of_unused([target for _, target in jobs], flags)
     return batch.run(jobs, work, force, skip_existing)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _native
 from .._api.denoise import as_picture
@@ -14,7 +15,9 @@ from .._api.develop import Development
 from .._api.methods import denoiser_of
 from .._camera import auto, light
 from .._camera.capture import white_balance_of
-from .._files.picture.reader import is_picture, read_picture
+from .._files.movie import kinds
+from .._files.picture import reader
+from .._files.picture.extras import shot_of
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame
 from .._noise import blind
@@ -71,23 +74,39 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
     }
 
 
-def describe_picture(path: Path) -> dict[str, Any]:
-    pixels = np.atleast_3d(read_picture(path, upright=False))
-    height, width, channels = pixels.shape
+def _noise_of(path: Path, pixels: NDArray[Any]) -> dict[str, Any]:
     with about(path):
-        noise = blind.measure(as_picture(pixels[..., :1] if channels == 2 else pixels))
+        noise = blind.measure(as_picture(pixels[..., :1] if pixels.shape[2:] == (2,) else pixels))
     luma, *chroma = noise.typical().T
     clean = noise.sigma[1].sum(axis=0) < noise.typical()[1].sum() / 4
     return {
-        "version": 1,
-        "file": str(path),
-        "size": [width, height],
-        "channels": channels,
-        "dtype": pixels.dtype.name,
         "noise": {"luma": float(luma[0]), "chroma": float(np.mean(chroma, axis=0)[0]), "source": "estimated"},
         "noise_by_scale": {"luma": luma.tolist(), "chroma": np.mean(chroma, axis=0).tolist()},
         "notes": [f"{clean.mean():.0%} of the picture has far less noise than that"] * bool(clean.mean() >= 0.05),
     }
+
+
+def describe_picture(path: Path) -> dict[str, Any]:
+    pixels, extras = reader.load(path)
+    (height, width, channels), shot = np.atleast_3d(pixels).shape, shot_of(extras)
+    return {
+        "version": 1,
+        "file": str(path),
+        **{name: getattr(shot, name) for name in ("make", "model", "iso", "exposure_time", "f_number", "lens")},
+        "size": [width, height],
+        "channels": channels,
+        "dtype": pixels.dtype.name,
+        **_noise_of(path, np.atleast_3d(pixels)),
+    }
+
+
+def describe_video(path: Path) -> dict[str, Any]:
+    kinds.require_pyav(path)
+    from .._files.movie.facts import facts_of
+
+    facts, luma = facts_of(path)
+    noise = {"luma": _noise_of(path, luma)["noise"]["luma"], "source": "estimated, on the first frame"}
+    return {"version": 1, "file": str(path), **facts, "noise": noise}
 
 
 def _text(value: Any) -> str:
@@ -108,15 +127,17 @@ def rows_of(facts: dict[str, Any]) -> dict[str, str]:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @options.sensor
 def command(file: Path, as_json: bool, **flags: Any) -> None:
-    """Show what was read from a raw file or a picture, and its noise."""
+    """Show what was read from a raw file, a picture or a video, and its noise."""
     with warnings.catch_warnings(), decoders_silenced():
         warnings.simplefilter("ignore", TurbocamWarning)  # they are among the notes
-        sensor = options.take_sensor(flags)
-        facts = (
-            describe_picture(file)
-            if not sensor and is_picture(file)
-            else describe_frame(file, read_raw(file, **sensor))
-        )
+        flags_given, sensor = list(flags), options.take_sensor(flags)
+        if kinds.is_video(file):
+            options.warn_if_given(flags_given, "a video")
+            facts = describe_video(file)
+        elif not sensor and reader.is_picture(file):
+            facts = describe_picture(file)
+        else:
+            facts = describe_frame(file, read_raw(file, **sensor))
     if as_json:
         return click.echo(json.dumps(facts, indent=2))
     for name, text in rows_of(facts).items():

@@ -1,6 +1,6 @@
 """Flags that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from .._files.raw import profile
 from .._files.raw.packings import PACKINGS, packing_named
 from .._frame.raw_frame import PATTERNS
 from .._runtime.errors import TurbocamError
+from .console import say
 
 Decorator = Callable[[Callable[..., Any]], Any]
 PATH = click.Path(path_type=Path)
@@ -172,6 +173,17 @@ def given(*names: str) -> list[str]:
     """Those of the parameters that the user has set."""
     source = click.get_current_context().get_parameter_source
     return [name for name in names if source(name) is click.core.ParameterSource.COMMANDLINE]
+
+
+def warn_if_given(names: Iterable[str], to_what: str) -> None:
+    flags = {param.name: param.opts[-1] for param in click.get_current_context().command.params}
+    for name in given(*sorted(names)):
+        say(f"warning: {flags[name]} does not apply to {to_what}")
+
+
+def warn_of_unused_look(flags: dict[str, Any]) -> None:
+    if flags["tone"] != "auto":
+        warn_if_given(["sharpness"], f"--tone {flags['tone']}")
 
 
 def method_given() -> bool:

@@ -1,6 +1,9 @@
 """Look-up tables in the .cube format of Adobe and of DaVinci Resolve."""
 
 import os
+import re
+from array import array
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,62 +13,97 @@ from .._runtime import checks
 from .._runtime.errors import TurbocamError
 from .._runtime.input_file import File, decode_text, opened
 
-_MOST_POINTS, _POINTS_FOR_CURVES = 256, 65
+Keywords = dict[str, list[float]]
+
+_MOST_POINTS = {"1D": 65536, "3D": 256}
+_CODES = 65536  # of the picture that a table gets, so curves at this many points are exact
+_VIDEO_BLACK, _VIDEO_SPAN = 64 / 1023, 876 / 1023
 
 
-def _parse(file: File) -> tuple[dict[str, list[float]], NDArray[np.float64]]:
-    keywords, rows = {}, []
-    for number, line in enumerate(decode_text(file.read()).splitlines(), 1):
-        words = line.partition("#")[0].split()
+@dataclass(frozen=True, eq=False)
+class Lut:
+    """As turbocam_capture has them."""
+
+    table: NDArray[np.float32]  # (blue, green, red, 3)
+    curves: NDArray[np.float32] | None = None  # (points, 3), before it
+
+
+def _sizes(keywords: Keywords) -> dict[str, int]:
+    sizes = {
+        kind: round(checks.number("the size", keywords[f"LUT_{kind}_SIZE"], 2, most))
+        for kind, most in _MOST_POINTS.items()
+        if f"LUT_{kind}_SIZE" in keywords
+    }
+    if not sizes:
+        raise TurbocamError("a .cube file needs LUT_3D_SIZE or LUT_1D_SIZE before its rows")
+    return sizes
+
+
+def _parse(file: File) -> tuple[Keywords, NDArray[np.float64]]:
+    keywords: Keywords = {}
+    values, wanted = array("d"), 0
+    for number, line in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|$)", decode_text(file.read())), 1):
+        if not (words := line[1].partition("#")[0].split(None, 8)) or words[0].upper() == "TITLE":
+            continue
         try:
-            if words and words[0].upper().startswith(("LUT_", "DOMAIN_")):
+            if words[0].upper().startswith(("LUT_", "DOMAIN_")):
                 keywords[words[0].upper()] = [float(word) for word in words[1:]]
-            elif words and words[0].upper() != "TITLE":
-                red, green, blue = map(float, words)
-                rows.append((red, green, blue))
+                continue
+            red, green, blue = map(float, words)
         except ValueError:
-            raise TurbocamError(f"line {number} is neither a keyword nor three numbers: {checks.brief(line)}") from None
-    return keywords, checks.numbers("the table", rows).reshape(-1, 3)
+            raise TurbocamError(
+                f"line {number} is neither a keyword nor three numbers: {checks.brief(line[1][:99])}"
+            ) from None
+        wanted = wanted or sum(points ** int(kind[0]) for kind, points in _sizes(keywords).items())
+        if len(values) == 3 * wanted:
+            raise TurbocamError(f"its size takes {wanted} rows, and line {number} is one more")
+        values.extend((red, green, blue))
+    if len(values) != 3 * (wanted := sum(points ** int(kind[0]) for kind, points in _sizes(keywords).items())):
+        raise TurbocamError(f"its size takes {wanted} rows, and the file has {len(values) // 3}")
+    return keywords, checks.numbers("the table", values).reshape(-1, 3)
 
 
-def _weights(points: int, low: float, high: float, wanted: int) -> NDArray[np.float64]:
-    """(wanted, points): from points that span low..high to points that span 0..1."""
-    at = np.clip((np.linspace(0, 1, wanted) - low) / (high - low), 0, 1) * (points - 1)
-    return np.maximum(1 - abs(at[:, None] - np.arange(points)), 0)
-
-
-def _read(file: File) -> NDArray[np.float64]:
-    keywords, rows = _parse(file)
-    kinds = [kind for kind in ("1D", "3D") if f"LUT_{kind}_SIZE" in keywords]
-    if len(kinds) != 1:
-        raise TurbocamError("a .cube file needs LUT_3D_SIZE or LUT_1D_SIZE, and one that has both is not read")
-    solid = kinds == ["3D"]
-    points = round(checks.number("the size", keywords[f"LUT_{kinds[0]}_SIZE"], 2, _MOST_POINTS if solid else 65536))
-    if len(rows) != (wanted := points ** (3 if solid else 1)):
-        raise TurbocamError(f"a size of {points} takes {wanted} rows, and the file has {len(rows)}")
-    low, high = checks.several("the input range", keywords.get(f"LUT_{kinds[0]}_INPUT_RANGE", (0, 1)), 2)
-    lows, highs = (
-        checks.several(key, keywords.get(key, end), 3) for key, end in (("DOMAIN_MIN", low), ("DOMAIN_MAX", high))
+def _within_domain(values: NDArray[np.float64], keywords: Keywords, kind: str, first: bool) -> NDArray[np.float64]:
+    """As shares of a table's domain. Adobe's keywords for it belong to the first table."""
+    ends = checks.several("the input range", keywords.get(f"LUT_{kind}_INPUT_RANGE", (0, 1)), 2)
+    low, high = (
+        np.array(checks.several(key, keywords.get(key, end) if first else end, 3))
+        for key, end in zip(("DOMAIN_MIN", "DOMAIN_MAX"), ends, strict=True)
     )
-    if any(low >= high for low, high in zip(lows, highs, strict=True)):
+    if (low >= high).any():
         raise TurbocamError("the domain's minimum must be below its maximum")
-    red, green, blue = (
-        _weights(points, *ends, points if solid else _POINTS_FOR_CURVES) for ends in zip(lows, highs, strict=True)
+    return np.asarray(((values - low) / (high - low)).clip(0, 1))
+
+
+def _read(file: File) -> Lut:
+    keywords, rows = _parse(file)
+    sizes = _sizes(keywords)
+    plain = values = np.linspace(0, 1, _CODES)[:, None].repeat(3, axis=1)
+    if "LUT_IN_VIDEO_RANGE" in keywords:
+        values = _VIDEO_BLACK + _VIDEO_SPAN * values
+    if shaper := sizes.get("1D", 0):
+        at = _within_domain(values, keywords, "1D", first=True) * (shaper - 1)
+        values = np.stack([np.interp(at[:, c], np.arange(shaper), rows[:shaper, c]) for c in range(3)], axis=1)
+    if "3D" in sizes:
+        values = _within_domain(values, keywords, "3D", first=not shaper)
+        table = rows[shaper:].reshape(*[sizes["3D"]] * 3, 3)
+    else:
+        table = np.moveaxis(np.indices((2, 2, 2), float)[::-1], 0, 3)
+    if "LUT_OUT_VIDEO_RANGE" in keywords:
+        table = (table - _VIDEO_BLACK) / _VIDEO_SPAN
+    return Lut(
+        np.ascontiguousarray(table, np.float32), None if np.array_equal(values, plain) else values.astype(np.float32)
     )
-    if solid:
-        return np.asarray(
-            np.einsum("Bb,Gg,Rr,bgrc->BGRc", blue, green, red, rows.reshape(points, points, points, 3), optimize=True)
-        )
-    curves = np.meshgrid(blue @ rows[:, 2], green @ rows[:, 1], red @ rows[:, 0], indexing="ij")
-    return np.stack(curves[::-1], axis=3)
 
 
-def table_of(source: Any) -> NDArray[np.float32]:
-    """(blue, green, red, 3), from a file or from such an array."""
+def table_of(source: Any) -> Lut:
+    """From a file, or from an array of (blue, green, red, 3)."""
+    if isinstance(source, Lut):
+        return source
     if isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
         with opened(source) as file:
-            return np.ascontiguousarray(_read(file), np.float32)
-    table = checks.numbers("the look-up table", source)
-    if table.ndim != 4 or table.shape != (*[len(table)] * 3, 3) or not 2 <= len(table) <= _MOST_POINTS:
-        raise TurbocamError(f"a look-up table is (n, n, n, 3) with n from 2 to {_MOST_POINTS}, not {table.shape}")
-    return np.ascontiguousarray(table, np.float32)
+            return _read(file)
+    table, most = checks.numbers("the look-up table", source), _MOST_POINTS["3D"]
+    if table.ndim != 4 or table.shape != (*[len(table)] * 3, 3) or not 2 <= len(table) <= most:
+        raise TurbocamError(f"a look-up table is (n, n, n, 3) with n from 2 to {most}, not {table.shape}")
+    return Lut(np.ascontiguousarray(table, np.float32))

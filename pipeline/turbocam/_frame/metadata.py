@@ -1,7 +1,8 @@
 """What a file says about a shot, none of which shapes the picture."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from numbers import Real
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,9 @@ class Metadata:
         focal_length: in millimetres.
         position: latitude and longitude in degrees, with north and east above 0.
         altitude: in metres above the sea.
+        unique_model: a DNG's UniqueCameraModel, by which editors find a camera's profiles.
+
+    A number that no shot can have, such as NaN, is taken as not given.
     """
 
     make: str | None = None
@@ -30,3 +34,12 @@ class Metadata:
     altitude: float | None = None
     artist: str | None = None
     copyright: str | None = None
+    unique_model: str | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("iso", "exposure_time", "f_number", "focal_length", "altitude"):
+            value, least = getattr(self, name), -1e9 if name == "altitude" else 1e-9
+            if isinstance(value, Real) and not least < value < 1e9:  # type: ignore[operator]
+                object.__setattr__(self, name, None)
+        if self.position is not None and not all(abs(degrees) <= 360 for degrees in self.position):
+            object.__setattr__(self, "position", None)

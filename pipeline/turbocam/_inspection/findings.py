@@ -21,11 +21,13 @@ Picture = NDArray[np.uint8]
 Series = dict[str, tuple[NDArray[Any], NDArray[Any]]]  # (x, y) by name
 
 _PREVIEW, _CROP = 640, 300
+_SHOWN, _MOST_GAIN = 32, 200  # what was removed is scaled to this deviation, in 8-bit steps
 
 
 @dataclass
 class Findings:
     stages: dict[str, Picture] = field(default_factory=dict)
+    idle: set[str] = field(default_factory=set)  # stages that changed no pixel
     crops: dict[str, list[Picture]] = field(default_factory=dict)  # by method; "off" is the input
     seconds: dict[str, float] = field(default_factory=dict)
     histograms: dict[str, Series] = field(default_factory=dict)
@@ -44,6 +46,11 @@ def _small(pixels: NDArray[Any]) -> NDArray[Any]:
 def _bytes(pixels: NDArray[Any], white: float) -> Picture:
     colour = np.atleast_3d(pixels)[..., [0, 1, 2] if np.atleast_3d(pixels).shape[2] > 2 else [0, 0, 0]]
     return np.asarray(np.rint(colour.astype(np.float32) * (255 / white)).clip(0, 255), np.uint8)
+
+
+def _alike(before: NDArray[Any], after: NDArray[Any]) -> bool:
+    """But for the working curve's own steps, which move with the stages that are on."""
+    return all(np.allclose(*rows, rtol=2e-3, atol=2e-4) for rows in zip(before, after, strict=True))
 
 
 def _places(noisy: Picture, clean: Picture) -> list[tuple[slice, slice]]:
@@ -99,14 +106,18 @@ def of_frame(frame: RawFrame, methods: Sequence[str]) -> Findings:
     result = _compare(found, lambda method: develop(frame, denoise=method), methods, 255)
     noise = frame.noise or estimate_noise(frame)
     known = replace(frame, noise=noise, white_balance=white_balance_of(frame))
+    before = None
     for stage in STAGES[:-1]:
-        light = _small(develop(known, denoise=methods[0], until=stage, upright=False))
+        light = _small(whole := develop(known, denoise=methods[0], until=stage, upright=False))
+        if before is not None and before.shape == whole.shape and _alike(before, whole):
+            found.idle.add(stage)
+        before = whole
         found.stages[stage] = _bytes(light.clip(0, 1) ** (1 / 2.2), 1)
     found.stages[STAGES[-1]] = _small(result)
 
     names = ["grey"] * 3 if frame.pattern == "MONO" else ["red", "green", "blue"]
-    whole = min(frame.mosaic.shape[:2]) > 1
-    planes = zones.site_planes(frame) if whole else [frame.mosaic] * len(frame.black)
+    has_cells = min(frame.mosaic.shape[:2]) > 1
+    planes = zones.site_planes(frame) if has_cells else [frame.mosaic] * len(frame.black)
     sites = {names[colour]: plane for colour, plane in zip(site_colours(frame.pattern), planes, strict=True)}
     _count(found, "The sensor's counts", sites, min(frame.black), frame.white)
     _count(found, "The picture", _colour_planes(result), 0, 255)
@@ -114,7 +125,7 @@ def of_frame(frame: RawFrame, methods: Sequence[str]) -> Findings:
     signal, span = np.linspace(0, 1, 65), frame.white - max(frame.black)
     sigma = np.broadcast_to(np.sqrt(noise.variance(signal[:, None])), (65, 3))
     found.noise_curve = {name: (max(frame.black) + signal * span, sigma[:, i] * span) for i, name in enumerate(names)}
-    if whole:
+    if has_cells:
         green = zones.zone_means(frame, 96, max(96 * frame.mosaic.shape[1] // len(frame.mosaic), 1))[..., 1:2].clip(
             1e-4
         )
@@ -131,11 +142,13 @@ def of_picture(pixels: NDArray[Any], methods: Sequence[str]) -> Findings:
     )
     result = _compare(found, lambda method: denoise(pixels, method), methods, white)
     before = _bytes(pixels, white)
-    removed = (before.astype(np.int16) - result) * 4
+    # Around mid-grey, and reduced first, since that averages most of it away.
+    removed = _small(before.astype(np.float32) - result)
+    gain = max(round(_SHOWN / max(float(removed.std()), _SHOWN / _MOST_GAIN)), 1)
     found.stages = {
         "input": _small(before),
         "denoise": _small(result),
-        "what was removed, times 4": _small(np.abs(removed).clip(0, 255).astype(np.uint8)),
+        f"what was removed, times {gain}": _bytes(128 + gain * removed, 255),
     }
     _count(found, "The input", _colour_planes(pixels), 0, white)
 

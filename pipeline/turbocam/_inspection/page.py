@@ -26,6 +26,10 @@ figure img { max-width: 100%; display: block }
 .pair { position: relative; --at: 50% }
 .pair img { display: block; image-rendering: pixelated }
 .pair img + img { position: absolute; top: 0; clip-path: inset(0 0 0 var(--at)) }
+.pair .sides { position: relative }
+.pair .sides::after { content: ""; position: absolute; inset: 0 auto 0 var(--at); border-left: 2px solid #fff }
+.pair .sides span { position: absolute; top: 0; padding: 0 .5em; color: #fff; background: #000a }
+.pair .sides span + span { right: 0 }
 .pair input { width: 100%; margin: .3em 0 }
 </style>
 """
@@ -75,7 +79,8 @@ def _noise(found: Findings) -> list[str]:
 def _sliders(found: Findings, method: str) -> list[str]:
     slider = f'<input type="range" aria-label="Border between before and after {escape(method)}">'
     return [
-        f'<div class="pair">{_picture(before, "before")}{_picture(after, "after")}{slider}</div>'
+        f'<div class="pair"><div class="sides">{_picture(before, "before")}{_picture(after, "after")}'
+        f"<span>before</span><span>after</span></div>{slider}</div>"
         for before, after in zip(found.crops["off"], found.crops[method], strict=True)
     ]
 
@@ -90,7 +95,8 @@ def _table(rows: dict[str, str]) -> str:
 
 def page_of(name: str, facts: dict[str, str], notes: Sequence[str], found: Findings) -> str:
     stages = [
-        _figure(_picture(pixels, stage, "jpeg"), stage.replace("_", " ")) for stage, pixels in found.stages.items()
+        _figure(_picture(pixels, stage, "jpeg"), stage.replace("_", " ") + ": did nothing" * (stage in found.idle))
+        for stage, pixels in found.stages.items()
     ]
     histograms = [
         _curves(series, found.clipping[title], title=title, ylabel="share of the samples", yscale="log")

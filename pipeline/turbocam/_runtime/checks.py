@@ -14,7 +14,10 @@ MAX_SIDE = 1 << 18
 
 
 def brief(value: object) -> str:
-    text = " ".join(repr(value).split())
+    try:
+        text = " ".join(repr(value).split())
+    except ValueError:  # Python refuses to print thousands of digits
+        return "a number that long"
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
@@ -24,7 +27,9 @@ def numbers(name: str, value: Any, low: float = -1e9, high: float = 1e9) -> NDAr
         if value is None or isinstance(value, str | bytes) or np.iscomplexobj(value):
             raise TypeError
         array = np.array(value, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
+    except OverflowError:
+        raise TurbocamError(f"{name} must be within {low:g} to {high:g}, not {brief(value)}") from None
+    except (TypeError, ValueError):
         raise TurbocamError(f"{name} must be numeric, not {brief(value)}") from None
     bad = array[~((array >= low) & (array <= high))]
     if bad.size:
@@ -53,7 +58,7 @@ def integer(name: str, value: Any, low: int = 0, high: int = 2**31 - 1) -> int:
     except TypeError:
         raise TurbocamError(f"{name} must be a whole number, not {brief(value)}") from None
     if not low <= whole <= high:
-        raise TurbocamError(f"{name} must be within {low} to {high}, not {whole}")
+        raise TurbocamError(f"{name} must be within {low} to {high}, not {brief(whole)}")
     return whole
 
 

@@ -15,6 +15,7 @@ from .._api.merge import capture_for_merging, outputs_for
 from .._api.methods import denoiser_of
 from .._api.video import denoise_video_frame
 from .._camera.capture import capture_of
+from .._files.cube import Lut
 from .._frame.raw_frame import RawFrame
 from .._runtime.arrays import for_kernels
 from .._video.yuv import layout_of
@@ -78,7 +79,7 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
     rng = np.random.default_rng(0)
     mapped, lut = (
         replace(frame, hue_map=rng.uniform((-9, 0.8, 0.9), (9, 1.3, 1.1), (2, 6, 3, 3))),
-        rng.random((3, 3, 3, 3)),
+        Lut(rng.random((3, 3, 3, 3), np.float32), rng.random((9, 3), np.float32)),
     )
     lens = [[1.01, -0.05, 0.01, 0, 0.001, 0], [1, -0.05, 0.01, 0, 0, 0], [0.99, -0.04, 0, 0, 0, 0.002]], (0.45, 0.5)
     mapped = replace(mapped, warp=lens, gain_table=(rng.uniform(1, 3, (3, 4, 8)), (0.2, 0.3, 0.1, 0.1, 0.3)))

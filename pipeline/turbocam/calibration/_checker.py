@@ -74,8 +74,6 @@ def _best_placing(light: NDArray[Any], corners: Points) -> tuple[float, Points]:
 
 def _detected(preview: NDArray[np.uint8]) -> list[Points]:
     """OpenCV's detector, on the picture as it is, and then turned and with room around it."""
-    if not hasattr(cv2, "mcc"):
-        raise TurbocamError("finding the chart needs OpenCV 5; install that, or give --corners")
     height, width = preview.shape[:2]
     side, found = int(np.hypot(width, height)), []
     for degrees, scale in [(0, 1), (0, 0.5), (30, 1), (60, 1), (45, 0.5)]:

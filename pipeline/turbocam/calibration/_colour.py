@@ -58,6 +58,8 @@ def fit_colour(checker: Checker) -> ColourFit:
         return np.asarray(free[6] * balanced @ _keeping_white(free[:6]).T)
 
     start = np.linalg.lstsq(balanced[used], REFERENCE[used])[0].T
+    if start[0, 2] > start[0, 0] and start[2, 0] > start[2, 2]:
+        raise TurbocamError("the chart's red and blue are swapped: exchange R and B in the pattern")
     best = minimize(
         lambda free: errors(corrected(free))[used].mean(), [*start[~np.eye(3, dtype=bool)], 1], method="BFGS"
     ).x

@@ -46,6 +46,7 @@ def metadata_of(tags: Tags) -> Metadata:
     return Metadata(
         make=tags.text(Tag.Make),
         model=tags.text(Tag.Model) or tags.text(Tag.UniqueCameraModel),
+        unique_model=tags.text(Tag.UniqueCameraModel),
         iso=round(iso) if iso else None,
         exposure_time=_positive(tags, Tag.ExposureTime),
         date=date,

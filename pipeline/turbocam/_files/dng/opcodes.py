@@ -28,6 +28,7 @@ _NAMES = [
 ]
 _HEADER, _AREA, _GRID = struct.Struct(">4I"), struct.Struct(">4i4I"), struct.Struct(">2I4dI")
 _MAX_OPCODES = 256
+_FINE = 129  # points a side of a grid that is to hold any map
 
 
 def between_points(grid: NDArray[Any], known: NDArray[Any], wanted: NDArray[Any], axis: int) -> NDArray[Any]:
@@ -78,7 +79,7 @@ class GainMap:
         points = self.gains.shape[axis]
         if points == 1 or np.allclose(self._positions(axis), np.linspace(0, 1, points), atol=1e-4):
             return points
-        return 129
+        return _FINE
 
     def resampled(self, shape: tuple[int, int], plane: int) -> NDArray[np.float64]:
         """A plane on an edge-to-edge grid. Beyond the map, its outermost values hold."""
@@ -86,6 +87,27 @@ class GainMap:
         for axis, points in enumerate(shape):
             grid = between_points(grid, self._positions(axis), np.linspace(0, 1, points), axis)
         return grid
+
+    def before(self, warp: tuple[NDArray[np.float64], tuple[float, ...]], shape: tuple[int, ...]) -> "GainMap":
+        """The map that does before a warp what this one does after it. Green's warp stands for all colours'."""
+        from scipy.ndimage import map_coordinates
+
+        k, size = warp[0][1], np.reshape(shape[:2], (2, 1, 1))
+        centre = np.reshape(warp[1][::-1], (2, 1, 1)) * size
+        radius = np.hypot(*np.maximum(centre, size - centre))
+        source = shown = (np.indices((_FINE, _FINE)) / (_FINE - 1) * size - centre) / radius
+        for _ in range(30):  # where each place of the sensor is shown
+            dy, dx = shown
+            square = np.minimum(dx * dx + dy * dy, 1.2)
+            tangential = [
+                k[5] * 2 * dx * dy + k[4] * (square + 2 * dy * dy),
+                k[4] * 2 * dx * dy + k[5] * (square + 2 * dx * dx),
+            ]
+            shown = ((source - tangential) / np.polynomial.polynomial.polyval(square, k[:4]).clip(0.5) + shown) / 2
+        at = (shown * radius + centre) / size * (_FINE - 1)
+        planes = (self.resampled((_FINE, _FINE), plane) for plane in range(self.gains.shape[2]))
+        gains = np.dstack([map_coordinates(plane, at, order=1, mode="nearest") for plane in planes])
+        return GainMap(self.area, (1 / (_FINE - 1),) * 2, (0, 0), gains)
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,7 @@ def _with_opcodes(frame: RawFrame, tags: Tags, file: File) -> RawFrame:
                 gain_map = opcode.gain_map() if opcode.code == opcodes.GAIN_MAP else opcode.vignette(shape)
                 whole = frame.pattern != "RGB" or gain_map.area.row_pitch == gain_map.area.column_pitch == 1
                 if whole and gain_map.area.spans(shape):
-                    maps.append((gain_map, tag == Tag.OpcodeList3))
+                    maps.append((gain_map.before(warp, shape) if warp else gain_map, tag == Tag.OpcodeList3))
                     continue
             if opcode.code == opcodes.MAP_POLYNOMIAL and tag == Tag.OpcodeList2 and not maps:
                 area, coefficients = opcode.polynomial()

@@ -5,18 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._camera import auto, colour
-from ..._camera.capture import white_balance_of
+from ..._camera import auto
 from ..._frame.raw_frame import BAYER, RawFrame, site_colours
 from ..._frame.sites import signal_of
-from ..._runtime.errors import TurbocamError
 from ..._runtime.output_file import PathLike, whole_file
 from ..containers import directory, exif
 from ..containers.directory import Entries, Kind
 from ..containers.tags import CFA, LINEAR_RAW, Tag
-from . import gain_table, noise_map, opcodes
+from . import colour_tags, gain_table, noise_map, opcodes
 
-_D65 = 21
+_LEAST_SHOT = 1e-12  # the specification wants it above 0
 _PEDESTAL = 4096
 _FEWEST_STEPS = 4  # to a sigma of noise; other programs, too, then have room to lift the shadows
 
@@ -43,41 +41,15 @@ def _as_stored(frame: RawFrame) -> tuple[NDArray[Any], NDArray[np.float64], floa
     return scaled.astype(np.uint16), black * scale + _PEDESTAL, 65535
 
 
-def _keeping_white(frame: RawFrame) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
-    """Gains, a matrix that maps white to white as DNG demands, and stops, which together give the frame's colours."""
-    gains = np.array(white_balance_of(frame))
-    matrix = np.eye(3) if frame.matrix is None else frame.matrix
-    shown_white = np.linalg.solve(matrix, np.ones(3))
-    if shown_white.min() <= 0:
-        raise TurbocamError("the colour matrix gives white for no colour of light, which a DNG cannot say")
-    return gains / shown_white, matrix * shown_white, float(np.log2((gains / shown_white).min() / gains.min()))
-
-
-def _colour_entries(frame: RawFrame, exposure: float) -> Entries:
-    gains, matrix, stops = _keeping_white(frame)
-    neutral = gains.min() / gains
-    entries: Entries = {
-        Tag.AsShotNeutral: (Kind.RATIONAL, neutral),
-        Tag.CalibrationIlluminant1: (Kind.SHORT, _D65),
-        Tag.ColorMatrix1: (Kind.SIGNED_RATIONAL, neutral[:, None] * np.linalg.inv(colour.SRGB_TO_XYZ_D65 @ matrix)),
-        Tag.ForwardMatrix1: (Kind.SIGNED_RATIONAL, colour.SRGB_TO_XYZ_D50 @ matrix),
-        Tag.BaselineExposure: (Kind.SIGNED_RATIONAL, exposure + stops),
-    }
-    if frame.hue_map is not None:
-        values, hues, saturations, _ = frame.hue_map.shape
-        entries[Tag.ProfileHueSatMapDims] = Kind.LONG, (hues, saturations, values)
-        entries[Tag.ProfileHueSatMapData1] = Kind.FLOAT, frame.hue_map
-    return entries
-
-
 def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entries:
     shot, linear = frame.metadata, frame.pattern == "RGB"
     exposure = auto.auto_exposure(frame) if frame.exposure is None else frame.exposure
+    name = shot.unique_model or " ".join(filter(None, (shot.make, shot.model))) or "turbocam"
     entries = exif.entries_of(shot) | {
         254: (Kind.LONG, 0),  # NewSubfileType: the main picture
         Tag.DNGVersion: (Kind.BYTE, [1, 4, 0, 0]),
         Tag.DNGBackwardVersion: (Kind.BYTE, [1, 3 if frame.shading is not None or frame.warp else 1, 0, 0]),
-        Tag.UniqueCameraModel: (Kind.TEXT, " ".join(filter(None, (shot.make, shot.model))) or "turbocam"),
+        Tag.UniqueCameraModel: (Kind.TEXT, name),
         Tag.Orientation: (Kind.SHORT, frame.orientation),
         Tag.BlackLevelRepeatDim: (Kind.SHORT, [1, 1] if linear else [2, 2]),
         Tag.BlackLevel: (Kind.RATIONAL, black),
@@ -85,7 +57,7 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
         Tag.BaselineExposure: (Kind.SIGNED_RATIONAL, exposure),
     }
     if frame.pattern != "MONO":
-        entries |= _colour_entries(frame, exposure)
+        entries |= colour_tags.entries_of(frame, exposure)
     if frame.pattern in BAYER:
         entries |= {
             Tag.CFARepeatPatternDim: (Kind.SHORT, [2, 2]),
@@ -97,7 +69,9 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
             Tag.DefaultCropSize: (Kind.LONG, frame.crop[2:]),
         }
     if frame.noise:
-        pairs = np.stack([np.broadcast_to(frame.noise.shot, 3), np.broadcast_to(frame.noise.read, 3)], axis=1)
+        pairs = np.stack(
+            [np.broadcast_to(frame.noise.shot, 3).clip(_LEAST_SHOT), np.broadcast_to(frame.noise.read, 3)], axis=1
+        )
         entries[Tag.NoiseProfile] = Kind.DOUBLE, pairs[1] if frame.pattern == "MONO" else pairs
     if frame.noise and frame.noise_map is not None:
         entries[Tag.DNGPrivateData] = Kind.BYTE, noise_map.pack(frame.noise_map)

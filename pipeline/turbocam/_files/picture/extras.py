@@ -1,10 +1,13 @@
 """What a picture file holds beside its pixels."""
 
+import io
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._frame.metadata import Metadata
 from ..containers import directory, exif
+from ..containers.directory import Kind
+from ..containers.tags import Tag, Tags
 
 UNSPECIFIED, PREMULTIPLIED, STRAIGHT = 0, 1, 2  # TIFF's kinds of a further sample
 _SRGB = Path(__file__).with_name("srgb.icc")  # the one that Little CMS makes; it claims no copyright
@@ -40,6 +43,33 @@ class Extras:
 
 def of_shot(metadata: Metadata, srgb: bool) -> Extras:
     return Extras(directory.pack(exif.entries_of(metadata, srgb=True)), srgb=srgb)
+
+
+def shot_of(extras: Extras) -> Metadata:
+    """What its EXIF data say."""
+    entries = directory.read(io.BytesIO(extras.exif))
+    entries |= entries.pop(Tag.ExifIFD, (0, {}))[1]
+    entries.pop(Tag.GPSIFD, None)
+    values = {
+        Tag(code): data if kind == Kind.TEXT else directory.numbers(entries, code)
+        for code, (kind, data) in entries.items()
+        if code in set(Tag) and kind != Kind.DIRECTORY
+    }
+    return exif.metadata_of(Tags(values))
+
+
+def upright_exif(data: bytes) -> bytes:
+    """For pixels that their decoder has turned already."""
+    entries = directory.read(io.BytesIO(data))
+    turned = directory.numbers(entries, Tag.Orientation)[:1].tolist() not in ([], [1])
+    return directory.pack(entries | {Tag.Orientation: (Kind.SHORT, 1)}) if turned else data
+
+
+def with_colour_codes(extras: Extras, codes: tuple[int, int] | None) -> Extras:
+    """Wide gamut and HDR may be said by CICP's numbers for primaries and curve, for which PNG has a chunk."""
+    if codes and not extras.icc and (codes[0] not in (1, 2) or codes[1] not in (1, 2, 6, 13)):  # 2 is "not said"
+        extras.own.append(Own("png", "the mark of its wide gamut or HDR", b"cICP", bytes([*codes, 0, 1])))
+    return extras
 
 
 def iptc_within(resources: bytes) -> bytes:

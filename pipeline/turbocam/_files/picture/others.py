@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from ..._runtime import checks
 from ..._runtime.input_file import File, decoding
-from .extras import Extras, Own
-
-_LIKE_SRGB = {"color_primaries": (1, 2), "transfer_characteristics": (1, 2, 6, 13)}  # 2 is "not said"
+from ..containers.boxes import boxes
+from .extras import Extras, with_colour_codes
 
 
 def _extras(info: dict[Any, Any], frames: int, file: File) -> Extras:
@@ -19,12 +18,11 @@ def _extras(info: dict[Any, Any], frames: int, file: File) -> Extras:
     return Extras(exif.removeprefix(b"Exif\0\0"), icc, xmp=xmp, dpi=dpi if all(dpi := info.get("dpi", (0,))) else None)
 
 
-def _with_colour_codes(extras: Extras, codes: dict[str, int] | None) -> Extras:
-    """Wide gamut and HDR are said by number, for which PNG has a chunk."""
-    if codes and not extras.icc and any(codes[key] not in usual for key, usual in _LIKE_SRGB.items()):
-        numbers = bytes([codes["color_primaries"], codes["transfer_characteristics"], 0, 1])
-        extras.own.append(Own("png", "the mark of its wide gamut or HDR", b"cICP", numbers))
-    return extras
+def _name_any_video(file: File) -> None:
+    """Google's motion photos have a box for it, and Samsung's another; older ones have a whole file attached."""
+    kinds = [box.kind for box in boxes(file.stream)]
+    if {b"mpvd", b"sefd"} & set(kinds) or kinds.count(b"ftyp") > 1:
+        file.warn("the video of its motion photo is dropped")
 
 
 def read_heic(file: File) -> tuple[NDArray[Any], Extras]:
@@ -37,7 +35,10 @@ def read_heic(file: File) -> tuple[NDArray[Any], Extras]:
         pi_heif.set_orientation(heif.info)
         if heif.info.get("depth_images") or heif.info.get("aux"):
             file.warn("its gain map, depth map or mattes are dropped")
-        return np.array(heif), _with_colour_codes(_extras(heif.info, len(heif), file), heif.info.get("nclx_profile"))
+        _name_any_video(file)
+        said = heif.info.get("nclx_profile")
+        codes = (said["color_primaries"], said["transfer_characteristics"]) if said else None
+        return np.array(heif), with_colour_codes(_extras(heif.info, len(heif), file), codes)
 
 
 def read_avif(file: File) -> tuple[NDArray[Any], Extras]:
@@ -52,8 +53,9 @@ def read_avif(file: File) -> tuple[NDArray[Any], Extras]:
             bits = 12 if data[data.index(b"av1C") + 6] & 0x20 else 10
             pixels = pixels << (16 - bits) | pixels >> (2 * bits - 16)
         at = data.find(b"colrnclx", 0, 1 << 16)
-        codes = dict(zip(_LIKE_SRGB, data[at + 9 : at + 12 : 2], strict=True)) if at > 0 else None
-        return pixels, _with_colour_codes(_extras(image.info, image.n_frames, file), codes)
+        codes = (data[at + 9], data[at + 11]) if at > 0 else None
+        _name_any_video(file)
+        return pixels, with_colour_codes(_extras(image.info, image.n_frames, file), codes)
 
 
 def read_by_pillow(file: File) -> tuple[NDArray[Any], Extras]:

@@ -12,17 +12,32 @@ from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import JPEG_MAGIC, PNG_MAGIC, TIFF_MAGIC, File, Source, opened
 from ..containers import arrays, directory
 from ..containers.tags import Tag
-from . import jpeg, others, png, tiff
+from . import jpeg, jpeg_xl, others, png, tiff
 from .extras import Extras
 
 Reader = Callable[[File], tuple[NDArray[Any], Extras]]
 
-SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".npy", ".heic", ".heif", ".hif", ".avif", ".webp", ".bmp")
+SUFFIXES = (
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".tif",
+    ".tiff",
+    ".npy",
+    ".heic",
+    ".heif",
+    ".hif",
+    ".avif",
+    ".jxl",
+    ".webp",
+    ".bmp",
+)
 _READERS: dict[bytes, Reader] = {
     re.escape(JPEG_MAGIC): jpeg.read,
     re.escape(PNG_MAGIC): png.read,
     b"|".join(map(re.escape, TIFF_MAGIC)): tiff.read,
     re.escape(arrays.NPY_MAGIC): lambda file: (arrays.read_npy(file), Extras()),
+    re.escape(jpeg_xl.BARE) + b"|" + re.escape(jpeg_xl.BOXED): jpeg_xl.read,
     b"....ftyp(....){0,6}avi[fs]": others.read_avif,
     b"....ftyp(....){0,6}(hei[cxms]|hev[cx]|m[is]f1)": others.read_heic,
     b"RIFF....WEBP|BM........(\0\0|..)\0\0": others.read_by_pillow,
@@ -44,12 +59,12 @@ def load(source: Source) -> tuple[NDArray[Any], Extras]:
     """The pixels as they are stored: any orientation stays in the EXIF data."""
     with opened(source) as file:
         if (read := _reader(file)) is None:
-            raise TurbocamError("not a JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP or .npy file")
+            raise TurbocamError("not a JPEG, PNG, TIFF, HEIC, AVIF, JPEG XL, WebP, BMP or .npy file")
         return read(file)
 
 
 def read_picture(source: Source, *, upright: bool = True) -> NDArray[Any]:
-    """Read a finished picture: JPEG, PNG, TIFF, HEIC, AVIF, WebP, BMP or .npy.
+    """Read a finished picture: JPEG, PNG, TIFF, HEIC, AVIF, JPEG XL, WebP, BMP or .npy.
 
     Args:
         source: a path, bytes, or a file open in binary mode.

@@ -25,7 +25,7 @@ class _Format(NamedTuple):
     channels: tuple[int, ...] = (1, 2, 3, 4)
 
 
-_JPEG = _Format("jpeg", jpeg.write, ("uint8",), (1, 3))
+_JPEG = _Format("jpeg", jpeg.write, ("uint8", "uint16"), (1, 3))
 _TIFF = _Format("tiff", tiff.write, ("uint8", "uint16", "float32", "float64"))
 _FORMATS = {
     ".png": _Format("png", png.write, ("uint8", "uint16")),
@@ -73,6 +73,11 @@ def write(path: PathLike, picture: NDArray[Any], extras: Extras, overwrite: bool
     require_format(path, picture.dtype.name, np.atleast_3d(picture).shape[2])
     format, quality = _FORMATS[Path(path).suffix.lower()], checks.integer("quality", quality, 1, 100)
     pixels = np.ascontiguousarray(picture[..., 0] if picture.shape[2:] == (1,) else picture, picture.dtype.name)
+    if pixels.dtype == np.uint16 and format is _JPEG:
+        pixels = ((pixels.astype(np.uint32) + 128) // 257).astype(np.uint8)
+        warnings.warn(
+            f"{path}: the picture is rounded to the 8 bits that this format holds", TurbocamWarning, stacklevel=3
+        )
     with whole_file(path, overwrite) as stream:
         format.write(stream, _with_alpha(pixels, extras.alpha, format), extras, quality)
     if parts := _lost(path, extras):

@@ -69,10 +69,10 @@ def _middle(data: NDArray[np.uint8]) -> NDArray[np.uint8]:
     return data[max(len(data) // 2 - 32, 0) :][:64]
 
 
-def _bits_by_size(available: int, width: int, height: int, several: bool) -> Packing:
+def _bits_by_size(available: int, width: int, height: int, strided: bool) -> Packing:
     """The first of the packings that fit."""
-    if several:
-        raise TurbocamError("with an index or a stride, give the packing too")
+    if strided:
+        raise TurbocamError("with a stride, give the packing too")
     if not (exact := _exact_packings(available, width, height)):
         raise _misfit(available, width, height, None)
     return PACKINGS[exact[0]]
@@ -85,11 +85,44 @@ def _told_by_data(layout: Packing, fitting: list[str], file: File) -> Packing:
     return PACKINGS[fitting[0]]
 
 
+def _packing_of_many(file: File, start: int, width: int, height: int) -> Packing | None:
+    """If the file is no single frame: the packing under which it is several, and clearly smoother than under others."""
+    available, roughness = file.size - start, {}
+    if _exact_packings(available, width, height) or width < 8:
+        return None
+    for name, packing in PACKINGS.items():
+        row = packing.row_bytes(width)
+        if available % (row * height) == 0:
+            rows = _rows(file, start + max(height // 2 - 32, 0) * row, min(height, 64), row)
+            samples = packing.unpack(rows, width)[::2, ::2].astype(np.float32)
+            steps = abs(np.diff(samples, axis=1)).mean() + abs(np.diff(samples, axis=0)).sum() / samples.size
+            roughness[name] = (steps + 1e-3) / (samples.std() + 1e-3)  # about 2.2 for bits at random
+    if not roughness:
+        return None
+    best, *others = sorted(roughness, key=roughness.__getitem__)
+    rivals = [
+        name
+        for name in others
+        if PACKINGS[name].bits != PACKINGS[best].bits and roughness[best] > 0.8 * roughness[name]
+    ]
+    if rivals:
+        counts = (f"{available // (PACKINGS[n].row_bytes(width) * height)} frames as {n}" for n in (best, rivals[0]))
+        raise TurbocamError(f"the file may hold {' or '.join(counts)}: give the packing")
+    return PACKINGS[best]
+
+
 def count_frames(file: File, size: Any, packing: Any, stride: Any, offset: Any) -> int:
-    """Whole frames, where the packing is given and they fill the file; else 1."""
+    """Whole frames, where they fill the file; else 1."""
     width, height = checks.integers("size", size, ("width", "height"), low=1)
     if packing is None:
-        return 1
+        found = (
+            None
+            if stride
+            else _packing_of_many(file, checks.integer("offset", offset or 0, 0, file.size - 1), width, height)
+        )
+        if found is None:
+            return 1
+        packing = found.name
     frame = height * checks.integer("stride", stride or packing_named(packing).row_bytes(width), 1)
     count, rest = divmod(file.size - checks.integer("offset", offset or 0), frame)
     return 1 if rest else max(count, 1)
@@ -101,7 +134,8 @@ def read(file: File, size: Any, packing: Any, stride: Any, offset: Any, index: A
     start = checks.integer("offset", offset or 0, 0, file.size - 1)
     available, frames = file.size - start, count_frames(file, size, packing, stride, offset)
     if packing is None:
-        layout = _bits_by_size(available, width, height, stride is not None or index is not None)
+        many = _packing_of_many(file, start, width, height) if frames > 1 else None
+        layout = many or _bits_by_size(available, width, height, stride is not None)
     else:
         layout = packing_named(packing)
     if index is not None:

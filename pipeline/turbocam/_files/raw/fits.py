@@ -68,6 +68,9 @@ def read(file: File) -> tuple[NDArray[Any], dict[str, Any]]:
     date = seconds = None
     with suppress(ValueError):
         seconds = float(cards.get("EXPTIME", ""))
+    if seconds is not None and not 0 <= seconds < 1e9:
+        file.warn(f"EXPTIME is {seconds}, and is ignored")
+        seconds = None
     with suppress(ValueError):
         date = datetime.fromisoformat(cards.get("DATE-OBS", ""))
     shot = Metadata(model=cards.get("INSTRUME"), exposure_time=seconds, date=date, time_zone="+00:00" if date else None)

@@ -72,7 +72,7 @@ def load(source: "Source | Tuning") -> dict[str, Any]:
     with opened(source) as file:
         if file.size > 1 << 24:
             raise TurbocamError("too large for a sensor profile")
-        if (text := decode_text(file.read())).lstrip().startswith("{"):
+        if libcamera.looks_like(text := decode_text(file.read())):
             return {"profile": libcamera.parse(text)}
         try:
             profile = tomllib.loads("\n".join(text.splitlines()))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._camera import light
-from ..._frame.assumed import NO_BLACK, NO_WHITE
+from ..._frame.assumed import NO_BLACK, NO_WHITE, assumed
 from ..._frame.raw_frame import RawFrame, above_white, overridden
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
@@ -76,12 +76,12 @@ def _read_matlab(file: File, given: dict[str, Any]) -> RawFrame:
     return _bare(samples, None, given, file)
 
 
-def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame:
+def _read_by_header(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame | None:
     head = file.read(4096)
     if head.startswith(TIFF_MAGIC) and not (layout["size"] is not None and file.suffix in (".raw", ".bin")):
         return _read_tiff(file, given)
     from ..containers import arrays
-    from . import dump, fits
+    from . import fits
 
     if head.startswith(b"MATLAB "):
         return _read_matlab(file, given)
@@ -95,12 +95,33 @@ def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame
     if arrays.PGM_HEADER.match(head) or file.suffix == ".pgm":
         samples, most = arrays.read_pgm(file)
         return _bare(samples, None if most == 65535 else most, given, file)
+    return None
+
+
+def _read(file: File, given: dict[str, Any], layout: dict[str, Any]) -> RawFrame:
+    if frame := _read_by_header(file, given, layout):
+        size = frame.mosaic.shape[1::-1]
+        if unused := [key for key, value in layout.items() if value is not None and not np.array_equal(value, size)]:
+            file.warn(f"the file has a header, so what is for dumps does not apply: {', '.join(unused)}")
+        return frame
     if layout["size"] is not None:
+        from . import dump
+
         samples, packing = dump.read(file, **layout)
         return _bare(samples, packing.white, ({"pattern": packing.pattern} if packing.pattern else {}) | given, file)
     if any(value is not None for value in layout.values()):
         raise TurbocamError("a sensor dump needs its size")
     return _read_other(file)
+
+
+def _replaced(frame: RawFrame, tuned: RawFrame) -> list[str]:
+    names = {"black": "black level", "matrix": "colour matrix", "hue_map": "hue map", "shading": "lens shading"}
+    stated = [
+        field
+        for field in names
+        if getattr(frame, field) is not None and not (field == "black" and assumed(frame, NO_BLACK))
+    ]
+    return [names[field] for field in stated if not np.array_equal(getattr(frame, field), getattr(tuned, field))]
 
 
 def _as_file(array: NDArray[Any], layout: dict[str, Any]) -> bytes:
@@ -159,7 +180,14 @@ def read_raw(
     if auto := light.is_auto(given.get("white_balance")):
         del given["white_balance"]
     with opened(_as_file(source, layout) if isinstance(source, np.ndarray) else source) as file:
-        frame = overridden(_read(file, given, layout), **given, notes=tuple(file.notes))
+        own = _read(file, given, layout)
+        if own.pattern == "MONO" == given.get("pattern", "MONO") and "matrix" in given:
+            file.warn("a matrix does not apply to a monochrome frame")
+        frame = overridden(own, **given, notes=tuple(file.notes))
         if tuning:
-            return tuning.applied(replace(frame, white_balance=None) if auto else frame, given)
+            tuned = tuning.applied(replace(frame, white_balance=None) if auto else frame, given)
+            if not (replaced := _replaced(frame, tuned)):
+                return tuned
+            file.warn(said := f"the tuning replaces the file's {', '.join(replaced)}")
+            return replace(tuned, notes=(*tuned.notes, said))
         return light.under_gains(frame, light.found_gains(frame)) if auto else frame

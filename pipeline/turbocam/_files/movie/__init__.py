@@ -1,0 +1,1 @@
+"""Video files. All but `kinds` and `cut` need PyAV."""
