@@ -3,6 +3,10 @@
  * Everything that crosses this interface is what Android's Camera2 reports for a capture. Start
  * each structure from its `turbocam_default_*` function, so that later fields get their defaults.
  *
+ * The promise is for source, not for binaries: a program that compiles keeps compiling and keeps
+ * its meaning, but structures grow from release to release. Compile against the header of the
+ * library that you link. The Java interface has no such limit.
+ *
  * A context serves one call at a time. Different contexts may be used from different threads.
  */
 #ifndef TURBOCAM_H
@@ -60,6 +64,13 @@ typedef enum turbocam_pattern {
   TURBOCAM_MONO = 5,
   TURBOCAM_NIR = 6 /* as TURBOCAM_MONO */
 } turbocam_pattern;
+
+typedef enum turbocam_space {
+  TURBOCAM_SRGB = 0,
+  TURBOCAM_DISPLAY_P3 = 1,
+  TURBOCAM_ADOBE_RGB = 2,
+  TURBOCAM_PROPHOTO = 3
+} turbocam_space;
 
 /* "RGGB order" is red, green in even rows, green in odd rows, blue. With TURBOCAM_RGB the third is
  * unused, and with TURBOCAM_MONO the four are the sites of a 2x2 cell, row by row. */
@@ -132,7 +143,24 @@ typedef struct turbocam_capture {
   /* Curves that come before `lut`, or NULL: [point] of R, G, B, evenly spaced over 0..1. */
   const float* lut_curves;
   int32_t lut_curves_size; /* 2 to 65536 points */
+
+  /* Above 0, at most 1. Each side of the output is that of the crop times this, rounded, and at
+   * least 1. */
+  float scale;
+
+  /* The output's primaries, and without `tone` its curve. `matrix`, `hue_map` and `lut` stay in
+   * sRGB. */
+  turbocam_space space;
 } turbocam_capture;
+
+/* For screens that are brighter than paper. The numbers are those of Android's Gainmap, whose
+ * ratioMin, gamma and minDisplayRatioForHdrTransition are 1 and whose epsilons are 0. So the
+ * picture's linear light is multiplied by pow(ratio_max, image / 255). */
+typedef struct turbocam_gain_map {
+  turbocam_image image; /* yours: one channel of U8, of the picture's size */
+  float headroom;       /* yours: the most stops above white, 0.5 to 6; 3 is usual */
+  float ratio_max;      /* returned; it is the displayRatioForFullHdr too */
+} turbocam_gain_map;
 
 /* What the look chose for a frame. */
 typedef struct turbocam_look {
@@ -215,15 +243,23 @@ turbocam_status turbocam_estimate_white_balance(turbocam_context* context,
 turbocam_status turbocam_describe_look(turbocam_context* context, const turbocam_image* raw,
                                        const turbocam_capture* capture, turbocam_look* look);
 
-/* Develop `raw` into `out`, which has the size of the upright crop and does not overlap `raw`.
+/* Develop `raw` into `out`, which has the size of the upright crop, scaled, and does not overlap
+ * `raw`.
  *
  *   3 channels of U8 or U16   the finished picture
+ *   4 channels of U8          the same with an alpha of 255, as a Bitmap has it
  *   3 channels of F32         linear light, without the tone curve
  *   1 channel of F32          the same, with only the colour that each site sees: a mosaic
  */
 turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image* raw,
                                  const turbocam_capture* capture, const turbocam_denoiser* denoiser,
                                  const turbocam_image* out);
+
+/* The same picture, which needs `roll_off` and whole numbers, and its gain map. */
+turbocam_status turbocam_develop_hdr(turbocam_context* context, const turbocam_image* raw,
+                                     const turbocam_capture* capture,
+                                     const turbocam_denoiser* denoiser, const turbocam_image* out,
+                                     turbocam_gain_map* gain_map);
 
 /* Denoise a finished grey, RGB or RGBA picture, whose noise is found from the picture itself.
  * `out` is like `picture` but does not overlap it. 16 bits and floats may have any scale. Alpha is

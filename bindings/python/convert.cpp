@@ -103,6 +103,8 @@ turbocam_capture capture_of(const py::handle& from) {
   capture.local_tone = from.attr("local_tone").cast<bool>();
   capture.roll_off = from.attr("roll_off").cast<bool>();
   capture.sharpness = from.attr("sharpness").cast<float>();
+  capture.scale = from.attr("scale").cast<float>();
+  capture.space = static_cast<turbocam_space>(from.attr("space").cast<int>());
   capture.brightness = from.attr("brightness").cast<float>();
   capture.contrast = from.attr("contrast").cast<float>();
   capture.saturation = from.attr("saturation").cast<float>();

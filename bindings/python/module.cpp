@@ -21,6 +21,19 @@ void develop(Context& context, const py::array& raw, const py::object& capture,
   context.run([&](auto* c) { return turbocam_develop(c, &from, &numbers, &settings, &to); });
 }
 
+// Returns the map's ratio_max.
+float develop_hdr(Context& context, const py::array& raw, const py::object& capture,
+                  const py::dict& denoiser, const py::array& out, const py::array& gains,
+                  float headroom) {
+  const turbocam_image from = image_of(raw), to = image_of(out, true);
+  const turbocam_capture numbers = capture_of(capture);
+  const turbocam_denoiser settings = denoiser_of(denoiser);
+  turbocam_gain_map map{image_of(gains, true), headroom, 0};
+  context.run(
+      [&](auto* c) { return turbocam_develop_hdr(c, &from, &numbers, &settings, &to, &map); });
+  return map.ratio_max;
+}
+
 // `out` gets the capture's shot, read and gains.
 template <auto kEstimate>
 void estimate(Context& context, const py::array& raw, const py::object& capture,
@@ -133,6 +146,7 @@ PYBIND11_MODULE(_native, module) {
   py::class_<Context>(module, "Context")
       .def(py::init())
       .def("develop", develop)
+      .def("develop_hdr", develop_hdr)
       .def("estimate_noise", estimate<turbocam_estimate_noise>)
       .def("estimate_white_balance", estimate<turbocam_estimate_white_balance>)
       .def("describe_look", describe_look)

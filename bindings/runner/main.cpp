@@ -88,6 +88,8 @@ turbocam_capture capture_of(Job& job) {
   job.take("local_tone", c.local_tone);
   job.take("roll_off", c.roll_off);
   job.take("sharpness", c.sharpness);
+  job.take("scale", c.scale);
+  c.space = static_cast<turbocam_space>(int(job.number("space")));
   job.take("brightness", c.brightness);
   job.take("contrast", c.contrast);
   job.take("saturation", c.saturation);
@@ -180,6 +182,18 @@ Work merge_work(Job& job) {
     check(context, turbocam_merge_finish(context.get(), &merged, &noise_map));
   };
   return {run, {"out", "map"}};
+}
+
+Work hdr_work(Job& job) {
+  const Context context(turbocam_create(), turbocam_destroy);
+  const turbocam_image in = image_of(job, "in"), out = image_of(job, "out"),
+                       ratio = image_of(job, "ratio");
+  turbocam_gain_map map{image_of(job, "map"), static_cast<float>(job.number("headroom")), 0};
+  const auto run = [=, capture = capture_of(job), denoiser = denoiser_of(job)]() mutable {
+    check(context, turbocam_develop_hdr(context.get(), &in, &capture, &denoiser, &out, &map));
+    *static_cast<float*>(ratio.data) = map.ratio_max;
+  };
+  return {run, {"out", "map", "ratio"}};
 }
 
 Work pipeline_work(Job& job) {
@@ -280,9 +294,10 @@ void perform(const char* folder) {
   const int threads = job.number("threads") > 0 ? static_cast<int>(job.number("threads")) : cores;
   turbocam_set_threads(threads);
   const std::string& kind = job.word("job");
-  const Work work = (kind == "kernel"  ? kernel_work
-                     : kind == "merge" ? merge_work
-                                       : pipeline_work)(job);
+  const Work work = (kind == "kernel"        ? kernel_work
+                     : kind == "merge"       ? merge_work
+                     : kind == "develop_hdr" ? hdr_work
+                                             : pipeline_work)(job);
 
   std::string seconds;
   for (int round = -static_cast<int>(job.number("warm_up")); round < job.number("rounds");

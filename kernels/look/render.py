@@ -1,8 +1,8 @@
 """The default look's last steps: a local gain, then a shoulder that keeps hue. See kernels/camera/finish.py.
 
-bases  float (columns, rows, 2), at 1/16 size. The brightness of a pixel's surroundings, its base, is
-       bases[0] * its own + bases[1]. Light is divided by constant + by_base * base + by_square * base ** 2,
-       held between `least` and `most`.
+bases  float (columns, rows, 2), with `pitch` cells to a pixel. The brightness of a pixel's
+       surroundings, its base, is bases[0] * its own + bases[1].
+       Light is divided by constant + by_base * base + by_square * base ** 2, held between `least` and `most`.
 """
 
 from typing import Any
@@ -18,17 +18,21 @@ TINY = 1e-12
 
 
 def local_gain(g: Any) -> hl.Expr:
-    bases = Bilinear(g.bases, hl.f32(1 / 16))
+    bases = Bilinear(g.bases, g.pitch)
     bases.schedule()
     base = bases.value[x, y, 0] * brightness(g.yuv) + bases.value[x, y, 1]
     return 1 / hl.clamp(g.constant + base * (g.by_base + base * g.by_square), g.least, g.most)
 
 
+def shouldered(light: hl.Expr, knee: hl.Expr, bend: hl.Expr) -> hl.Expr:
+    over = hl.max(light - knee, 0.0)
+    return hl.min(light - over + over / (1 + over * bend), 65535.0)
+
+
 def rolled_off(light: list[hl.Expr], glare: hl.Expr, knee: hl.Expr, bend: hl.Expr, purest: hl.Expr) -> list[hl.Expr]:
     """The largest channel goes under the shoulder. The others keep their places between it and the smallest."""
     most = hl.max(*light, TINY)
-    over = hl.max(most - knee, 0.0)
-    top = hl.min(most - over + over / (1 + over * bend), 65535.0)
+    top = shouldered(most, knee, bend)
 
     spread = most - hl.min(*light)
     excess = hl.max(spread - purest * most, 0.0)
@@ -47,6 +51,7 @@ class Look:
     corrected = hl.InputScalar(I16)
     correction = hl.InputBuffer(F32, 3)
     bases = hl.InputBuffer(F32, 3)
+    pitch = hl.InputScalar(F32)
     constant = hl.InputScalar(F32)
     by_base = hl.InputScalar(F32)
     by_square = hl.InputScalar(F32)
@@ -83,6 +88,7 @@ class LookLinear:
     corrected = hl.InputScalar(I16)
     correction = hl.InputBuffer(F32, 3)
     bases = hl.InputBuffer(F32, 3)
+    pitch = hl.InputScalar(F32)
     constant = hl.InputScalar(F32)
     by_base = hl.InputScalar(F32)
     by_square = hl.InputScalar(F32)

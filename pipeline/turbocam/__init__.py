@@ -10,7 +10,7 @@ from importlib import import_module as _import
 if _typing.TYPE_CHECKING:
     from . import turbo
     from ._api.denoise import denoise
-    from ._api.develop import STAGES, develop, set_threads
+    from ._api.develop import STAGES, develop, develop_hdr, set_threads
     from ._api.merge import merge
     from ._api.methods import Ala, Net, Turbo, TurboPaper
     from ._api.pipeline import Pipeline
@@ -19,6 +19,7 @@ if _typing.TYPE_CHECKING:
     from ._files.picture.reader import read_picture
     from ._files.picture.writer import write_picture
     from ._files.raw.reader import read_raw
+    from ._frame.gain_map import GainMap
     from ._frame.metadata import Metadata
     from ._frame.noise_model import NoiseModel
     from ._frame.raw_frame import RawFrame
@@ -30,6 +31,7 @@ __version__ = "0.2.0"
 __all__ = [
     "STAGES",
     "Ala",
+    "GainMap",
     "Metadata",
     "Net",
     "NoiseModel",
@@ -42,6 +44,7 @@ __all__ = [
     "denoise",
     "denoise_yuv",
     "develop",
+    "develop_hdr",
     "estimate_noise",
     "merge",
     "read_picture",
@@ -55,7 +58,7 @@ __all__ = [
 # A name is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
     "._api.denoise": ("denoise",),
-    "._api.develop": ("STAGES", "develop", "set_threads"),
+    "._api.develop": ("STAGES", "develop", "develop_hdr", "set_threads"),
     "._api.merge": ("merge",),
     "._api.methods": ("Ala", "Net", "Turbo", "TurboPaper"),
     "._api.pipeline": ("Pipeline",),
@@ -64,6 +67,7 @@ _HOMES = {
     "._files.picture.reader": ("read_picture",),
     "._files.picture.writer": ("write_picture",),
     "._files.raw.reader": ("read_raw",),
+    "._frame.gain_map": ("GainMap",),
     "._frame.metadata": ("Metadata",),
     "._frame.noise_model": ("NoiseModel",),
     "._frame.raw_frame": ("RawFrame",),

@@ -44,7 +44,7 @@ def test_look(kernel, rng, rgb, kind):
         np.float32(np.column_stack([mix * top / 8000**2, [0] * 3])),
         0,
         np.zeros((16, 32, 4), "f4"),
-        *(bases, 0.2, 2e-5, 1e-8, 0.3, 0.8),
+        *(bases, 1 / 16, 0.2, 2e-5, 1e-8, 0.3, 0.8),
     )
     if kind == "linear":
         kernel("look_linear", *given, out := np.empty((16, 32, 3), np.float32))
@@ -99,3 +99,22 @@ def test_gain_table(kernel, rng, rgb):
     assert_allclose(
         out[..., 3], map_coordinates(table, [y / 16 * 2, x / 32 * 3, entry], order=1, mode="nearest"), rtol=1e-4
     )
+
+
+def test_reduce(kernel, rng, rgb):
+    columns, rows = np.int32(np.linspace(0, 29, 16)), np.int32([0, 4, 9, 14])
+    across, down = (np.float32(rng.dirichlet(np.ones(taps), count).T.copy()) for taps, count in ((3, 16), (2, 4)))
+    kernel("reduce", yuv_of(rgb), 8191, columns, across, rows, down, out := np.empty((3, 4, 16), np.int16))
+    tall = sum(down[k][:, None] * rgb[:, rows + k] ** 2.0 for k in range(2))
+    assert_allclose(out, camera.to_yuv(np.sqrt(sum(across[k] * tall[..., columns + k] for k in range(3)))), atol=1.5)
+
+
+def test_gain_map(kernel, rgb):
+    local = np.zeros((2, 1, 1), "f4"), 1 / 16, 0.8, 0, 0, 0.8, 0.8
+    given = yuv_of(rgb), 0, np.zeros((16, 32, 4), "f4"), *local, 20000, 2e-5, 2e-3, 50, 2, 2e5, 100
+    kernel("gain_map", *given, out := np.empty((16, 32), np.uint8))
+    light = 2e-3 * rgb.max(axis=0) ** 2.0 - 50
+    over = np.maximum(light * 1.25 - 20000, 0)
+    on_paper = np.minimum(light * 1.25 - over + over / (1 + 2e-5 * over), 65535)
+    on_screen = np.minimum(light * np.interp(on_paper, [20000, 40000], [1.25, 2]), 2e5)
+    assert_allclose(out, 100 * np.log2(on_screen / on_paper), atol=1.4)

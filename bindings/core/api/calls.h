@@ -6,7 +6,8 @@
 namespace turbocam {
 
 void develop(turbocam_context& context, const turbocam_image& raw, const turbocam_capture& capture,
-             const turbocam_denoiser& denoiser, const turbocam_image& out);
+             const turbocam_denoiser& denoiser, const turbocam_image& out,
+             turbocam_gain_map* gain_map = nullptr);
 
 turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw,
                             const turbocam_capture& capture);

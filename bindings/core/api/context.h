@@ -13,7 +13,7 @@
 
 struct turbocam_context {
   std::string error;
-  turbocam::Arena arena, cells, sites;
+  turbocam::Arena arena, cells, sites, unreduced;
   turbocam::Tables tables;
   turbocam::NoiseTable noise;
   std::optional<turbocam::Burst> burst;

@@ -3,6 +3,7 @@
 #include "api/methods.h"
 #include "camera/developed.h"
 #include "camera/raw.h"
+#include "look/smaller.h"
 #include "noise/correlation.h"
 #include "runtime/numbers.h"
 
@@ -90,23 +91,28 @@ turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw
 }
 
 void develop(turbocam_context& context, const turbocam_image& raw, const turbocam_capture& capture,
-             const turbocam_denoiser& denoiser, const turbocam_image& out) {
+             const turbocam_denoiser& denoiser, const turbocam_image& out,
+             turbocam_gain_map* gain_map) {
   const turbocam_method method = method_of(denoiser);
   const bool denoised = method != TURBOCAM_OFF;
   begin_frame(context, raw, denoiser.steadiness);
   Sensor sensor(raw, capture, denoised, followed(context, clipping_of(raw, capture, denoised)));
-  RawSource source(raw, sensor);
+  const Rect shown = smaller_crop(sensor, out, capture);
+  const bool at_half = half_is_enough(capture) && method <= TURBOCAM_TURBO;
+  RawSource frame(raw, sensor);
+  const Realigned realigned(frame, sensor.crop);
+  const Source& source = at_half ? static_cast<const Source&>(realigned) : frame;
   const bool on_pyramid =
       method == TURBOCAM_NET ||
       (method != TURBOCAM_OFF && method != TURBOCAM_ALA && noise_level(sensor, 1) > 0);
   const bool lit = is_lit(capture);
 
-  if (on_pyramid || lit) source.keep_sites(context.sites);
+  if ((on_pyramid || lit) && !at_half) frame.keep_sites(context.sites);
   std::optional<Measured> measured;
   std::optional<Pyramid> pyramid;
   if (on_pyramid && capture.correlated_noise) {
     pyramid = measured.emplace(source, context.arena, context.cells).pyramid;
-  } else if (on_pyramid || lit) {
+  } else if (on_pyramid || lit || at_half) {
     pyramid.emplace(source, context.arena);
   }
   Lighting lighting{0, capture.exposure};
@@ -115,11 +121,14 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
     lighting = followed(context, choose_lighting(scene, sensor, capture), denoiser.steadiness);
   }
   const Look look(capture, sensor, lighting, pyramid ? &*pyramid : nullptr);
-  const DevelopedSink sink(out, capture, sensor, look, context.tables);
+  const DevelopedSink developed(out, shown, capture, sensor, look, context.tables, gain_map);
+  const SmallerSink smaller(capture, sensor, look, shown, developed, denoised, context.unreduced);
+  const Sink& sink = capture.scale < 1 ? static_cast<const Sink&>(smaller) : developed;
 
+  if (at_half && !on_pyramid) return sink.fill_from_half((*pyramid)[1].noisy, (*pyramid)[1].size);
   if (method == TURBOCAM_ALA) return ala(source, denoiser, context.last_threshold, sink);
   if (!on_pyramid) {
-    return capture.sharpness > 0
+    return capture.sharpness > 0 && capture.scale == 1
                ? sharpen_only(source, context.noise.field(sensor, 0, 1), look, sink)
                : copy(source, sink);
   }

@@ -86,7 +86,7 @@ turbocam_capture turbocam_default_capture(void) {
   capture.white = 1023;
   std::fill_n(capture.gains, 4, 1.f);
   capture.matrix[0] = capture.matrix[4] = capture.matrix[8] = 1;
-  capture.exposure = capture.contrast = capture.saturation = 1;
+  capture.exposure = capture.contrast = capture.saturation = capture.scale = 1;
   capture.orientation = 1;
   capture.clip_highlights = 1;
   capture.mend_defects = 1;
@@ -158,6 +158,17 @@ turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image
     validate(raw, out);
     require(denoiser, "the denoiser is missing");
     develop(*context, *raw, checked(raw, capture), *denoiser, *out);
+  });
+}
+
+turbocam_status turbocam_develop_hdr(turbocam_context* context, const turbocam_image* raw,
+                                     const turbocam_capture* capture,
+                                     const turbocam_denoiser* denoiser, const turbocam_image* out,
+                                     turbocam_gain_map* gain_map) {
+  return guarded(context, [&] {
+    require(denoiser && gain_map, "the denoiser or the gain map is missing");
+    validate(raw, out), validate(raw, &gain_map->image), validate(out, &gain_map->image);
+    develop(*context, *raw, checked(raw, capture), *denoiser, *out, gain_map);
   });
 }
 

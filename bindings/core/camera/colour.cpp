@@ -1,6 +1,7 @@
 #include "camera/colour.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace turbocam {
 
@@ -22,6 +23,29 @@ Matrix matrix_of(const turbocam_capture& capture) {
   Matrix matrix;
   std::copy_n(capture.matrix, matrix.size(), matrix.begin());
   return matrix;
+}
+
+Matrix from_srgb(turbocam_space space) {
+  switch (space) {
+    case TURBOCAM_DISPLAY_P3:
+      return {0.822462f, 0.177538f, 0, 0.033194f, 0.966806f, 0, 0.017083f, 0.072397f, 0.910520f};
+    case TURBOCAM_ADOBE_RGB:
+      return {0.715126f, 0.284874f, 0, 0, 1, 0, 0, 0.041162f, 0.958838f};
+    case TURBOCAM_PROPHOTO:
+      return kToProPhoto;
+    default:
+      return {1, 0, 0, 0, 1, 0, 0, 0, 1};
+  }
+}
+
+double encoded(double light, turbocam_space space) {
+  if (space == TURBOCAM_ADOBE_RGB) return std::pow(light, 256 / 563.0);
+  if (space == TURBOCAM_PROPHOTO) return light < 1 / 512.0 ? 16 * light : std::pow(light, 1 / 1.8);
+  return light <= 0.0031308 ? 12.92 * light : 1.055 * std::pow(light, 1 / 2.4) - 0.055;
+}
+
+double decoded(double value) {
+  return value <= 0.04045 ? value / 12.92 : std::pow((value + 0.055) / 1.055, 2.4);
 }
 
 Matrix saturating(float saturation) {

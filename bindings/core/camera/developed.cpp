@@ -1,58 +1,51 @@
 #include "camera/developed.h"
 
+#include <cstring>
+
 #include "kernels.h"
 
 namespace turbocam {
 
-DevelopedSink::DevelopedSink(const turbocam_image& out, const turbocam_capture& capture,
-                             const Sensor& sensor, const Look& look, Tables& tables)
-    : look_(look), out_(out), crop_(sensor.crop), corner_(static_cast<char*>(out.data)) {
-  const bool linear = out.type == TURBOCAM_F32;
-  require(out.channels == 3 || (linear && out.channels == 1),
-          "the output has 3 channels, or 1 of floats");
-
-  const int turn = capture.orientation;
-  const bool transposed = turn >= 5;
-  require(out.width == (transposed ? crop_.height : crop_.width) &&
-              out.height == (transposed ? crop_.width : crop_.height),
-          "the output must have the size of the upright crop");
-  int64_t right = out.channels * bytes_of(out.type), down = out.row_stride;
-  if (turn == 2 || turn == 3 || turn == 6 || turn == 7) {
-    corner_ += (out.width - 1) * right;
-    right = -right;
+DevelopedSink::DevelopedSink(const turbocam_image& out, const Rect& crop,
+                             const turbocam_capture& capture, const Sensor& sensor,
+                             const Look& look, Tables& tables, turbocam_gain_map* gain_map)
+    : look_(look), out_(out), crop_(crop), picture_(out, crop, capture.orientation) {
+  const bool linear = out.type == TURBOCAM_F32,
+             alpha = out.type == TURBOCAM_U8 && out.channels == 4;
+  require(out.channels == 3 || alpha || (linear && out.channels == 1 && capture.scale == 1),
+          "the output has 3 channels; or 4 of bytes; or at full size, 1 of floats");
+  require(capture.lut || !capture.lut_curves, "curves need a look-up table to follow them");
+  if (alpha) {
+    parallel_for(out.height, [&](int y) {
+      std::memset(static_cast<char*>(out.data) + y * out.row_stride, 255, size_t{4} * out.width);
+    });
   }
-  if (turn == 3 || turn == 4 || turn == 7 || turn == 8) {
-    corner_ += (out.height - 1) * down;
-    down = -down;
+  if (gain_map) {
+    require(gain_map->image.type == TURBOCAM_U8 && gain_map->image.channels == 1,
+            "a gain map has one channel of bytes");
+    require(capture.roll_off && !linear,
+            "a gain map needs a finished picture under the default look");
+    require(gain_map->headroom >= 0.5f && gain_map->headroom <= 6,
+            "headroom must be 0.5 to 6 stops");
+    gain_map_.emplace(gain_map->image, crop, capture.orientation);
+    headroom_ = look.headroom(gain_map->headroom);
+    gain_map->ratio_max = headroom_.peak;
   }
-  step_x_ = transposed ? down : right;
-  step_y_ = transposed ? right : down;
 
   const float factor = look.exposure * (linear ? 1 : ToneTable::kEntries - 1);
   const Curve& curve = sensor.curve;
   matrix_ = on_squares(times(look.grading, matrix_of(capture)), curve, factor, look.flare);
   for (int row = 0; row < 3 && !linear; ++row) matrix_(3, row) += 0.5f;  // to round
-  if (capture.warp) warp_.emplace(capture.warp, sensor);
-  white_ = fixed(std::ceil(curve.scale * std::sqrt(curve.white + curve.offset)), 0);
+  if (capture.warp && capture.scale == 1) warp_.emplace(capture.warp, sensor);
+  white_ = sensor.white_sample();
   hues_ = tables.hues.get(capture, curve, look.grading, factor);
   if (linear) return;
-  lut_ = lut_of(capture);
-  lut_curves_ = lut_curves_of(capture);
-  tone_ = tables.tones.get(capture, lut_.data() ? TURBOCAM_U16 : out.type);
-}
-
-Buffer<void, 3> DevelopedSink::upright(const Rect& r) const {
-  const int bytes = bytes_of(out_.type);
-  const halide_dimension_t shape[] = {{0, out_.channels, 1},
-                                      {r.x, r.width, static_cast<int>(step_x_ / bytes)},
-                                      {r.y, r.height, static_cast<int>(step_y_ / bytes)}};
-  char* first = corner_ + (r.x - crop_.x) * step_x_ + (r.y - crop_.y) * step_y_;
-  return Buffer<void, 3>(halide_type(out_.type), first, 3, shape);
+  if (capture.lut) lut_.emplace(capture);
+  tone_ = tables.tones.get(capture, lut_ ? TURBOCAM_U16 : out.type);
 }
 
 void DevelopedSink::fill(Size size, int apron, const TileMaker& make) const {
-  constexpr int kForWarp = 24;  // an apron that makes tiles large, since they overlap
-  for_each_tile(size, warp_ ? kForWarp : apron, [&](const Rect& core) {
+  for_each_tile(size, warp_ ? Warp::kApron : apron, [&](const Rect& core) {
     const Rect shown = core.clipped(crop_);
     if (shown.width == 0 || shown.height == 0) return;
     warp_ ? write(warp_->apply(core, make)) : write(crop(make(core), core));
@@ -74,14 +67,14 @@ void DevelopedSink::write(Planes yuv) const {
   const auto run = [&](auto kernel, auto&&... rest) {
     check(kernel(yuv, white_, matrix_, corrected, correction, rest...));
   };
-  if (out_.channels == 1) return run(kernel::finish_mosaic, upright(r));
+  if (out_.channels == 1) return run(kernel::finish_mosaic, picture_.part(r));
   const auto render = [&](auto kernel, auto&&... rest) {
     const LocalGain& g = look_.local;
-    run(kernel, g.bases, g.constant, g.by_base, g.by_square, g.least, g.most, rest...);
+    run(kernel, g.bases, g.pitch, g.constant, g.by_base, g.by_square, g.least, g.most, rest...);
   };
   if (out_.type == TURBOCAM_F32) {
-    return look_.renders ? render(kernel::look_linear, upright(r))
-                         : run(kernel::finish_linear, upright(r));
+    return look_.renders ? render(kernel::look_linear, picture_.part(r))
+                         : run(kernel::finish_linear, picture_.part(r));
   }
   const auto encode = [&](Buffer<void, 3> out) {
     const bool bytes = out.type().bits == 8;
@@ -90,12 +83,12 @@ void DevelopedSink::write(Planes yuv) const {
     render(bytes ? kernel::look_u8 : kernel::look_u16, s.knee, s.bend, s.purest, s.paling, tone_,
            out);
   };
-  if (!lut_.data()) return encode(upright(r));
+  if (gain_map_)
+    look_.write_gain_map(yuv, corrected, correction, headroom_, gain_map_->part(r).sliced(0, 0));
+  if (!lut_) return encode(picture_.part(r));
   Pixels<uint16_t> deep(3, r);
   encode(deep);
-  const int size = static_cast<int>(std::cbrt(lut_.height()) + 0.5);
-  check((out_.type == TURBOCAM_U8 ? kernel::lut_u8 : kernel::lut_u16)(deep, lut_curves_, lut_, size,
-                                                                      upright(r)));
+  lut_->apply(deep, picture_.part(r));
 }
 
 }  // namespace turbocam

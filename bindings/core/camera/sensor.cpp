@@ -72,6 +72,8 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(std::abs(c.brightness) <= 8, "brightness must be within -8 to 8");
   require(c.contrast >= 0 && c.contrast <= 4, "contrast must be within 0 to 4");
   require(c.saturation >= 0 && c.saturation <= 4, "saturation must be within 0 to 4");
+  require(c.scale > 0 && c.scale <= 1, "scale must be above 0 and at most 1");
+  require(c.space >= TURBOCAM_SRGB && c.space <= TURBOCAM_PROPHOTO, "unknown colour space");
   const auto [rows, columns] = c.noise_map_size;
   require(!c.noise_map || (rows > 0 && columns > 0 && int64_t{rows} * columns <= 1 << 26),
           "the noise map has no usable size");

@@ -54,6 +54,7 @@ struct Sensor {
 
   // The sample of a light.
   float sample_of(float light) const { return curve.scale * std::sqrt(light + curve.offset); }
+  int16_t white_sample() const { return fixed(std::ceil(sample_of(curve.white)), 0); }
 
   Size size() const { return area; }
 

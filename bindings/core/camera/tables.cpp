@@ -8,13 +8,9 @@ constexpr double kToe = 0.008;     // light well below this is halved
 constexpr double kBend = 0.33;     // of the S: the slope in the middle grows by half of this
 constexpr double kMidGrey = 0.46;  // of the finished range
 
-double srgb(double light) {
-  return light <= 0.0031308 ? 12.92 * light : 1.055 * std::pow(light, 1 / 2.4) - 0.055;
-}
-
 double own_curve(double light) {
   const double tone =
-      srgb(light * (light + kToe / 2) / (light + kToe) * (1 + kToe) / (1 + kToe / 2));
+      encoded(light * (light + kToe / 2) / (light + kToe) * (1 + kToe) / (1 + kToe / 2));
   return tone + kBend * tone * (1 - tone) * (2 * tone - 1);
 }
 
@@ -25,7 +21,8 @@ double with_contrast(double tone, double contrast) {
 }
 
 template <typename T>
-Buffer<T, 1> tabulate(const std::vector<float>& points, bool own, float contrast) {
+Buffer<T, 1> tabulate(const std::vector<float>& points, bool own, float contrast,
+                      turbocam_space space) {
   constexpr int kSpan = sizeof(T) == 1 ? 4 : 1;  // of the 65536 levels of light, in one entry
   Buffer<T, 1> table(ToneTable::kEntries / kSpan);
   size_t next = 2;
@@ -33,13 +30,14 @@ Buffer<T, 1> tabulate(const std::vector<float>& points, bool own, float contrast
     const double light = (i * kSpan + (kSpan - 1) / 2.0) / (ToneTable::kEntries - 1);
     double tone;
     if (points.empty()) {
-      tone = own ? own_curve(light) : srgb(light);
+      tone = own ? own_curve(light) : encoded(light);
     } else {
       while (next + 2 < points.size() && points[next] < light) next += 2;
       const float* p = &points[next - 2];
       tone = p[1] + (p[3] - p[1]) * std::clamp((light - p[0]) / (p[2] - p[0]), 0.0, 1.0);
     }
     if (contrast != 1) tone = with_contrast(tone, contrast);
+    if (points.empty() && space > TURBOCAM_DISPLAY_P3) tone = i ? encoded(decoded(tone), space) : 0;
     table(i) = static_cast<T>(tone * std::numeric_limits<T>::max() + 0.5);
   }
   return table;
@@ -61,6 +59,7 @@ Buffer<float, 2> on_squares(const Matrix& matrix, const Curve& curve, float fact
 }
 
 Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type type) {
+  const turbocam_space space = working_space(capture);
   const bool own = has_own_curve(capture);
   std::vector<float> points;
   if (capture.tone) {
@@ -69,7 +68,7 @@ Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type ty
     points.assign(capture.tone, capture.tone + 2 * capture.tone_points);
   }
   if (table_.data() && table_.type() == halide_type(type) && points == points_ &&
-      own == own_curve_ && capture.contrast == contrast_)
+      own == own_curve_ && capture.contrast == contrast_ && space == space_)
     return table_;
 
   for (size_t i = 0; i < points.size(); ++i) {
@@ -77,12 +76,13 @@ Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type ty
     require(i < 2 || i % 2 || points[i] > points[i - 2], "the tone curve's inputs must ascend");
   }
   if (type == TURBOCAM_U8) {
-    table_ = tabulate<uint8_t>(points, own, capture.contrast);
+    table_ = tabulate<uint8_t>(points, own, capture.contrast, space);
   } else {
-    table_ = tabulate<uint16_t>(points, own, capture.contrast);
+    table_ = tabulate<uint16_t>(points, own, capture.contrast, space);
   }
   points_ = std::move(points);
   own_curve_ = own;
+  space_ = space;
   contrast_ = capture.contrast;
   return table_;
 }
@@ -115,28 +115,6 @@ Buffer<float, 2> HueTable::get(const turbocam_capture& capture, const Curve& cur
   });
   key_ = std::move(key);
   return table_ = table;
-}
-
-Buffer<float, 2> lut_of(const turbocam_capture& capture) {
-  if (!capture.lut) return {};
-  require(capture.lut_size >= 2 && capture.lut_size <= 256,
-          "a look-up table has 2 to 256 points a side");
-  Buffer<float, 2> table(4, capture.lut_size * capture.lut_size * capture.lut_size);
-  table.for_each_element([&](int c, int i) {
-    table(c, i) = c < 3 ? capture.lut[3 * i + c] : 0;
-    require(std::isfinite(table(c, i)), "the look-up table must be finite");
-  });
-  return table;
-}
-
-Buffer<float, 2> lut_curves_of(const turbocam_capture& capture) {
-  if (!capture.lut_curves) return Buffer<float, 2>(3, 1).fill(0);
-  require(capture.lut && capture.lut_curves_size >= 2 && capture.lut_curves_size <= 65536,
-          "curves have 2 to 65536 points, and need a look-up table to follow them");
-  Buffer<float, 2> curves(const_cast<float*>(capture.lut_curves), 3, capture.lut_curves_size);
-  require(std::all_of(curves.begin(), curves.end(), [](float v) { return std::abs(v) <= 1e9f; }),
-          "the look-up table's curves must be finite");
-  return curves;
 }
 
 }  // namespace turbocam

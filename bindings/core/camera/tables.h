@@ -13,6 +13,11 @@ inline bool has_own_curve(const turbocam_capture& capture) {
   return capture.roll_off && !capture.tone;
 }
 
+// The space that the picture is finished in. A look-up table expects sRGB, and is converted after.
+inline turbocam_space working_space(const turbocam_capture& capture) {
+  return capture.lut ? TURBOCAM_SRGB : capture.space;
+}
+
 // The `matrix` of kernels/camera/finish.py, from one on light. `flare` is subtracted before it.
 Buffer<float, 2> on_squares(const Matrix& matrix, const Curve& curve, float factor,
                             float flare = 0);
@@ -26,6 +31,7 @@ class ToneTable {
   std::vector<float> points_;
   bool own_curve_ = false;
   float contrast_ = 1;
+  turbocam_space space_ = TURBOCAM_SRGB;
   Buffer<void, 1> table_;
 };
 
@@ -43,10 +49,6 @@ class HueTable {
   std::vector<float> key_;
   Buffer<float, 2> table_;
 };
-
-// The capture's `lut` in the kernels' form. Empty if it has none.
-Buffer<float, 2> lut_of(const turbocam_capture& capture);
-Buffer<float, 2> lut_curves_of(const turbocam_capture& capture);
 
 struct Tables {
   ToneTable tones;

@@ -9,6 +9,8 @@ namespace turbocam {
 
 class Warp {
  public:
+  static constexpr int kApron = 24;  // for for_each_tile: it makes tiles large, since they overlap
+
   // `numbers` are turbocam_capture's. `level` is that of the pyramid on which it works.
   Warp(const float* numbers, const Sensor& sensor, int level = 0);
 

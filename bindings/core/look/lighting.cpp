@@ -96,7 +96,8 @@ float lift_for(float typical, float wanted, float white, float gentleness) {
 }  // namespace
 
 void Lighting::steady(const Lighting& last, float steadiness) {
-  for (auto factor : {&Lighting::exposure, &Lighting::lift, &Lighting::white})
+  for (auto factor :
+       {&Lighting::exposure, &Lighting::lift, &Lighting::white, &Lighting::highlights})
     this->*factor *= power(last.*factor / this->*factor, steadiness);
   for (auto amount : {&Lighting::flare, &Lighting::gentleness})
     this->*amount += steadiness * (last.*amount - this->*amount);
@@ -106,6 +107,7 @@ Lighting choose_lighting(const Scene& measured, const Sensor& sensor,
                          const turbocam_capture& capture) {
   const float given = std::max(capture.exposure, 1e-6f), allowed = most_gain(sensor, capture);
   Lighting lighting{0, given};
+  lighting.highlights = measured.highlights;
   if (capture.local_tone && capture.gain_table) return lighting;
 
   const float flare = flare_in(measured), isolation = isolation_of(measured);

@@ -16,6 +16,8 @@ struct Lighting {
   // less, and leaves highlights more of their contrast.
   float gentleness = 0;
 
+  float highlights = 1;  // of the scene, for a screen that has room for them
+
   // Moves most of the way back to the last frame's.
   void steady(const Lighting& last, float steadiness);
 };

@@ -58,6 +58,7 @@ LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
   gain.constant = (1 - by_root * black / span - by_light * offset / white) / lighting.lift;
   gain.by_base = by_root / span / lighting.lift;
   gain.by_square = by_light / (square * white) / lighting.lift;
+  gain.pitch = 1 / (capture.scale * (1 << kLevel));
   gain.least = 1 / lighting.lift;
   gain.most = std::max((blown_light(sensor) - lighting.flare) * lighting.exposure, 1.f);
   return gain;
@@ -69,11 +70,18 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
            const Pyramid* pyramid)
     : flare(lighting.flare),
       exposure(lighting.exposure * power_of_two(capture.brightness)),
-      grading(saturating(capture.saturation * (has_own_curve(capture) ? kSaturation : 1))),
+      grading(times(from_srgb(working_space(capture)),
+                    saturating(capture.saturation * (has_own_curve(capture) ? kSaturation : 1)))),
       renders(capture.local_tone || capture.roll_off),
+      curve_(sensor.curve),
+      blown_(blown_light(sensor)),
+      highlights_(lighting.highlights),
       sharpness_(capture.sharpness),
       grain_(fixed(kGrain * sensor.curve.scale / std::sqrt(exposure * lighting.lift), 0)),
       geometry_(sensor.geometry) {
+  for (int* length :
+       {&geometry_.origin_x, &geometry_.origin_y, &geometry_.frame.width, &geometry_.frame.height})
+    *length = static_cast<int>(std::ceil(*length * double{capture.scale}));
   local.bases.fill(0);
   if (capture.local_tone && capture.gain_table) {
     set_gain_table(capture, sensor.curve);
@@ -83,10 +91,7 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
 
   // What the sensor has clipped comes out white, unless the exposure is turned down.
   const Curve& curve = sensor.curve;
-  const float root = curve.scale * std::sqrt(blown_light(sensor) + curve.offset);
-  const float divisor = local.constant + root * (local.by_base + root * local.by_square);
-  const float blown =
-      (blown_light(sensor) - flare) * exposure / std::clamp(divisor, local.least, local.most);
+  const float blown = (blown_ - flare) * exposure * local_gain_at(blown_);
   const float end = std::clamp(0.99f * blown, 1.f, kEnd);
   const float knee = has_gain_table() ? kKneeOverGainTables : kKnee;
   constexpr float kTop = ToneTable::kEntries - 1;
@@ -95,6 +100,34 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
   if (!capture.roll_off) return;
   shoulder.bend = (1 / (1 - knee) - 1 / (end - knee)) / kTop;
   shoulder.purest = kPurest;
+}
+
+float Look::local_gain_at(float light) const {
+  const float root = curve_.scale * std::sqrt(light + curve_.offset);
+  return 1 / std::clamp(local.constant + root * (local.by_base + root * local.by_square),
+                        local.least, local.most);
+}
+
+// Highlights stay true to the mid-tones, which the local tone has lifted, as far as there is room.
+Headroom Look::headroom(float most_stops) const {
+  constexpr float kLeastPeak = 1.4f;
+  float middle = kKnee / exposure;  // the light that the local gain brings to the knee
+  for (int round = 0; round < 8; ++round) middle = kKnee / (exposure * local_gain_at(middle));
+  const float room = power_of_two(most_stops);
+  const float gain =
+      std::max(std::min(local_gain_at(middle), room / (highlights_ * exposure)), 1.f);
+  return {gain, std::min(std::max(blown_ * exposure * gain, kLeastPeak), room)};
+}
+
+void Look::write_gain_map(Planes yuv, bool corrected, Buffer<float, 3>& correction,
+                          const Headroom& headroom, Buffer<void, 2> out) const {
+  constexpr float kTop = ToneTable::kEntries - 1;
+  const LocalGain& g = local;
+  check(kernel::gain_map(yuv, corrected, correction, g.bases, g.pitch, g.constant, g.by_base,
+                         g.by_square, g.least, g.most, shoulder.knee, shoulder.bend,
+                         kTop * exposure / (curve_.scale * curve_.scale),
+                         kTop * exposure * (curve_.offset + flare), headroom.kept_gain,
+                         kTop * headroom.peak, 255 / log_two(headroom.peak), out));
 }
 
 void Look::set_gain_table(const turbocam_capture& capture, const Curve& curve) {

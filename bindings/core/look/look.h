@@ -9,6 +9,7 @@ namespace turbocam {
 // The inputs of kernels/look/render.py, which describes them.
 struct LocalGain {
   mutable Buffer<float, 3> bases{1, 1, 2};
+  float pitch = 1;
   float constant = 1, by_base = 0, by_square = 0;
   float least = 1, most = 1;
 };
@@ -17,6 +18,12 @@ struct Shoulder {
   float knee, bend;
   float purest;
   float paling;
+};
+
+// On a screen that is brighter than paper; see kernels/look/gain_map.py.
+struct Headroom {
+  float kept_gain;
+  float peak;  // times white
 };
 
 class Look {
@@ -40,12 +47,19 @@ class Look {
 
   void sharpen(const Luma& luma, bool denoised) const;
 
+  Headroom headroom(float most_stops) const;
+  void write_gain_map(Planes yuv, bool corrected, Buffer<float, 3>& correction,
+                      const Headroom& headroom, Buffer<void, 2> out) const;
+
  private:
+  float local_gain_at(float light) const;
   void set_gain_table(const turbocam_capture& capture, const Curve& curve);
 
+  Curve curve_;
+  float blown_, highlights_;  // light before exposure
   float sharpness_;
   int16_t grain_;
-  Geometry geometry_;
+  Geometry geometry_;  // at the size that comes out
   mutable Buffer<float, 3> gain_table_;
   mutable Buffer<float, 2> to_prophoto_;
   mutable std::array<float, 5> weights_;

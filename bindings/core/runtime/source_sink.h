@@ -49,6 +49,11 @@ class Sink {
   // Takes a tile of for_each_tile, and drops what lies outside the picture.
   virtual void write(Planes yuv) const = 0;
 
+  // A sink that wants no more than half the size is given that by a method that has it, and no
+  // tiles.
+  virtual bool wants_half() const { return false; }
+  virtual void fill_from_half(const Planes&, Size) const {}
+
   // For the partner of a subsampled Source: luma, and YUV at half size.
   virtual void write_subsampled(Planes, Planes) const { require(false, "the output is not 4:2:0"); }
 };

@@ -97,6 +97,7 @@ Tile Turbo::finish(const Planes& noisy, const Planes& precision, const Sink* sin
 }
 
 void Turbo::run(const Source& source, const Sink& sink) const {
+  if (sink.wants_half()) return sink.fill_from_half(half_.clean, half_.size);
   if (!source.subsampled()) {
     return sink.fill(source.size(), kApron, [&](const Rect& core) {
       const Tile noisy = source.read(core.grown(kApron));

@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from .._camera import light
 from .._camera.capture import Capture
+from .._camera.spaces import space_named
 from .._camera.tone import Tone
 from .._files import cube
 from .._files.raw.reader import read_raw
+from .._frame.gain_map import GainMap
 from .._frame.raw_frame import RawFrame, above_white, overridden
 from .._look.settings import capture_with_look, controls, name_of
 from .._noise.estimate import estimate_noise
@@ -71,6 +73,8 @@ class Development:
         saturation: float = 1.0,
         temperature: float | None = None,
         tint: float = 0.0,
+        scale: float = 1.0,
+        space: str = "srgb",
         estimated: bool = False,
     ) -> None:
         """`estimated`: the frame's noise is from `estimate_noise`, and so may be too low if it is correlated."""
@@ -99,11 +103,17 @@ class Development:
             frame, estimated = replace(frame, noise=estimate_noise(frame)), True
 
         mosaic = last < STAGES.index("demosaic") and frame.pattern != "RGB"
-        capture = capture_with_look(frame, tone, exposure, sharpness, off, upright and not mosaic)
+        scale, space = checks.number("scale", scale, 1e-6, 1), space_named(space)
+        if mosaic and scale < 1:
+            raise TurbocamError("a mosaic cannot be scaled: stop no earlier than the demosaic")
+        if "matrix" in off and space != "srgb":
+            raise TurbocamError("without the stage `matrix`, the colours are the camera's and have no space")
+        capture = capture_with_look(frame, tone, exposure, sharpness, off, upright and not mosaic, space)
         table = None if lut is None else cube.table_of(lut)
         self.capture: Capture = replace(
             capture,
             **controls(brightness, contrast, saturation, off),
+            scale=scale,
             correlated_noise=estimated or (frame.pattern == "RGB" and frame.noise_map is None),
             lut=table.table if table else None,
             lut_curves=table.curves if table else None,
@@ -116,6 +126,15 @@ class Development:
         out = output(out, self.shape, self.dtype)
         context.develop(self.raw, self.capture, self.denoiser, out)
         return out
+
+    def run_hdr(self, context: Engine, headroom: float) -> tuple[NDArray[Any], GainMap]:
+        if not self.capture.roll_off:
+            raise TurbocamError(
+                'a gain map gives back what the default look took, and needs tone="auto" to the last stage'
+            )
+        out, gains = output(None, self.shape, self.dtype), output(None, self.shape[:2], np.dtype(np.uint8))
+        headroom = checks.number("headroom", headroom, 0.5, 6)
+        return out, GainMap(gains, context.develop_hdr(self.raw, self.capture, self.denoiser, out, gains, headroom))
 
     def look(self, context: Engine) -> dict[str, float]:
         """The fields of turbocam_look."""
@@ -145,8 +164,10 @@ def develop(
     saturation: float = 1.0,
     temperature: float | None = None,
     tint: float = 0.0,
+    scale: float = 1.0,
+    space: str = "srgb",
 ) -> NDArray[Any]:
-    """Develop a raw frame into an sRGB picture: (height, width, 3), cropped and upright.
+    """Develop a raw frame into a picture: (height, width, 3), cropped and upright.
 
     Args:
         frame: a RawFrame, or anything that `read_raw` opens with no further arguments.
@@ -171,6 +192,8 @@ def develop(
         saturation: 0 to 4. 0 is grey.
         temperature: of the light to balance for, in kelvin. More makes the picture warmer.
         tint: -150 to 150, from green to magenta. Without a temperature, it starts from the frame's own light.
+        scale: above 0, at most 1. The sides are rounded.
+        space: "srgb", "display-p3", "adobe-rgb" or "prophoto". Tell `write_picture` the same.
 
     >>> grey = RawFrame(np.full((4, 6), 18, np.uint8), "RGGB", white=100, noise=(1e-4, 0))
     >>> develop(grey, tone="srgb")[0, 0].tolist()
@@ -195,8 +218,27 @@ def develop(
         saturation=saturation,
         temperature=temperature,
         tint=tint,
+        scale=scale,
+        space=space,
     )
     return job.run(_native.Context())
+
+
+def develop_hdr(
+    frame: RawFrame | Source,
+    *,
+    headroom: float = 3.0,
+    denoise: str | Method = "turbo",
+    strength: float = 1.0,
+    **options: Any,
+) -> tuple[NDArray[Any], GainMap]:
+    """The picture that `develop` gives, and a gain map for screens that are brighter than paper.
+
+    Args:
+        headroom: the most stops above white, 0.5 to 6.
+        options: the other keywords of `develop`.
+    """
+    return Development(as_frame(frame), denoiser_of(denoise, strength), **options).run_hdr(_native.Context(), headroom)
 
 
 def set_threads(count: int | None) -> None:

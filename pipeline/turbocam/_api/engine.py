@@ -12,6 +12,17 @@ class Engine(Protocol):
 
     def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None: ...
 
+    def develop_hdr(
+        self,
+        raw: NDArray[Any],
+        capture: Capture,
+        denoiser: dict[str, Any],
+        out: NDArray[Any],
+        gains: NDArray[Any],
+        headroom: float,
+        /,
+    ) -> float: ...
+
     def estimate_noise(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None: ...
 
     def estimate_white_balance(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None: ...

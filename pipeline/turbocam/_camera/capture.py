@@ -42,13 +42,15 @@ class Capture:
     brightness: float = 0
     contrast: float = 1
     saturation: float = 1
+    scale: float = 1
+    space: int = 0
     correlated_noise: bool = False
     lut: NDArray[np.float32] | None = None
     lut_curves: NDArray[np.float32] | None = None
 
     @property
     def upright_shape(self) -> tuple[int, int]:
-        width, height = self.crop[2:]
+        width, height = (max(round(side * self.scale), 1) for side in self.crop[2:])
         return (width, height) if self.orientation >= 5 else (height, width)
 
 

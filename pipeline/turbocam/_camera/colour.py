@@ -68,11 +68,15 @@ def tinted(white: Matrix, tint: float) -> Matrix:
     return _xyz(*_uv(white) + np.array([-along[1], along[0]]) / np.hypot(*along) * tint / _TINTS_PER_UV)
 
 
+def adaptation(white: Matrix, to: Matrix) -> Matrix:
+    """Bradford's, on XYZ."""
+    return _inverse(_BRADFORD) @ np.diag((_BRADFORD @ to) / (_BRADFORD @ white)) @ _BRADFORD
+
+
 def calibration_from(neutral: Matrix, matrix: Matrix, white: Matrix = D65) -> Calibration:
     """The one under which that white gives this neutral and this matrix."""
     forward = SRGB_TO_XYZ_D50 @ matrix
-    to_d50 = _inverse(_BRADFORD) @ np.diag((_BRADFORD @ D50) / (_BRADFORD @ white)) @ _BRADFORD
-    return Calibration(np.diag(neutral) @ _inverse(forward) @ to_d50, temperature(white), forward)
+    return Calibration(np.diag(neutral) @ _inverse(forward) @ adaptation(white, D50), temperature(white), forward)
 
 
 def under(calibrations: Sequence[Calibration], white: Matrix) -> Calibration:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from .._files.picture.writer import LOSSY
 from .._runtime.errors import TurbocamError, about
 from .._runtime.output_file import require_free
 from . import options
@@ -93,7 +94,8 @@ def plan(
     with about(output):
         if not (output.endswith(("/", os.sep)) or target.is_dir()):
             if len(files) == 1 and next(iter(files)) in inputs:
-                options.warn_if_given(["suffix"], "an output whose name gives its format")
+                if target.suffix.lower() != suffix_of(inputs[0]):
+                    options.warn_if_given(["suffix"], "an output whose name gives its format")
                 return [(next(iter(files)), target)]
             if target.suffix:
                 raise click.UsageError(
@@ -109,7 +111,7 @@ def plan(
 
 
 def warn_of_unused_quality(targets: Sequence[Path]) -> None:
-    if not any(target.suffix.lower() in (".jpg", ".jpeg") for target in targets):
+    if not any(target.suffix.lower() in LOSSY for target in targets):
         options.warn_if_given(["quality"], "a format without loss")
 
 

@@ -11,8 +11,10 @@ from .._api.methods import Ala, Method
 from .._files.movie import kinds
 from .._files.picture import reader, writer
 from .._runtime.errors import about
-from . import batch, options, signals
+from . import batch, options, signals, standard_output
 from .console import printable
+
+_KEPT = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".npy")  # in a folder, unless --format says otherwise
 
 
 def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], force: bool) -> None:
@@ -37,14 +39,14 @@ def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], fo
 
 @click.command("denoise")
 @options.inputs
-@options.file_or_folder(".png, .jpg, .tif, .npy or video")
+@options.file_or_folder(".png, .jpg, .tif, .webp, .avif, .jxl, .npy or video")
 @click.option(
     "--format",
     "suffix",
-    type=options.any_case("png", "jpg", "tif", "npy"),
-    help="Of files in a folder.  [default: the input's, or png if that is not written]",
+    type=options.any_case(*options.PICTURES),
+    help="Of files in a folder, or of standard output.  [default: that of a PNG, JPEG, TIFF or .npy; else png]",
 )
-@options.quality("JPEG and video")
+@options.quality("JPEG, WebP, AVIF, JPEG XL and video")
 @click.option(
     "--codec",
     metavar="NAME",
@@ -79,13 +81,15 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
     def suffix_of(path: Path) -> str:
         if kinds.is_video(path):
             return path.suffix if path.suffix.lower() in kinds.CONTAINERS else ".mkv"
-        return f".{suffix}" if suffix else path.suffix if path.suffix.lower() in writer.SUFFIXES else ".png"
+        return f".{suffix}" if suffix else path.suffix if path.suffix.lower() in _KEPT else ".png"
 
-    jobs = batch.plan(inputs, output, [*reader.SUFFIXES, *kinds.SUFFIXES], suffix_of, flags["recursive"])
-    videos = [kinds.is_video(source) for source, _ in jobs]
-    if not any(videos):
-        options.warn_if_given(["codec", "temporal"], "a picture")
-        batch.warn_of_unused_quality([target for _, target in jobs])
-    if all(videos):
-        options.warn_if_given(["suffix"], "a video")
-    return batch.run(jobs, work, force, flags["skip_existing"])
+    standard_output.require_one(output, inputs)
+    with standard_output.or_file(output, suffix) as place:
+        jobs = batch.plan(inputs, place, [*reader.SUFFIXES, *kinds.SUFFIXES], suffix_of, flags["recursive"])
+        videos = [kinds.is_video(source) for source, _ in jobs]
+        if not any(videos):
+            options.warn_if_given(["codec", "temporal"], "a picture")
+            batch.warn_of_unused_quality([target for _, target in jobs])
+        if all(videos):
+            options.warn_if_given(["suffix"], "a video")
+        return batch.run(jobs, work, force, flags["skip_existing"])

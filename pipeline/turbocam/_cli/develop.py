@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from .._api.develop import STAGES, develop
+from .._api.develop import STAGES, develop, develop_hdr
 from .._api.methods import Method, denoiser_of
 from .._files.picture import writer as picture_writer
 from .._files.raw.reader import read_raw
 from .._frame.raw_frame import RawFrame
 from .._runtime.errors import about
-from . import batch, options
+from . import batch, options, standard_output
 
 _CAMERA_SUFFIXES = (
     ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .gpr .iiq .k25 .kdc .mdc .mef .mos .mrw .nef .nrw .orf "
@@ -31,6 +31,8 @@ def _is_dng(target: Path) -> bool:
 
 
 def require_target(target: Path, flags: dict[str, Any]) -> None:
+    if flags["hdr"]:
+        picture_writer.require_jpeg(target)
     if not _is_dng(target):
         picture_writer.require_format(
             target, f"uint{flags['bits']}" if flags.get("until", "tone") == "tone" else "float32"
@@ -56,9 +58,12 @@ def save(
     name: object = None,
 ) -> None:
     """As a picture, developed with `flags`; or as a DNG, whose mosaic is denoised only if `denoising`."""
+    settings, gain_map = {key: value for key, value in flags.items() if key not in ("hdr", "headroom")}, None
     with about(name or target):
-        if not _is_dng(target):
-            picture = develop(frame, denoise=method, **flags)
+        if flags["hdr"]:
+            picture, gain_map = develop_hdr(frame, denoise=method, headroom=flags["headroom"], **settings)
+        elif not _is_dng(target):
+            picture = develop(frame, denoise=method, **settings)
         elif denoising and denoiser_of(method, flags["strength"])["method"]:
             from .._api.denoise import denoise
 
@@ -67,23 +72,26 @@ def save(
         from .._files.dng.writer import write_dng
 
         return write_dng(target, frame, overwrite=force)
-    picture_writer.write_picture(target, picture, frame.metadata, overwrite=force, quality=quality)
+    picture_writer.write_picture(
+        target, picture, frame.metadata, overwrite=force, quality=quality, space=flags["space"], gain_map=gain_map
+    )
 
 
 @click.command("develop")
 @options.inputs
-@options.file_or_folder(".png, .jpg, .tif, .npy or .dng")
+@options.file_or_folder(".png, .jpg, .tif, .webp, .avif, .jxl, .npy or .dng")
 @click.option(
     "--format",
     "suffix",
-    type=options.any_case("png", "jpg", "tif", "npy", "dng"),
-    help="Of files in a folder.  [default: png]",
+    type=options.any_case(*options.PICTURES, "dng"),
+    help="Of files in a folder, or of standard output.  [default: png, or with --hdr jpg]",
 )
 @options.quality()
 @options.force
 @options.folders
 @options.method("--denoise", "--method")
 @options.look
+@options.hdr
 @click.option(
     "--skip",
     multiple=True,
@@ -101,20 +109,22 @@ def save(
 @options.sensor
 @options.threads
 def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bool, **flags: Any) -> int:
-    """Develop raw files, or the raw files in folders, into sRGB pictures.
+    """Develop raw files, or the raw files in folders, into pictures.
 
     An output that ends in .dng gets the undeveloped frame, which turns a sensor dump into a DNG. With
     --denoise, its mosaic is denoised.
     """
     denoising, sensor, method = options.method_given(), options.take_sensor(flags), options.take_method(flags)
     quality, recursive, skip_existing = (flags.pop(name) for name in ("quality", "recursive", "skip_existing"))
-    suffix = suffix or ("png" if flags["until"] == "tone" else "tif")
+    ending = suffix or ("jpg" if flags["hdr"] else "png" if flags["until"] == "tone" else "tif")
 
     def work(source: Path, target: Path) -> None:
         require_target(target, flags)
         settings = flags | {"exposure": sensor.get("exposure")}
         save(read_raw(source, **sensor), target, method, denoising, settings, force, quality, source)
 
-    jobs = batch.plan(inputs, output, raw_suffixes(sensor), lambda _: f".{suffix}", recursive)
-    warn_of_unused([target for _, target in jobs], flags)
-    return batch.run(jobs, work, force, skip_existing)
+    standard_output.require_one(output, inputs)
+    with standard_output.or_file(output, suffix) as place:
+        jobs = batch.plan(inputs, place, raw_suffixes(sensor), lambda _: f".{ending}", recursive)
+        warn_of_unused([target for _, target in jobs], flags)
+        return batch.run(jobs, work, force, skip_existing)

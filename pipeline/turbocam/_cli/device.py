@@ -58,7 +58,7 @@ def run(file: Path, output: Path, force: bool, **flags: Any) -> None:
     frame = read_raw(file, **sensor)
     with _open(flags) as device:
         picture = device.develop(frame, denoise=method, exposure=sensor.get("exposure"), **flags)
-    picture_writer.write_picture(output, picture, frame.metadata, overwrite=force)
+    picture_writer.write_picture(output, picture, frame.metadata, overwrite=force, space=flags["space"])
 
 
 @command.command()

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from .._api.merge import merge
-from . import batch, options
+from . import batch, options, standard_output
 from .console import decoders_silenced
 from .develop import raw_suffixes, require_target, save, warn_of_unused
 
@@ -16,7 +16,10 @@ _MANY = 10  # frames, from which a log shows progress too
 
 @click.command("merge")
 @click.argument("frames", nargs=-1, required=True, type=options.PATH)
-@click.option("-o", "--output", required=True, type=options.PATH, help="A .png, .jpg, .tif, .npy or .dng file.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="A picture or a .dng file; or -, for standard output."
+)
+@click.option("--format", "suffix", type=options.any_case(*options.PICTURES, "dng"), help="Of standard output.")
 @click.option(
     "--reference",
     metavar="N|FILE",
@@ -26,9 +29,12 @@ _MANY = 10  # frames, from which a log shows progress too
 @options.force
 @options.method("--denoise", "--method")
 @options.look
+@options.hdr
 @options.sensor
 @options.threads
-def command(frames: tuple[Path, ...], output: Path, reference: str | None, force: bool, **flags: Any) -> None:
+def command(
+    frames: tuple[Path, ...], output: str, suffix: str | None, reference: str | None, force: bool, **flags: Any
+) -> None:
     """Align 2 to 100 raw frames of one scene, merge them, and develop the result.
 
     They may be a burst, or a bracket of exposures up to 8 stops apart.
@@ -38,14 +44,17 @@ def command(frames: tuple[Path, ...], output: Path, reference: str | None, force
     """
     denoising, sensor, method = options.method_given(), options.take_sensor(flags), options.take_method(flags)
     files, quality = batch.expand(frames, raw_suffixes(sensor)), flags.pop("quality")
-    batch.require_outputs([output], files, force)
-    require_target(output, flags)
-    warn_of_unused([output], flags)
-    with decoders_silenced():
-        merged = merge(
-            files, _number_of(reference, files), progress=sys.stderr.isatty() or len(files) > _MANY, **sensor
-        )
-    save(merged, output, method, denoising, flags | {"exposure": sensor.get("exposure")}, force, quality)
+    if output != "-":
+        options.warn_if_given(["suffix"], "an output whose name gives its format")
+    with standard_output.or_file(output, suffix) as place:
+        batch.require_outputs([target := Path(place)], files, force)
+        require_target(target, flags)
+        warn_of_unused([target], flags)
+        with decoders_silenced():
+            merged = merge(
+                files, _number_of(reference, files), progress=sys.stderr.isatty() or len(files) > _MANY, **sensor
+            )
+        save(merged, target, method, denoising, flags | {"exposure": sensor.get("exposure")}, force, quality)
 
 
 def _number_of(reference: str | None, files: list[Path]) -> int | None:

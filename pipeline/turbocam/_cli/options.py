@@ -8,6 +8,7 @@ import click
 
 from .._api.develop import set_threads
 from .._api.methods import METHODS, Method
+from .._camera.spaces import SPACES
 from .._camera.tone import NAMED
 from .._files import cube
 from .._files.raw import profile
@@ -90,8 +91,15 @@ controls = together(
     click.option("--temperature", type=float, help="Of the light, in kelvin. More makes the picture warmer."),
     click.option("--tint", default=0.0, show_default=True, help="-150 to 150, from green to magenta."),
     click.option("--sharpness", default=1.0, show_default=True, help="Of the auto look, 0 to 4."),
+    click.option("--scale", default=1.0, show_default=True, help="Of the picture's sides: above 0, at most 1."),
+    click.option("--space", type=any_case(*SPACES), default="srgb", show_default=True, help="The colour space."),
 )
-CONTROLS = ("brightness", "contrast", "saturation", "temperature", "tint", "sharpness")
+CONTROLS = ("brightness", "contrast", "saturation", "temperature", "tint", "sharpness", "scale", "space")
+hdr = together(
+    click.option("--hdr", is_flag=True, help="Write Ultra HDR: a JPEG with a gain map for bright screens."),
+    click.option("--headroom", default=3.0, show_default=True, help="With --hdr, the most stops above white."),
+)
+PICTURES = ("png", "jpg", "tif", "webp", "avif", "jxl", "npy")
 look = together(
     click.option(
         "--tone", type=any_case(*NAMED), default="auto", show_default=True, help="A phone's look, or one curve."
@@ -182,6 +190,8 @@ def warn_if_given(names: Iterable[str], to_what: str) -> None:
 
 
 def warn_of_unused_look(flags: dict[str, Any]) -> None:
+    if not flags.get("hdr", True):
+        warn_if_given(["headroom"], "a picture without --hdr")
     if flags["tone"] != "auto":
         warn_if_given(["sharpness"], f"--tone {flags['tone']}")
 
@@ -200,10 +210,16 @@ def take_method(flags: dict[str, Any]) -> Method:
 
 
 def file_or_folder(kinds: str) -> Decorator:
-    return click.option("-o", "--output", required=True, metavar="FILE|DIR/", help=f"A {kinds} file, or a folder.")
+    return click.option(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE|DIR/",
+        help=f"A {kinds} file; a folder; or -, for standard output.",
+    )
 
 
-def quality(of: str = "JPEG") -> Decorator:
+def quality(of: str = "JPEG, WebP, AVIF and JPEG XL") -> Decorator:
     return click.option(
         "--quality", type=click.IntRange(1, 100), default=95, show_default=True, help=f"Of {of} output."
     )

@@ -5,9 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .._camera import auto
 from .._camera.capture import Capture, capture_of
-from .._camera.tone import NAMED, Tone, phone
+from .._camera.spaces import SPACES
+from .._camera.tone import NAMED, Tone, from_srgb, phone
 from .._frame.raw_frame import RawFrame
 from .._runtime import checks
 
@@ -28,7 +31,13 @@ def _stops(frame: RawFrame, exposure: float | None, name: str | None) -> float:
 
 
 def capture_with_look(
-    frame: RawFrame, tone: Tone, exposure: float | None, sharpness: float, off: Collection[str], upright: bool
+    frame: RawFrame,
+    tone: Tone,
+    exposure: float | None,
+    sharpness: float,
+    off: Collection[str],
+    upright: bool,
+    space: str,
 ) -> Capture:
     name, sharpness = name_of(tone), checks.number("sharpness", sharpness, 0, 4)
     stops = _stops(frame, exposure, name)
@@ -36,6 +45,17 @@ def capture_with_look(
         under = min(stops, _MOST_UNDER_SHOULDER)
         tone, stops = partial(phone, stops=under), stops - under
     capture = capture_of(frame, tone=tone, stops=stops, off=off, upright=upright)
+    capture = replace(capture, space=list(SPACES).index(space))
+    if (
+        name == "phone"
+        and "tone" not in off
+        and capture.tone is not None
+        and SPACES[space].curve != SPACES["srgb"].curve
+    ):
+        light, values = capture.tone.T  # this curve is meant for the eye, and so follows the space's encoding
+        capture = replace(
+            capture, tone=np.column_stack([light, SPACES[space].encoded(from_srgb(values))]).astype(np.float32)
+        )
     if name != "auto":
         return capture
     return replace(

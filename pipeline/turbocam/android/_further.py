@@ -68,6 +68,10 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
             host.merge_finish(*outputs)
         return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), turbo).run(engine)
 
+    def with_gain_map(engine: Engine) -> NDArray[Any]:
+        picture, gains = Development(frame, turbo, space="display-p3").run_hdr(engine, 3)
+        return np.dstack([picture, gains.pixels])
+
     def temporal(engine: Engine) -> NDArray[Any]:
         green = Development(frame, denoiser_of("off"), tone="srgb", bits=16).run(_native.Context())[..., 1]
         layout = layout_of(green.shape[::-1], "p010", None)
@@ -92,6 +96,9 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         "estimates": estimate,
         "look": lambda engine: np.array([list(graded.look(engine).values())], np.float32).view(np.uint8),
         "controls": graded.run,
+        "smaller": Development(mapped, turbo, scale=0.7, space="prophoto", lut=lut).run,
+        "half_size": Development(mapped, turbo, scale=0.4, space="adobe-rgb").run,
+        "gain_map": with_gain_map,
         "faint_frame": Development(faint, turbo, exposure=6).run,
         "deep_picture": deep,
         "merge": merge,

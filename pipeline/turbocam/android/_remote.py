@@ -87,6 +87,20 @@ class Remote:
     def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("develop", raw, vars(capture) | denoiser, out)
 
+    def develop_hdr(
+        self,
+        raw: NDArray[Any],
+        capture: Capture,
+        denoiser: dict[str, Any],
+        out: NDArray[Any],
+        gains: NDArray[Any],
+        headroom: float,
+        /,
+    ) -> float:
+        ratio = np.empty((1, 1), np.float32)
+        self._call("develop_hdr", raw, vars(capture) | denoiser | {"headroom": headroom}, out, map=gains, ratio=ratio)
+        return float(ratio.item())
+
     def estimate_noise(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
         self._call("estimate_noise", raw, vars(capture), out)
 

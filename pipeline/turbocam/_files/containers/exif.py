@@ -11,6 +11,7 @@ from .directory import Entries, Kind
 from .tags import Tag, Tags
 
 _DATE = "%Y:%m:%d %H:%M:%S"
+_UNCALIBRATED = 65535  # the colour space is that of the ICC profile
 _SIXTIETHS = np.array([1, 1 / 60, 1 / 3600])
 
 
@@ -65,7 +66,7 @@ def _sixtieths(degrees: float) -> list[float]:
     return [*divmod(minutes, 60), seconds]
 
 
-def entries_of(shot: Metadata, srgb: bool = False) -> Entries:
+def entries_of(shot: Metadata, space: str | None = None) -> Entries:
     """A first directory, with its EXIF and GPS directories."""
     date = shot.date and shot.date.strftime(_DATE)
     exif: Entries = {
@@ -76,7 +77,7 @@ def entries_of(shot: Metadata, srgb: bool = False) -> Entries:
         Tag.DateTimeOriginal: (Kind.TEXT, date),
         Tag.OffsetTimeOriginal: (Kind.TEXT, shot.time_zone),
         Tag.FocalLength: (Kind.RATIONAL, shot.focal_length),
-        Tag.ColorSpace: (Kind.SHORT, 1 if srgb else None),
+        Tag.ColorSpace: (Kind.SHORT, space and (1 if space == "srgb" else _UNCALIBRATED)),
         Tag.LensModel: (Kind.TEXT, shot.lens),
     }
     gps: Entries | None = None

@@ -3,6 +3,10 @@
 import io
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..._frame.metadata import Metadata
 from ..containers import directory, exif
@@ -41,8 +45,14 @@ class Extras:
         return [part for part in self.own if part.format == format]
 
 
-def of_shot(metadata: Metadata, srgb: bool) -> Extras:
-    return Extras(directory.pack(exif.entries_of(metadata, srgb=True)), srgb=srgb)
+def of_shot(metadata: Metadata, space: str, colour: bool, linear: bool) -> Extras:
+    """Grey pictures get no profile, and linear ones only if their space is not sRGB."""
+    exif_data = directory.pack(exif.entries_of(metadata, space))
+    if space == "srgb" or not colour:
+        return Extras(exif_data, srgb=colour and not linear)
+    from .icc import profile_of
+
+    return Extras(exif_data, profile_of(space, linear))
 
 
 def shot_of(extras: Extras) -> Metadata:
@@ -56,6 +66,14 @@ def shot_of(extras: Extras) -> Metadata:
         if code in set(Tag) and kind != Kind.DIRECTORY
     }
     return exif.metadata_of(Tags(values))
+
+
+def upright(pixels: NDArray[Any], exif_data: bytes) -> NDArray[Any]:
+    (orientation,) = directory.numbers(directory.read(io.BytesIO(exif_data)), Tag.Orientation)[:1].tolist() or [1]
+    turned = pixels.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else pixels
+    return np.ascontiguousarray(
+        turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
+    )
 
 
 def upright_exif(data: bytes) -> bytes:

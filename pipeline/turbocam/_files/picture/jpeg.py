@@ -18,7 +18,7 @@ _APP0, _APP1, _APP2, _APP11, _APP13, _APP14, _COMMENT = (
 )
 _EXIF, _XMP, _ICC, _MPF = b"Exif\0\0", b"http://ns.adobe.com/xap/1.0/\0", b"ICC_PROFILE\0", b"MPF\0"
 _JFIF, _PHOTOSHOP = b"JFIF\0", b"Photoshop 3.0\0"
-_TRAILER = b""  # the code of what follows the end marker
+TRAILER = b""  # the code of what follows the end marker
 _NAMES = {_APP1: "extended XMP", _APP13: "Photoshop's resources", _COMMENT: "the JPEG comment"}
 _STRIP_PIXELS = 1 << 19
 _FILLER = b"".join(b"\x55\xaa" * 64 + bytes([255, 0xD0 + n]) for n in range(8))
@@ -87,7 +87,7 @@ def read(file: File) -> tuple[NDArray[Any], Extras]:
                         Own("jpeg", _NAMES.get(marker, f"the APP{marker[1] - 224} segment"), marker, body)
                     )
         if data[end:].strip(b"\0\xff"):
-            extras.own.append(Own("jpeg", "the attached gain map, depth map or video", _TRAILER, data[end:]))
+            extras.own.append(Own("jpeg", "the attached gain map, depth map or video", TRAILER, data[end:]))
         return pixels, extras
 
 
@@ -105,7 +105,7 @@ def _segments(extras: Extras) -> list[tuple[bytes, bytes]]:
             _PHOTOSHOP,
             b"" if not extras.iptc or any(part.code == _APP13 for part in own) else as_resources(extras.iptc),
         ),
-        *((part.code, b"", part.data) for part in own if part.code != _TRAILER),
+        *((part.code, b"", part.data) for part in own if part.code != TRAILER),
     ]
     return [(marker, mark + data) for marker, mark, data in wanted if data]
 
@@ -148,4 +148,4 @@ def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int)
         indexing = marker == _APP2 and data.startswith(_MPF)
         position += stream.write(segment(marker, moved_index(data, end - (position + 4), end) if indexing else data))
     stream.writelines(body)
-    stream.writelines(part.data for part in extras.of("jpeg") if part.code == _TRAILER)
+    stream.writelines(part.data for part in extras.of("jpeg") if part.code == TRAILER)

@@ -1,15 +1,19 @@
 """JPEG XL files."""
 
-from typing import Any
+import io
+import os
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._camera.spaces import SPACES
 from ..._runtime import checks
 from ..._runtime.input_file import File, decoding
-from ..containers.boxes import boxes
-from .extras import Extras, upright_exif, with_colour_codes
-from .jpeg_xl_header import header_of
+from ..containers.boxes import box, boxes
+from .extras import Extras, upright, upright_exif, with_colour_codes
+from .icc import profile_of
+from .jpeg_xl_header import header_of, with_space
 
 BARE, BOXED = b"\xff\x0a", b"\0\0\0\x0cJXL \r\n\x87\n"
 
@@ -20,8 +24,8 @@ def _parts(file: File) -> dict[bytes, bytes]:
 
     data = file.read()
     parts: dict[bytes, bytes] = {}
-    for box in boxes(file.stream) if data.startswith(BOXED) else ():
-        kind, body = box.kind, data[box.start : box.end]
+    for part in boxes(file.stream) if data.startswith(BOXED) else ():
+        kind, body = part.kind, data[part.start : part.end]
         if kind == b"brob" and body[:4] in (b"Exif", b"xml "):
             kind, body = body[:4], bytes(brotli_decode(body[4:]))
         parts.setdefault(*((b"jxlc", body[4:]) if kind == b"jxlp" else (kind, body)))
@@ -41,6 +45,8 @@ def read(file: File) -> tuple[NDArray[Any], Extras]:
             pixels = np.rint(pixels * (np.iinfo(pixels.dtype).max / (2**header.bits - 1))).astype(pixels.dtype)
         exif = parts.get(b"Exif", b"")
         extras = Extras(upright_exif(exif[4 + int.from_bytes(exif[:4]) :]), xmp=parts.get(b"xml ", b""))
+    if header.codes == (12, 13):
+        extras.icc = profile_of("display-p3")
     if header.animated:
         file.warn("only the first of its animation frames is read")
     if header.codes is None:
@@ -48,3 +54,32 @@ def read(file: File) -> tuple[NDArray[Any], Extras]:
     if b"jhgm" in parts:
         file.warn("its gain map is dropped")
     return pixels.astype(np.float32) if pixels.dtype == np.float16 else pixels, with_colour_codes(extras, header.codes)
+
+
+def space_of(extras: Extras) -> str | None:
+    """The encoder takes no ICC profile, but a few can be said by their numbers. None for any other."""
+    text = extras.icc.replace(b"\0", b"")  # its names may be in UTF-16
+    if not text or b"sRGB" in text:
+        return "srgb"
+    named = "display-p3" if b"Display P3" in text and b"linear" not in text else None
+    return next((name for name in SPACES if extras.icc == profile_of(name)), named)
+
+
+def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
+    """The encoder would take a wide space for sRGB, and 16 bits for linear light, which only lossless coding leaves alone."""
+    from imagecodecs import jpegxl_encode
+
+    grey = pixels.shape[2:] < (3,)
+    space = "srgb" if grey else space_of(extras) or "srgb"
+    marked = space != "srgb" or pixels.dtype != np.uint8
+    how: dict[str, Any] = {"lossless": True} if marked or quality == 100 else {"level": quality, "lossless": False}
+    data = bytes(jpegxl_encode(upright(pixels, extras.exif), effort=3, planar=False, numthreads=os.cpu_count(), **how))
+    level = b""
+    if data.startswith(BOXED):  # as for 16 bits without loss, which need a higher level
+        parts = [(part.kind, data[part.start : part.end]) for part in boxes(io.BytesIO(data))]
+        level = b"".join(box(kind, body) for kind, body in parts if kind == b"jxll")
+        data = b"".join(body[4 * (kind == b"jxlp") :] for kind, body in parts if kind in (b"jxlc", b"jxlp"))
+    stream.write(BOXED + box(b"ftyp", b"jxl \0\0\0\0jxl ") + level)
+    stream.write(box(b"Exif", bytes(4), upright_exif(extras.exif)) * bool(extras.exif))
+    stream.write(box(b"xml ", extras.xmp) * bool(extras.xmp))
+    stream.write(box(b"jxlc", with_space(data, space, grey) if marked else data))

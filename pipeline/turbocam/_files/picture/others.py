@@ -1,11 +1,12 @@
-"""Formats that are read but not written: HEIC, AVIF, WebP and BMP."""
+"""Formats that libraries handle whole: AVIF and WebP, and for reading only, HEIC and BMP."""
 
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._runtime import checks
+from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
 from ..containers.boxes import boxes
 from .extras import Extras, with_colour_codes
@@ -67,3 +68,21 @@ def read_by_pillow(file: File) -> tuple[NDArray[Any], Extras]:
         checks.frame_size(*image.size)
         image.load()
         return checks.samples("the picture", image), _extras(image.info, getattr(image, "n_frames", 1), file)
+
+
+def _save(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, format: str, longest: int, **options: Any) -> None:
+    from PIL import Image
+
+    if max(pixels.shape[:2]) > longest:
+        raise TurbocamError(f"{format} holds at most {longest} pixels a side; write PNG, TIFF or JPEG XL")
+    image = Image.fromarray(pixels).convert("RGBA" if pixels.shape[2:] in ((2,), (4,)) else "RGB")
+    profile = extras.profile() if extras.icc[16:20] != b"GRAY" else b""
+    image.save(stream, format, icc_profile=profile, exif=extras.exif, xmp=extras.xmp, **options)
+
+
+def write_webp(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
+    _save(stream, pixels, extras, "WEBP", 16383, quality=quality, lossless=quality == 100, method=2, exact=True)
+
+
+def write_avif(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
+    _save(stream, pixels, extras, "AVIF", 32768, quality=quality, subsampling="4:4:4", speed=8)

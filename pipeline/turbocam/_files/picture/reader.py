@@ -1,19 +1,17 @@
 """Reading finished pictures, with all that goes back into the result."""
 
-import io
 import re
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import JPEG_MAGIC, PNG_MAGIC, TIFF_MAGIC, File, Source, opened
-from ..containers import arrays, directory
-from ..containers.tags import Tag
+from ..containers import arrays
 from . import jpeg, jpeg_xl, others, png, tiff
 from .extras import Extras
+from .extras import upright as turned_upright
 
 Reader = Callable[[File], tuple[NDArray[Any], Extras]]
 
@@ -74,10 +72,4 @@ def read_picture(source: Source, *, upright: bool = True) -> NDArray[Any]:
         (height, width), or with 2 to 4 channels last, at the file's own depth and in its own colour space.
     """
     pixels, extras = load(source)
-    (orientation,) = directory.numbers(directory.read(io.BytesIO(extras.exif)), Tag.Orientation)[:1].tolist() or [1]
-    if not upright or orientation == 1:
-        return pixels
-    turned = pixels.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else pixels
-    return np.ascontiguousarray(
-        turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
-    )
+    return turned_upright(pixels, extras.exif) if upright else pixels

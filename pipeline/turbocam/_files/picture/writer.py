@@ -1,4 +1,4 @@
-"""Writing finished pictures as PNG, JPEG, TIFF or .npy."""
+"""Writing finished pictures as PNG, JPEG, TIFF, WebP, AVIF, JPEG XL or .npy."""
 
 import warnings
 from collections.abc import Callable
@@ -8,11 +8,13 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._camera.spaces import space_named
+from ..._frame.gain_map import GainMap
 from ..._frame.metadata import Metadata
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError, TurbocamWarning, about
 from ..._runtime.output_file import PathLike, whole_file
-from . import jpeg, png, tiff
+from . import jpeg, jpeg_xl, others, png, tiff
 from .extras import PREMULTIPLIED, Extras, of_shot
 
 QUALITY = 95
@@ -23,9 +25,10 @@ class _Format(NamedTuple):
     write: Callable[[IO[bytes], NDArray[Any], Extras, int], None]
     dtypes: tuple[str, ...]
     channels: tuple[int, ...] = (1, 2, 3, 4)
+    deep: bool = True  # else 16 bits are rounded to 8
 
 
-_JPEG = _Format("jpeg", jpeg.write, ("uint8", "uint16"), (1, 3))
+_JPEG = _Format("jpeg", jpeg.write, ("uint8", "uint16"), (1, 3), deep=False)
 _TIFF = _Format("tiff", tiff.write, ("uint8", "uint16", "float32", "float64"))
 _FORMATS = {
     ".png": _Format("png", png.write, ("uint8", "uint16")),
@@ -33,9 +36,12 @@ _FORMATS = {
     ".jpeg": _JPEG,
     ".tif": _TIFF,
     ".tiff": _TIFF,
+    ".webp": _Format("webp", others.write_webp, ("uint8", "uint16"), deep=False),
+    ".avif": _Format("avif", others.write_avif, ("uint8", "uint16"), deep=False),
+    ".jxl": _Format("jxl", jpeg_xl.write, ("uint8", "uint16")),
     ".npy": _Format("npy", lambda stream, pixels, *_: np.save(stream, pixels), (*_TIFF.dtypes, "float16")),
 }
-SUFFIXES = tuple(_FORMATS)
+LOSSY = (".jpg", ".jpeg", ".webp", ".avif", ".jxl")
 
 
 def require_format(path: PathLike, dtype: str, channels: int = 3) -> None:
@@ -50,13 +56,18 @@ def require_format(path: PathLike, dtype: str, channels: int = 3) -> None:
             raise TurbocamError(f"{suffix} cannot hold {channels} channels")
 
 
+def require_jpeg(path: PathLike) -> None:
+    if _FORMATS.get(Path(path).suffix.lower()) is not _JPEG:
+        raise TurbocamError(f"{path}: Ultra HDR is a kind of JPEG; write a .jpg file")
+
+
 def _with_alpha(pixels: NDArray[Any], kind: int, format: _Format) -> NDArray[Any]:
     """Premultiplied colours stay within their alpha, and only TIFF can say that they are premultiplied."""
     if kind != PREMULTIPLIED or pixels.shape[2:] not in ((2,), (4,)) or pixels.dtype.kind == "f":
         return pixels
     alpha = pixels[..., -1:]
     colours = np.minimum(pixels[..., :-1], alpha)
-    if format.name == "png":
+    if format.name != "tiff":
         colours = np.rint(colours * (np.float32(np.iinfo(pixels.dtype).max) / np.maximum(alpha, 1)))
     return np.dstack([colours.astype(pixels.dtype), alpha])
 
@@ -66,6 +77,8 @@ def _lost(path: PathLike, extras: Extras) -> list[str]:
     name = _FORMATS[Path(path).suffix.lower()].name
     common = {"EXIF data": extras.exif, "the colour profile": extras.icc, "XMP": extras.xmp, "IPTC": extras.iptc}
     parts = [part for part, data in common.items() if data and name == "npy"]
+    parts += ["IPTC"] * bool(extras.iptc and name in ("webp", "avif", "jxl"))
+    parts += ["the colour profile"] * (name == "jxl" and not jpeg_xl.space_of(extras))
     return list(dict.fromkeys(parts + [part.name for part in extras.own if part.format != name]))
 
 
@@ -73,7 +86,7 @@ def write(path: PathLike, picture: NDArray[Any], extras: Extras, overwrite: bool
     require_format(path, picture.dtype.name, np.atleast_3d(picture).shape[2])
     format, quality = _FORMATS[Path(path).suffix.lower()], checks.integer("quality", quality, 1, 100)
     pixels = np.ascontiguousarray(picture[..., 0] if picture.shape[2:] == (1,) else picture, picture.dtype.name)
-    if pixels.dtype == np.uint16 and format is _JPEG:
+    if pixels.dtype == np.uint16 and not format.deep:
         pixels = ((pixels.astype(np.uint32) + 128) // 257).astype(np.uint8)
         warnings.warn(
             f"{path}: the picture is rounded to the 8 bits that this format holds", TurbocamWarning, stacklevel=3
@@ -91,17 +104,28 @@ def write_picture(
     *,
     overwrite: bool = False,
     quality: int = QUALITY,
+    space: str = "srgb",
+    gain_map: GainMap | None = None,
 ) -> None:
-    """Save a developed picture, marked as sRGB. The file appears whole or not at all.
+    """Save a developed picture, marked with its colour space. The file appears whole or not at all.
 
     Args:
-        path: ends in .png, .jpg, .tif or .npy, in any letter case.
-        picture: uint8 or uint16. Floats are taken for linear light: they are not marked, and need .tif or .npy.
+        path: ends in .png, .jpg, .tif, .webp, .avif, .jxl or .npy, in any letter case.
+        picture: uint8 or uint16. Floats are taken for linear light, and need .tif or .npy.
         metadata: usually `frame.metadata`; it is stored as EXIF. A .npy file holds the pixels alone.
         overwrite: replace a file that exists.
-        quality: of a JPEG, 1 to 100.
+        quality: of a format with loss, 1 to 100. For WebP and JPEG XL, 100 is lossless.
+        space: the one that the picture was developed in.
+        gain_map: from `develop_hdr`. It makes a .jpg file an Ultra HDR one.
     """
-    pixels = checks.samples("the picture", picture)
-    colour = pixels.dtype.kind != "f" and np.atleast_3d(pixels).shape[2] >= 3
-    bare = Path(path).suffix.lower() == ".npy"
-    write(path, pixels, Extras() if bare else of_shot(metadata or Metadata(), colour), overwrite, quality)
+    pixels, suffix, space = checks.samples("the picture", picture), Path(path).suffix.lower(), space_named(space)
+    colour, linear = np.atleast_3d(pixels).shape[2] >= 3, pixels.dtype.kind == "f"
+    extras = Extras() if suffix == ".npy" else of_shot(metadata or Metadata(), space, colour, linear)
+    if gain_map is not None:
+        from .ultra_hdr import with_gain_map
+
+        require_jpeg(path)
+        if not isinstance(gain_map, GainMap):
+            raise TurbocamError(f"expected a GainMap, not {checks.brief(gain_map)}")
+        extras = with_gain_map(extras, gain_map)
+    write(path, pixels, extras, overwrite, quality)
