@@ -25,7 +25,16 @@ typedef enum turbocam_status {
   TURBOCAM_KERNEL_FAILED = 3
 } turbocam_status;
 
-typedef enum turbocam_type { TURBOCAM_U8 = 0, TURBOCAM_U16 = 1, TURBOCAM_F32 = 2 } turbocam_type;
+typedef enum turbocam_type {
+  TURBOCAM_U8 = 0,
+  TURBOCAM_U16 = 1,
+  TURBOCAM_F32 = 2,
+
+  /* Android's and MIPI's packed rows, for raw frames of one channel. A row holds whole groups: four
+   * samples in five bytes, or two in three. They are unpacked tile by tile. */
+  TURBOCAM_RAW10 = 3,
+  TURBOCAM_RAW12 = 4
+} turbocam_type;
 
 /* Interleaved samples in the machine's byte order, aligned to their size. */
 typedef struct turbocam_image {

@@ -4,6 +4,7 @@
 #include "api/calls.h"
 #include "camera/white_balance.h"
 #include "noise/raw_estimate.h"
+#include "runtime/packed.h"
 #include "video/yuv420.h"
 
 using namespace turbocam;
@@ -17,16 +18,21 @@ struct Span {
   uintptr_t first, end;
 };
 
-Span validate(const turbocam_image* image) {
+Span validate(const turbocam_image* image, bool is_raw = false) {
   require(image && image->data, "an image is missing");
-  require(image->type >= TURBOCAM_U8 && image->type <= TURBOCAM_F32, "unknown sample type");
+  require(image->type >= TURBOCAM_U8 && image->type <= TURBOCAM_RAW12, "unknown sample type");
+  const bool packed = is_packed(image->type);
+  require(!packed || (is_raw && image->channels == 1),
+          "only a raw frame of one channel can be packed");
   require(image->width > 0 && image->height > 0, "an image has no pixels");
   require(image->channels >= 1 && image->channels <= 4, "an image has 1 to 4 channels");
   require(image->width <= kMaxSide && image->height <= kMaxSide &&
               int64_t{image->width} * image->height <= kMaxPixels,
           "an image has at most 536 MP, and 262144 pixels a side");
-  const int bytes = bytes_of(image->type);
-  const int64_t row = int64_t{image->width} * image->channels * bytes, stride = image->row_stride;
+  const int bytes = packed ? 1 : bytes_of(image->type);
+  const int64_t row = packed ? packed_row_bytes(image->type, image->width)
+                             : int64_t{image->width} * image->channels * bytes;
+  const int64_t stride = image->row_stride;
   const auto first = reinterpret_cast<uintptr_t>(image->data);
   require(first % bytes == 0 && stride % bytes == 0, "samples must be aligned to their size");
   require(stride >= row || stride <= -row, "the row stride is shorter than a row");
@@ -35,13 +41,13 @@ Span validate(const turbocam_image* image) {
   return {std::min(first, last), std::max(first, last) + static_cast<uintptr_t>(row)};
 }
 
-void validate(const turbocam_image* in, const turbocam_image* out) {
-  const Span a = validate(in), b = validate(out);
+void validate(const turbocam_image* in, const turbocam_image* out, bool is_raw = false) {
+  const Span a = validate(in, is_raw), b = validate(out);
   require(a.end <= b.first || b.end <= a.first, "the output overlaps the input");
 }
 
 turbocam_capture checked(const turbocam_image* raw, const turbocam_capture* given) {
-  validate(raw);
+  validate(raw, true);
   require(given, "the capture is missing");
   turbocam_capture capture = *given;
   if (capture.pattern == TURBOCAM_NIR) capture.pattern = TURBOCAM_MONO;
@@ -155,7 +161,7 @@ turbocam_status turbocam_develop(turbocam_context* context, const turbocam_image
                                  const turbocam_capture* capture, const turbocam_denoiser* denoiser,
                                  const turbocam_image* out) {
   return guarded(context, [&] {
-    validate(raw, out);
+    validate(raw, out, true);
     require(denoiser, "the denoiser is missing");
     develop(*context, *raw, checked(raw, capture), *denoiser, *out);
   });
@@ -167,7 +173,8 @@ turbocam_status turbocam_develop_hdr(turbocam_context* context, const turbocam_i
                                      turbocam_gain_map* gain_map) {
   return guarded(context, [&] {
     require(denoiser && gain_map, "the denoiser or the gain map is missing");
-    validate(raw, out), validate(raw, &gain_map->image), validate(out, &gain_map->image);
+    validate(raw, out, true), validate(raw, &gain_map->image, true),
+        validate(out, &gain_map->image);
     develop(*context, *raw, checked(raw, capture), *denoiser, *out, gain_map);
   });
 }
@@ -203,7 +210,7 @@ turbocam_status turbocam_merge_begin(turbocam_context* context, const turbocam_i
 turbocam_status turbocam_merge_add(turbocam_context* context, const turbocam_image* raw,
                                    float* agreement) {
   return guarded(context, [&] {
-    validate(raw);
+    validate(raw, true);
     require(context->burst && agreement,
             "no merge has begun, or there is no place for the agreement");
     *agreement = context->burst->add(*raw);

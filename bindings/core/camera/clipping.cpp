@@ -5,6 +5,7 @@
 #include "camera/sensor.h"
 #include "kernels.h"
 #include "runtime/numbers.h"
+#include "runtime/packed.h"
 
 namespace turbocam {
 namespace {
@@ -26,10 +27,11 @@ using Heights = Buffer<uint8_t, 2>;
 
 std::vector<Heights> heights_of(const turbocam_image& raw, const turbocam_capture& capture) {
   const bool rgb = raw.channels == 3;
-  const int period = rgb ? 1 : 2, bytes = bytes_of(raw.type);
+  const int period = rgb ? 1 : 2, bytes = bytes_of(unpacked(raw.type));
   const int columns = raw.width / period / kBlockWidth, pairs = raw.height / period / 2;
   if (columns == 0 || pairs == 0) return {};
   const int step = std::min(1 + pairs / kMostRowsOfBlocks, 8), rows = pairs / step;
+  const int pitch = 2 * step * period;  // of the rows of blocks
   const auto kernel = bytes == 1   ? kernel::plateaus_u8
                       : bytes == 2 ? kernel::plateaus_u16
                                    : kernel::plateaus_f32;
@@ -37,18 +39,29 @@ std::vector<Heights> heights_of(const turbocam_image& raw, const turbocam_captur
   for (int site = 0; site < (rgb ? 3 : 4); ++site) heights.emplace_back(columns, rows);
   parallel_for((rows + kRowsPerTask - 1) / kRowsPerTask, [&](int task) {
     const int first = task * kRowsPerTask, count = std::min(kRowsPerTask, rows - first);
-    for (int site = 0; site < static_cast<int>(heights.size()); ++site) {
-      const auto lines = [&](int second) {
-        const int row = (2 * first * step + second) * period + (rgb ? 0 : site / 2);
-        const halide_dimension_t shape[] = {
-            {0, columns * kBlockWidth, rgb ? 3 : 2},
-            {first, count, static_cast<int>(2 * step * period * raw.row_stride / bytes)}};
-        char* start = static_cast<char*>(raw.data) + row * raw.row_stride;
-        return Buffer<void, 2>(halide_type(raw.type), start + (rgb ? site : site % 2) * bytes, 2,
-                               shape);
-      };
-      check(kernel(lines(0), lines(1), capture.black[site], 1 / range_of(capture),
-                   heights[site].cropped(1, first, count)));
+    // `count` rows of blocks, of which the first is at the top of `part`.
+    const auto measure = [&](const turbocam_image& part, int first, int count) {
+      for (int site = 0; site < static_cast<int>(heights.size()); ++site) {
+        const auto lines = [&](int row) {
+          const halide_dimension_t shape[] = {
+              {0, columns * kBlockWidth, rgb ? 3 : 2},
+              {first, count, static_cast<int>(pitch * part.row_stride / bytes)}};
+          char* start =
+              static_cast<char*>(part.data) + (row + (rgb ? 0 : site / 2)) * part.row_stride;
+          return Buffer<void, 2>(halide_type(part.type), start + (rgb ? site : site % 2) * bytes, 2,
+                                 shape);
+        };
+        check(kernel(lines(0), lines(period), capture.black[site], 1 / range_of(capture),
+                     heights[site].cropped(1, first, count)));
+      }
+    };
+    if (is_packed(raw.type)) {
+      for (int row = first; row < first + count; ++row)
+        measure(Unpacked(raw, {0, row * pitch, raw.width, 2 * period}).image, row, 1);
+    } else {
+      turbocam_image part = raw;
+      part.data = static_cast<char*>(raw.data) + first * pitch * raw.row_stride;
+      measure(part, first, count);
     }
   });
   return heights;

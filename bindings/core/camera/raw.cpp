@@ -2,6 +2,7 @@
 
 #include "camera/faint.h"
 #include "kernels.h"
+#include "runtime/packed.h"
 
 namespace turbocam {
 namespace {
@@ -42,7 +43,7 @@ Tile RawSource::samples(const Rect& rect) const {
   const Rect pixels = rgb ? rect : rect.doubled();
   Window counts(raw_, pixels, sensor_.geometry.origin_x, sensor_.geometry.origin_y);
   patch(counts);
-  Tile found = linearised(counts, raw_.type, sensor_.levels, rect);
+  Tile found = linearised(counts, unpacked(raw_.type), sensor_.levels, rect);
   if (!sensor_.rebuilds || largest_sample(counts) < sensor_.nearly_white) return found;
 
   Pixels<float> zeros(raw_.channels,

@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "runtime/packed.h"
+
 namespace turbocam {
 namespace {
 
@@ -153,6 +155,7 @@ halide_type_t halide_type(turbocam_type type) {
 }
 
 float sample_at(const turbocam_image& image, int x, int y, int channel) {
+  if (is_packed(image.type)) return packed_sample_at(image, x, y);
   const void* row = static_cast<const char*>(image.data) + y * image.row_stride;
   const int i = x * image.channels + channel;
   if (image.type == TURBOCAM_F32) return static_cast<const float*>(row)[i];
@@ -161,6 +164,12 @@ float sample_at(const turbocam_image& image, int x, int y, int channel) {
 }
 
 Window::Window(const turbocam_image& image, const Rect& rect, int origin_x, int origin_y, int gap) {
+  if (is_packed(image.type)) {
+    Unpacked part(image, {rect.x + origin_x, rect.y + origin_y, rect.width, rect.height});
+    *this = Window(part.image, rect, origin_x - part.left, origin_y - part.top);
+    if (!memory_) memory_ = std::move(part.memory);
+    return;
+  }
   const int bytes = bytes_of(image.type), n = image.channels + gap;
   const Rows rows{static_cast<const char*>(image.data),
                   image.row_stride,

@@ -83,6 +83,7 @@ class Pixels : public Buffer<T, 3> {
 };
 
 // A rectangle of a picture. It is a view where it lies inside, and else a mirrored copy.
+// Packed rows are unpacked.
 class Window : public Buffer<void, 3> {
  public:
   // Interleaved pixels. (origin_x, origin_y) is the pixel that has the coordinates (0, 0).
