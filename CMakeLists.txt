@@ -38,5 +38,5 @@ install(TARGETS _native DESTINATION turbocam)
 
 # `turbocam export` compiles these for other processors, from the installed package.
 install(DIRECTORY kernels bindings DESTINATION turbocam/android/source
-  PATTERN python EXCLUDE PATTERN __pycache__ EXCLUDE)
+  PATTERN python EXCLUDE PATTERN java EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(FILES LICENSE DESTINATION turbocam/android/source)

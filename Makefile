@@ -4,7 +4,7 @@ EXTRAS ?= dev
 VENV ?= .venv
 BENCH_VENV ?= build/bench-venv
 
-SOURCES := pyproject.toml CMakeLists.txt $(shell find kernels bindings -type f -not -name '*.pyc')
+SOURCES := pyproject.toml CMakeLists.txt $(shell find kernels bindings -type f -not -name '*.pyc' -not -path 'bindings/java/*')
 MODULES := $(shell find pipeline -type d -not -name __pycache__)
 
 comma := ,
@@ -13,7 +13,7 @@ stamp := $(VENV)/.extras-$(subst $(comma),-,$(EXTRAS))
 # An editable install that keeps its build folder, so that only what changed is compiled again.
 install = $(1)/bin/python tools/pip_progress.py install --no-build-isolation -Cbuild-dir=build/$(notdir $(1)) $(2)
 
-.PHONY: demo build test lint bench test-oldest test-systems wheel-arm test-arm clean
+.PHONY: demo build test lint bench test-oldest test-systems wheel-arm test-arm aar test-aar clean
 
 demo: build
 	$(VENV)/bin/turbocam demo --force -o turbocam-demo.png
@@ -55,6 +55,14 @@ wheel-arm: $(VENV)/.tools
 
 test-arm: build wheel-arm
 	$(VENV)/bin/python tools/arm_wheel.py test $(ARGS)
+
+# Both need a JDK and Maven; test-aar needs a C++ compiler too.
+aar:
+	$(MAKE) build $(VENV)/.extras-android EXTRAS=android
+	$(VENV)/bin/python tools/aar/assemble.py
+
+test-aar: aar $(stamp)
+	TURBOCAM_BUILD=build/$(notdir $(VENV)) $(VENV)/bin/pytest bindings/java/tests $(ARGS)
 
 clean:
 	rm -rf $(VENV) build

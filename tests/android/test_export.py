@@ -2,6 +2,7 @@ import platform
 import re
 import struct
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,14 @@ int main(void) {
   const double one[1][2] = {{3e-3, 5e-5}};
   Camera2 infrared = {400, 8, 800, 6, 1023, black, NULL, NULL, NULL, 0, 0, one, 0, 100, 200};
   if (develop(context, &infrared, raw, rgb[264][0])) return 3;
+
+  /* The same, from the static levels and an active array at an odd place, upside down. */
+  Camera2 bare = {397, 8, 800, 6, 0, NULL, NULL, NULL, NULL, 0, 0, one, 3, 101, 200, 1023, {58, 62, 66, 70}, NULL, 180};
+  static uint8_t turned[8][397][3];
+  if (develop(context, &bare, raw, turned[0][0])) return 4;
+  for (int y = 0; y < 8; ++y) memcpy(rgb[256 + y], turned[y], sizeof turned[y]);
+  bare.quad_bayer = 1;
+  if (!develop(context, &bare, raw, turned[0][0])) return 5;
 #endif
   camera.white_level = 0;
   if (!develop(context, &camera, raw, rgb[0][0])) return 2;
@@ -77,6 +86,8 @@ def test_the_c_examples_build_on_an_export_and_give_our_picture(need, tmp_path, 
         frame.mosaic[100:108], "MONO", black=same.black, white=1023, noise=(3e-3, 5e-5), exposure=1
     )
     with_infrared = np.vstack([turbocam.develop(same)[:264], turbocam.develop(infrared)])
+    bare = replace(infrared, mosaic=frame.mosaic[100:109], crop=(3, 1, 397, 8), orientation=3)
+    with_infrared[256:264, :397] = turbocam.develop(bare)
     for app, picture in (("manual", with_infrared), ("released", expected)):
         done = subprocess.run([tmp_path / "build" / app], input=frame.mosaic.tobytes(), capture_output=True, check=True)
         assert b"black must be below white" in done.stderr

@@ -72,7 +72,7 @@ def run(command: Sequence[str]) -> str:
     return done.stdout
 
 
-def _run_all(title: str, commands: list[list[str]], progress: bool) -> None:
+def run_all(title: str, commands: list[list[str]], progress: bool) -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = pool.map(run, commands)
         list(
@@ -87,7 +87,7 @@ def _run_all(title: str, commands: list[list[str]], progress: bool) -> None:
         )
 
 
-def _cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Path], None]) -> Path:
+def cached(name: str, folders: Sequence[Path], key: object, build: Callable[[Path], None]) -> Path:
     """A folder that `build` fills once for each state of the sources and of this file."""
     digest = hashlib.sha256(repr(key).encode() + Path(__file__).read_bytes())
     for file in sorted(
@@ -125,11 +125,9 @@ def kernels(target: Target, progress: bool) -> Path:
         names = ["runtime", *kernel_names(target)]
         command = [*_RECIPE, "objects", "--target", target.name, str(folder)]
         starts = range(0, len(names), _KERNELS_PER_PROCESS)
-        _run_all(
-            f"kernels for {target.name}", [command + names[i : i + _KERNELS_PER_PROCESS] for i in starts], progress
-        )
+        run_all(f"kernels for {target.name}", [command + names[i : i + _KERNELS_PER_PROCESS] for i in starts], progress)
 
-    return _cached(f"kernels-{target.name}", [SOURCE / "kernels"], importlib.metadata.version("halide"), build)
+    return cached(f"kernels-{target.name}", [SOURCE / "kernels"], importlib.metadata.version("halide"), build)
 
 
 def objects(target: Target, built: Path, with_ala: bool) -> list[Path]:
@@ -148,13 +146,18 @@ def write_headers(target: Target, built: Path, with_ala: bool, into: Path) -> No
         shutil.copy(package_folder("halide") / "include" / name, into)
 
 
-def _compiler(target: Target) -> tuple[list[str], list[str]]:
-    """The command that compiles, and the further flags with which it links."""
-    if not (ndk := os.environ.get("ANDROID_NDK_HOME")) or not target.ndk:
-        return zig("c++", *target.zig.split()), ["-static", "-pie", _LARGE_PAGES] if "linux" in target.zig else []
+def ndk_compiler() -> str:
+    ndk = os.environ["ANDROID_NDK_HOME"]
     if not (found := sorted(Path(ndk).glob("toolchains/llvm/prebuilt/*/bin/clang++"))):
         raise TurbocamError(f"ANDROID_NDK_HOME is {ndk}, which holds no NDK; unset it to build with zig")
-    return [str(found[0]), f"--target={target.ndk}"], ["-pie", "-static-libstdc++", "-llog", _LARGE_PAGES]
+    return str(found[0])
+
+
+def _compiler(target: Target) -> tuple[list[str], list[str]]:
+    """The command that compiles, and the further flags with which it links."""
+    if not os.environ.get("ANDROID_NDK_HOME") or not target.ndk:
+        return zig("c++", *target.zig.split()), ["-static", "-pie", _LARGE_PAGES] if "linux" in target.zig else []
+    return [ndk_compiler(), f"--target={target.ndk}"], ["-pie", "-static-libstdc++", "-llog", _LARGE_PAGES]
 
 
 def runner(target: Target, progress: bool, *, emulated: bool = False) -> Path:
@@ -170,11 +173,11 @@ def runner(target: Target, progress: bool, *, emulated: bool = False) -> Path:
         sources = [source for path in folders for source in sorted(path.rglob("*.cpp"))]
         outputs = {source: folder / f"{source.parent.name}-{source.stem}.o" for source in sources}
         commands = [[*compiler, *flags, "-c", str(source), "-o", str(output)] for source, output in outputs.items()]
-        _run_all(f"runner for {target.name}", commands, progress)
+        run_all(f"runner for {target.name}", commands, progress)
         inputs = map(str, [*outputs.values(), *objects(target, built, True)])
         link = [*compiler, "-O2", *inputs, *linking, "-o", str(folder / "runner")]
-        _run_all("linking; zig builds its C++ library the first time", [link], progress)
+        run_all("linking; zig builds its C++ library the first time", [link], progress)
         for output in outputs.values():
             output.unlink()
 
-    return _cached(f"runner-{target.name}", folders, (built.name, compiler), build) / "runner"
+    return cached(f"runner-{target.name}", folders, (built.name, compiler), build) / "runner"

@@ -1,0 +1,69 @@
+package org.turbocam;
+
+/** The fields of turbocam_capture, where turbocam.h describes them. Native code reads them. */
+final class Capture implements Cloneable {
+  int pattern;
+  float[] black = new float[4];
+  float white;
+  float[] gains = {1, 1, 1, 1};
+  float[] matrix = {1, 0, 0, 0, 1, 0, 0, 0, 1};
+  float exposure = 1;
+  float[] shot = new float[3];
+  float[] read = new float[3];
+  boolean correlatedNoise;
+  int cropLeft;
+  int cropTop;
+  int cropWidth;
+  int cropHeight;
+  int orientation = 1;
+
+  float[] shading;
+  int shadingColumns;
+  int shadingRows;
+  float[] tone;
+  float[] lut;
+  int lutSize;
+
+  boolean autoLook;
+  float autoExposure;
+  float sharpness;
+  float brightness;
+  float contrast = 1;
+  float saturation = 1;
+  float scale = 1;
+  int space;
+
+  /** The arrays that an estimate writes into are copied; the others are only ever replaced. */
+  Capture copy() {
+    try {
+      Capture copy = (Capture) clone();
+      copy.gains = gains.clone();
+      copy.shot = shot.clone();
+      copy.read = read.clone();
+      return copy;
+    } catch (CloneNotSupportedException impossible) {
+      throw new AssertionError(impossible);
+    }
+  }
+
+  /** Counts from the largest black level to white. */
+  float range() {
+    return white - Math.max(Math.max(black[0], black[1]), Math.max(black[2], black[3]));
+  }
+
+  int pictureWidth() {
+    return scaled(isOnItsSide() ? cropHeight : cropWidth);
+  }
+
+  int pictureHeight() {
+    return scaled(isOnItsSide() ? cropWidth : cropHeight);
+  }
+
+  private boolean isOnItsSide() {
+    return orientation >= 5;
+  }
+
+  private int scaled(int side) {
+    return Math.max(1, (int) Math.rint(side * (double) scale));
+  }
+}

@@ -1,0 +1,81 @@
+package org.turbocam;
+
+import static org.turbocam.Checks.require;
+
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Chooses a capture's gains and matrix, from the camera's keys and the options. */
+final class Colour {
+  /** The most by which a light's colours may differ on the sensor. */
+  private static final double MOST_UNEVEN = 100;
+
+  private Colour() {}
+
+  /** {@code estimate} gives gains from the frame itself. */
+  static void choose(Capture capture, Metadata metadata, Options.Builder options,
+      Supplier<float[]> estimate, List<String> notes) {
+    boolean relit = options.temperature != null || options.tint != 0;
+    if (metadata.isMonochrome()) {
+      require(!relit && options.gains == null && options.matrix == null,
+          "a monochrome frame has no white balance, temperature, tint or matrix");
+      return;
+    }
+    Calibration calibration = metadata.calibration();
+    Matrix3 matrix = metadata.transform();
+    float[] gains = metadata.gains();
+    boolean asShot = gains != null && !options.autoWhiteBalance && options.gains == null;
+    if (options.gains != null) {
+      gains = options.gains;
+    } else if (!asShot) {
+      if (!options.autoWhiteBalance)
+        notes.add("no white balance: it is found from the frame");
+      gains = estimate.get();
+    }
+
+    if (relit) {
+      gains = gainsOf(relight(calibration, neutralOf(gains), matrix, options, notes));
+    }
+    if (calibration != null && (matrix == null || !asShot || relit)) {
+      Matrix3 calibrated = calibration.toSrgb(neutralOf(gains));
+      if (calibrated != null)
+        matrix = calibrated;
+    }
+    capture.gains = gains.clone();
+    if (options.matrix != null) {
+      capture.matrix = options.matrix;
+    } else if (matrix != null) {
+      capture.matrix = matrix.toFloats();
+    } else {
+      notes.add("no colour transform and no usable calibration: the colours are the sensor's");
+    }
+  }
+
+  /** The neutral under the options' temperature and tint. */
+  private static double[] relight(Calibration own, double[] neutral, Matrix3 matrix,
+      Options.Builder options, List<String> notes) {
+    if (own == null && options.temperature != null) {
+      require(matrix != null, "a temperature needs the camera's calibration or its transform");
+      notes.add("no calibration: the capture's own white balance is taken to be for daylight");
+    }
+    Calibration calibration = own != null
+        ? own
+        : Calibration.forDaylight(neutral, matrix == null ? Matrix3.IDENTITY : matrix);
+    double[] white = options.temperature == null ? calibration.whiteOf(neutral)
+                                                 : Light.blackBody(options.temperature);
+    double[] relit = calibration.neutralOf(Light.tinted(white, options.tint));
+    double least = Math.min(relit[0], Math.min(relit[1], relit[2]));
+    require(least * MOST_UNEVEN >= Math.max(relit[0], Math.max(relit[1], relit[2])) && least > 0,
+        "that temperature and tint are beyond what the camera's calibration describes");
+    return relit;
+  }
+
+  /** In RGGB order, with green at 1. */
+  static float[] gainsOf(double[] neutral) {
+    return new float[] {(float) (neutral[1] / neutral[0]), 1, 1, (float) (neutral[1] / neutral[2])};
+  }
+
+  private static double[] neutralOf(float[] gains) {
+    return new double[] {1.0 / gains[0], 2.0 / ((double) gains[1] + gains[2]), 1.0 / gains[3]};
+  }
+}

@@ -1,0 +1,209 @@
+package org.turbocam;
+
+import static org.turbocam.Checks.require;
+
+import android.graphics.Rect;
+import android.hardware.camera2.CameraCharacteristics;
+import android.hardware.camera2.CameraMetadata;
+import android.hardware.camera2.CaptureResult;
+import android.hardware.camera2.params.BlackLevelPattern;
+import android.hardware.camera2.params.LensShadingMap;
+import android.hardware.camera2.params.RggbChannelVector;
+import android.os.Build;
+import android.util.Pair;
+import android.util.Rational;
+import java.util.Arrays;
+import java.util.List;
+
+/** What Camera2's keys say of one capture, with the fallbacks for those that are optional. */
+final class Metadata {
+  // SENSOR_INFO_COLOR_FILTER_ARRANGEMENT is turbocam_pattern. Up to BGGR it is also the place of
+  // red in the 2x2 cell.
+  private static final int LAST_BAYER = CameraMetadata.SENSOR_INFO_COLOR_FILTER_ARRANGEMENT_BGGR;
+  private static final int MONO = CameraMetadata.SENSOR_INFO_COLOR_FILTER_ARRANGEMENT_MONO;
+  private static final int NIR = CameraMetadata.SENSOR_INFO_COLOR_FILTER_ARRANGEMENT_NIR;
+
+  /** For a lens that does not state its own: that of most phones. */
+  private static final float USUAL_F_NUMBER = 2;
+
+  private final CameraCharacteristics camera;
+  private final CaptureResult result;
+  private final int pattern;
+
+  Metadata(CameraCharacteristics camera, CaptureResult result) {
+    this.camera = Checks.present("characteristics", camera);
+    this.result = Checks.present("result", result);
+    Integer arrangement = camera.get(CameraCharacteristics.SENSOR_INFO_COLOR_FILTER_ARRANGEMENT);
+    require(arrangement != null, "the camera has no SENSOR_INFO_COLOR_FILTER_ARRANGEMENT");
+    pattern = arrangement;
+    require((pattern >= 0 && pattern <= LAST_BAYER) || isMonochrome(),
+        "SENSOR_INFO_COLOR_FILTER_ARRANGEMENT must be Bayer, MONO or NIR, not " + pattern);
+    require(isMonochrome() || !isQuadBayer(),
+        "this is a Quad Bayer frame; capture with SENSOR_PIXEL_MODE_DEFAULT, which bins it");
+  }
+
+  boolean isMonochrome() {
+    return pattern == MONO || pattern == NIR;
+  }
+
+  private boolean isAtMaximumResolution() {
+    if (Build.VERSION.SDK_INT < Build.VERSION_CODES.S)
+      return false;
+    Integer mode = result.get(CaptureResult.SENSOR_PIXEL_MODE);
+    return mode != null && mode == CameraMetadata.SENSOR_PIXEL_MODE_MAXIMUM_RESOLUTION;
+  }
+
+  /** A camera that offers to remosaic its frames has not done so itself. */
+  private boolean isQuadBayer() {
+    if (Build.VERSION.SDK_INT < Build.VERSION_CODES.S)
+      return false;
+    Boolean grouped = result.get(CaptureResult.SENSOR_RAW_BINNING_FACTOR_USED);
+    if (grouped != null)
+      return grouped;
+    int[] offers = camera.get(CameraCharacteristics.REQUEST_AVAILABLE_CAPABILITIES);
+    int remosaic = CameraMetadata.REQUEST_AVAILABLE_CAPABILITIES_REMOSAIC_REPROCESSING;
+    return isAtMaximumResolution() && offers != null
+        && Arrays.stream(offers).anyMatch(offer -> offer == remosaic);
+  }
+
+  /** The pixels that see light, which the shading map spans. May be null. */
+  Rect activeArray() {
+    if (isAtMaximumResolution()) {
+      return either(
+          camera.get(CameraCharacteristics
+                         .SENSOR_INFO_PRE_CORRECTION_ACTIVE_ARRAY_SIZE_MAXIMUM_RESOLUTION),
+          camera.get(CameraCharacteristics.SENSOR_INFO_ACTIVE_ARRAY_SIZE_MAXIMUM_RESOLUTION));
+    }
+    return either(camera.get(CameraCharacteristics.SENSOR_INFO_PRE_CORRECTION_ACTIVE_ARRAY_SIZE),
+        camera.get(CameraCharacteristics.SENSOR_INFO_ACTIVE_ARRAY_SIZE));
+  }
+
+  /** With the pattern, the levels, the crop and the lens shading. */
+  Capture capture(RawFrame frame, List<String> notes) {
+    Capture capture = new Capture();
+    capture.pattern = pattern;
+    capture.black = black();
+    capture.white = white();
+    capture.cropLeft = frame.marginLeft;
+    capture.cropTop = frame.marginTop;
+    capture.cropWidth = frame.width - frame.marginLeft;
+    capture.cropHeight = frame.height - frame.marginTop;
+    LensShadingMap map = result.get(CaptureResult.STATISTICS_LENS_SHADING_CORRECTION_MAP);
+    if (map != null) {
+      capture.shading = new float[map.getGainFactorCount()];
+      map.copyGainFactors(capture.shading, 0);
+      capture.shadingColumns = map.getColumnCount();
+      capture.shadingRows = map.getRowCount();
+    } else if (!Boolean.TRUE.equals(
+                   camera.get(CameraCharacteristics.SENSOR_INFO_LENS_SHADING_APPLIED))) {
+      notes.add("no lens shading map, so corners stay dark; set STATISTICS_LENS_SHADING_MAP_MODE");
+    }
+    return capture;
+  }
+
+  private float[] black() {
+    float[] measured = result.get(CaptureResult.SENSOR_DYNAMIC_BLACK_LEVEL);
+    if (measured != null && measured.length == 4)
+      return measured.clone();
+    BlackLevelPattern fixed = camera.get(CameraCharacteristics.SENSOR_BLACK_LEVEL_PATTERN);
+    require(fixed != null, "there is no SENSOR_DYNAMIC_BLACK_LEVEL or SENSOR_BLACK_LEVEL_PATTERN");
+    float[] levels = new float[4];
+    for (int i = 0; i < 4; i++) levels[i] = fixed.getOffsetForIndex(i % 2, i / 2);
+    return levels;
+  }
+
+  private float white() {
+    Integer level = either(positive(result.get(CaptureResult.SENSOR_DYNAMIC_WHITE_LEVEL)),
+        positive(camera.get(CameraCharacteristics.SENSOR_INFO_WHITE_LEVEL)));
+    require(level != null, "there is no SENSOR_DYNAMIC_WHITE_LEVEL or SENSOR_INFO_WHITE_LEVEL");
+    return level;
+  }
+
+  /** Returns false, and changes nothing, if there is no profile or one of zeros. */
+  boolean copyNoiseTo(Capture capture) {
+    Pair<Double, Double>[] profile = result.get(CaptureResult.SENSOR_NOISE_PROFILE);
+    if (profile == null || Arrays.stream(profile).noneMatch(p -> p.first > 0 || p.second > 0)) {
+      return false;
+    }
+    int[] pairOfColour = {0, 0, 0};
+    if (!isMonochrome() && profile.length == 3)
+      pairOfColour = new int[] {0, 1, 2};
+    if (!isMonochrome() && profile.length == 4) {
+      pairOfColour = new int[] {pattern, pattern ^ 1, pattern ^ 3};
+    }
+    for (int colour = 0; colour < 3; colour++) {
+      Pair<Double, Double> pair = profile[pairOfColour[colour]];
+      capture.shot[colour] = Math.max(pair.first.floatValue(), 0);
+      capture.read[colour] = Math.max(pair.second.floatValue(), 0);
+    }
+    return true;
+  }
+
+  /** In RGGB order; null if the camera reports no white balance. */
+  float[] gains() {
+    RggbChannelVector applied = result.get(CaptureResult.COLOR_CORRECTION_GAINS);
+    if (applied != null) {
+      float[] gains = new float[4];
+      applied.copyTo(gains, 0);
+      if (areUsable(gains))
+        return gains;
+    }
+    Rational[] neutral = result.get(CaptureResult.SENSOR_NEUTRAL_COLOR_POINT);
+    if (neutral == null || neutral.length != 3)
+      return null;
+    float[] gains = Colour.gainsOf(new double[] {
+        neutral[0].doubleValue(), neutral[1].doubleValue(), neutral[2].doubleValue()});
+    return areUsable(gains) ? gains : null;
+  }
+
+  private static boolean areUsable(float[] gains) {
+    for (float gain : gains) {
+      if (!(gain > 0 && gain < Float.POSITIVE_INFINITY))
+        return false;
+    }
+    return true;
+  }
+
+  /** For {@link #gains}; may be null. */
+  Matrix3 transform() {
+    return Calibration.matrixOf(result.get(CaptureResult.COLOR_CORRECTION_TRANSFORM));
+  }
+
+  /** May be null. */
+  Calibration calibration() {
+    return Calibration.of(camera);
+  }
+
+  /** The gain that the camera meant to be applied after the raw frame. */
+  float boost() {
+    return either(positive(result.get(CaptureResult.CONTROL_POST_RAW_SENSITIVITY_BOOST)), 100)
+        / 100f;
+  }
+
+  /** Degrees clockwise, as the camera's own JPEG would be turned. */
+  int rotation() {
+    return either(result.get(CaptureResult.JPEG_ORIENTATION),
+        either(camera.get(CameraCharacteristics.SENSOR_ORIENTATION), 0));
+  }
+
+  /** Seconds times ISO / 100; NaN if either is missing. */
+  double exposure() {
+    Long nanoseconds = positive(result.get(CaptureResult.SENSOR_EXPOSURE_TIME));
+    Integer iso = positive(result.get(CaptureResult.SENSOR_SENSITIVITY));
+    return nanoseconds == null || iso == null ? Double.NaN : nanoseconds / 1e9 * iso / 100;
+  }
+
+  /** The exposure value at ISO 100 that the camera was set for; NaN if unknown. */
+  double lightValue() {
+    float fNumber = either(positive(result.get(CaptureResult.LENS_APERTURE)), USUAL_F_NUMBER);
+    return Math.log((double) fNumber * fNumber / exposure()) / Math.log(2);
+  }
+
+  private static <T> T either(T preferred, T fallback) {
+    return preferred != null ? preferred : fallback;
+  }
+
+  private static <T extends Number> T positive(T value) {
+    return value != null && value.doubleValue() > 0 ? value : null;
+  }
+}

@@ -1,0 +1,38 @@
+package org.turbocam;
+
+import android.graphics.Bitmap;
+
+/** The calls of turbocam.h. An engine is a context and, after a merge, the merged frame. */
+final class Native {
+  static {
+    System.loadLibrary("turbocam");
+  }
+
+  private Native() {}
+
+  static native long create();
+
+  static native void destroy(long engine);
+
+  static native void setThreads(int count);
+
+  /** Fills in the capture's gains, or else its noise. */
+  static native void estimate(long engine, RawFrame frame, Capture capture, boolean whiteBalance);
+
+  /** A null frame is the merged one. Returns the largest ratio in {@code gains}, if given. */
+  static native float develop(long engine, RawFrame frame, Capture capture, Denoiser denoiser,
+      Bitmap picture, Bitmap gains, float headroom);
+
+  static native void denoiseBitmap(long engine, Bitmap noisy, Denoiser denoiser, Bitmap clean);
+
+  static native void denoiseVideo(
+      long engine, VideoFrame noisy, Denoiser denoiser, VideoFrame clean);
+
+  static native void mergeBegin(long engine, RawFrame reference, Capture capture, boolean bracket);
+
+  /** Only a bracket's frames have a capture and an exposure. Returns false for one left out. */
+  static native boolean mergeAdd(long engine, RawFrame frame, Capture capture, float exposure);
+
+  /** Returns the typical share of the variance that is left. The noise map is relative to that. */
+  static native float mergeFinish(long engine, int width, int height);
+}

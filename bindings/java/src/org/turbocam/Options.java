@@ -1,0 +1,296 @@
+package org.turbocam;
+
+import static org.turbocam.Checks.allWithin;
+import static org.turbocam.Checks.present;
+import static org.turbocam.Checks.require;
+import static org.turbocam.Checks.within;
+
+import android.graphics.ColorSpace;
+
+/**
+ * How to develop and denoise. Immutable, and so free to share between threads. The names and
+ * defaults are those of the Python package's {@code develop}.
+ */
+public final class Options {
+  /** The automatic look, with Turbo denoising, at full size, in sRGB. */
+  public static final Options DEFAULT = builder().build();
+
+  /** The denoiser. */
+  public enum Method {
+    /** None. */
+    OFF(0),
+    /** Turbo denoising on a pyramid. */
+    TURBO(1),
+    /** Turbo denoising as Wong and Milanfar give it, at one scale. */
+    TURBO_PAPER(2),
+    /** A small network on top of Turbo: cleaner, and several times slower. */
+    NET(4);
+
+    final int code;
+
+    Method(int code) {
+      this.code = code;
+    }
+  }
+
+  /** How light becomes a picture. */
+  public enum Tone {
+    /** A phone's look: exposure, local tone, contrast, colour and sharpening to suit the scene. */
+    AUTO,
+    /** The colour space's own curve, and nothing else. */
+    SRGB,
+    /** No curve. */
+    LINEAR;
+
+    float[] points() {
+      return this == LINEAR ? new float[] {0, 0, 1, 1} : null;
+    }
+  }
+
+  /** The Bitmap's colour space. */
+  public enum Space {
+    /** sRGB. */
+    SRGB(0),
+    /** Display P3, as most phones' screens have it. */
+    DISPLAY_P3(1),
+    /** Adobe RGB (1998). */
+    ADOBE_RGB(2);
+
+    final int code;
+
+    Space(int code) {
+      this.code = code;
+    }
+
+    ColorSpace.Named named() {
+      return ColorSpace.Named.valueOf(name());
+    }
+  }
+
+  /** A copy that nobody changes. */
+  final Builder values;
+
+  private Options(Builder values) {
+    this.values = values;
+  }
+
+  /** Returns a builder with the defaults. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** Returns a builder with these options. */
+  public Builder toBuilder() {
+    return values.copy();
+  }
+
+  /** Each setter throws {@link IllegalArgumentException} for a value outside its range. */
+  public static final class Builder implements Cloneable {
+    // Null stands for a choice that is left to the camera or to the frame.
+    Method method = Method.TURBO;
+    float strength = 1;
+    Float sigma;
+    float steadiness;
+    boolean temporal;
+    float[] shotNoise;
+    float[] readNoise;
+    Tone tone = Tone.AUTO;
+    float[] curve;
+    Float exposure;
+    float brightness;
+    float contrast = 1;
+    float saturation = 1;
+    float sharpness = 1;
+    boolean autoWhiteBalance;
+    float[] gains;
+    Float temperature;
+    float tint;
+    float[] matrix;
+    float[] lut;
+    int lutSize;
+    float scale = 1;
+    Space space = Space.SRGB;
+    Integer rotation;
+    boolean mirrored;
+    float headroom;
+
+    private Builder() {}
+
+    /** The denoiser; {@link Method#TURBO} by default. */
+    public Builder method(Method method) {
+      this.method = present("method", method);
+      return this;
+    }
+
+    /** A factor on the noise level, 0 to 100; 1 by default. */
+    public Builder strength(float strength) {
+      this.strength = within("strength", strength, 0, 100);
+      return this;
+    }
+
+    /** For a Bitmap or video: white noise of so many levels, in place of the estimate. */
+    public Builder sigma(float sigma) {
+      this.sigma = within("sigma", sigma, 0, 255);
+      return this;
+    }
+
+    /** For a stream: the share, 0 to 1, of the last estimates that is kept. 0.9 stops flicker. */
+    public Builder steadiness(float steadiness) {
+      this.steadiness = within("steadiness", steadiness, 0, 1);
+      return this;
+    }
+
+    /** For video: first average each frame with the earlier ones, along their motion. */
+    public Builder temporal(boolean temporal) {
+      this.temporal = temporal;
+      return this;
+    }
+
+    /** In place of the camera's profile: variance = shot * signal + read, for signal in 0 to 1. */
+    public Builder noise(float shot, float read) {
+      readNoise = allWithin("read", new float[] {read, read, read}, 0, 1);
+      shotNoise = allWithin("shot", new float[] {shot, shot, shot}, 0, 1);
+      return this;
+    }
+
+    /** The look; {@link Tone#AUTO} by default. */
+    public Builder tone(Tone tone) {
+      this.tone = present("tone", tone);
+      curve = null;
+      return this;
+    }
+
+    /** A fixed curve in place of the tone: (in, out) pairs in 0 to 1, as in a TonemapCurve. */
+    public Builder toneCurve(float[] points) {
+      float[] copy = allWithin("points", points, 0, 1);
+      require(copy.length >= 4 && copy.length % 2 == 0, "a curve is two or more (in, out) pairs");
+      curve = copy;
+      return this;
+    }
+
+    /** Stops, -16 to 16, in place of the automatic exposure and the sensitivity boost. */
+    public Builder exposure(float stops) {
+      exposure = within("exposure", stops, -16, 16);
+      return this;
+    }
+
+    /** Stops, -8 to 8, on top of the exposure. */
+    public Builder brightness(float stops) {
+      brightness = within("brightness", stops, -8, 8);
+      return this;
+    }
+
+    /** A factor, 0 to 4, on the slope at mid-grey. */
+    public Builder contrast(float contrast) {
+      this.contrast = within("contrast", contrast, 0, 4);
+      return this;
+    }
+
+    /** A factor, 0 to 4; 0 is grey. */
+    public Builder saturation(float saturation) {
+      this.saturation = within("saturation", saturation, 0, 4);
+      return this;
+    }
+
+    /** A factor, 0 to 4, on the sharpening of {@link Tone#AUTO}. */
+    public Builder sharpness(float sharpness) {
+      this.sharpness = within("sharpness", sharpness, 0, 4);
+      return this;
+    }
+
+    /** Finds the white balance from the frame, whatever the camera reports. */
+    public Builder autoWhiteBalance() {
+      autoWhiteBalance = true;
+      gains = null;
+      return this;
+    }
+
+    /** Gains in place of the camera's. */
+    public Builder whiteBalance(float red, float green, float blue) {
+      gains = allWithin("the white balance", new float[] {red, green, green, blue}, 0.001f, 1000);
+      autoWhiteBalance = false;
+      return this;
+    }
+
+    /** Balances for a light of 1500 to 20000 kelvin. */
+    public Builder temperature(float kelvin) {
+      temperature = within("temperature", kelvin, 1500, 20000);
+      return this;
+    }
+
+    /** From -150, green, to 150, magenta. */
+    public Builder tint(float tint) {
+      this.tint = within("tint", tint, -150, 150);
+      return this;
+    }
+
+    /** Nine numbers, row by row, from white-balanced camera RGB to linear sRGB. */
+    public Builder matrix(float[] matrix) {
+      float[] copy = allWithin("matrix", matrix, -1000, 1000);
+      require(copy.length == 9, "a matrix has 9 numbers, not " + copy.length);
+      this.matrix = copy;
+      return this;
+    }
+
+    /** A table on the finished picture, in a .cube file's order: [blue][green][red] of R, G, B. */
+    public Builder lut(float[] table) {
+      float[] copy = allWithin("table", table, 0, 1);
+      int size = (int) Math.round(Math.cbrt(copy.length / 3.0));
+      require(size >= 2 && 3L * size * size * size == copy.length,
+          "a table of side n has 3 * n * n * n numbers, not " + copy.length);
+      lut = copy;
+      lutSize = size;
+      return this;
+    }
+
+    /** A factor, at most 1, on each side of the picture. 0.5 and below take about half the time. */
+    public Builder scale(float scale) {
+      this.scale = within("scale", scale, 1e-6f, 1);
+      return this;
+    }
+
+    /** The colour space; {@link Space#SRGB} by default. */
+    public Builder space(Space space) {
+      this.space = present("space", space);
+      return this;
+    }
+
+    /** Degrees clockwise, in place of the capture's JPEG_ORIENTATION. */
+    public Builder rotation(int degrees) {
+      require(degrees % 90 == 0, "the rotation must be a multiple of 90, not " + degrees);
+      rotation = degrees;
+      return this;
+    }
+
+    /** Swaps left and right of the upright picture, as for a selfie. */
+    public Builder mirrored(boolean mirrored) {
+      this.mirrored = mirrored;
+      return this;
+    }
+
+    /**
+     * From Android 14, gives the Bitmap a gain map, with which an HDR screen shows highlights up to
+     * so many stops above white: 0.5 to 6, and usually 3. Needs {@link Tone#AUTO}.
+     */
+    public Builder gainMap(float headroom) {
+      this.headroom = within("headroom", headroom, 0.5f, 6);
+      return this;
+    }
+
+    /** Throws {@link IllegalArgumentException} for options that do not go together. */
+    public Options build() {
+      require(temperature == null || (gains == null && !autoWhiteBalance),
+          "give a temperature or a white balance, not both");
+      require(headroom == 0 || (tone == Tone.AUTO && curve == null), "a gain map needs Tone.AUTO");
+      return new Options(copy());
+    }
+
+    private Builder copy() {
+      try {
+        return (Builder) clone();
+      } catch (CloneNotSupportedException impossible) {
+        throw new AssertionError(impossible);
+      }
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** A camera pipeline for Camera2's raw frames. Start at {@link org.turbocam.Turbocam}. */
+package org.turbocam;
