@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import halide as hl
 
-from common import I16, ONE, ROUND_UP, at_most, c, planes, q15, stage, whole_tile, widely, x, xi, y, yi
+from common import I16, ONE, ROUND_UP, at_most, c, lanes, planes, q15, stage, whole_tile, widely, x, xi, y, yi
 
 Site = tuple[int, int]
 RED, BLUE, GREENS = (0, 0), (1, 1), [(1, 0), (0, 1)]
@@ -61,24 +61,27 @@ def roughness(difference: Mosaic, step: Site) -> tuple[Mosaic, Mosaic]:
 
 def interleave(output: hl.Func, pixel: Callable[[Site], list[hl.Expr]]) -> None:
     """Define and schedule a full-size output from its value at each site."""
+    count = len(pixel(RED))
     cell = stage("cell", hl.mux(c, [value for site in SITES for value in pixel(site)]), c)
-    output[x, y, c] = cell[x // 2, y // 2, c + 3 * (x % 2) + 6 * (y % 2)]
-    planes(output, 3)
+    output[x, y, c] = cell[x // 2, y // 2, c + count * (x % 2 + 2 * (y % 2))]
+    planes(output, count)
     whole_tile(output)
     output.tile(x, y, xi, yi, 2, 2, ROUND_UP).reorder(xi, c, yi, x, y)
     widely(output.unroll(xi).unroll(c).unroll(yi), output.output_buffer().width() // 2)
 
 
-@hl.generator(name="demosaic")
-class Demosaic:
-    half = hl.GeneratorParam(0)  # write only each cell's mean, for the pyramid
+@hl.generator(name="demosaic_green")
+class DemosaicGreen:
+    """The first step, and most of the work. The core keeps its result for both sizes."""
 
-    sites = hl.InputBuffer(I16, 3)  # 4 cells beyond the output on every side
-    yuv = hl.OutputBuffer(I16, 3)
+    sites = hl.InputBuffer(I16, 3)  # 2 cells beyond the output on every side
+    known = hl.OutputBuffer(I16, 3)  # G - R at red, and G - B at blue
 
     def generate(self) -> None:
-        raw = Mosaic("raw", SITES, lambda site: self.sites[x, y, site[0] + 2 * site[1]])
         steps = [ALONG_ROWS, ALONG_COLUMNS]
+        # Halide starts the rows below one early, and asks for a row of sites that no result depends on.
+        top = self.sites.dim(1).min()
+        raw = Mosaic("raw", SITES, lambda site: self.sites[x, hl.max(y, top), site[0] + 2 * site[1]])
         differences = [colour_difference(raw, step) for step in steps]
         changes, rough = zip(*map(roughness, differences, steps), strict=True)
 
@@ -90,39 +93,82 @@ class Demosaic:
             weight = hl.i32(ONE * (row * row) / (row * row + column * column))
             return by_row + q15(by_column - by_row, hl.i16_sat(weight))
 
-        known = Mosaic("known", [RED, BLUE], blend)  # G - R at red, G - B at blue
+        self.known[x, y, c] = hl.mux(c, [blend(RED), blend(BLUE)])
 
+        planes(self.known, 2)
+        self.known.reorder(c, x, y).unroll(c).vectorize(x, lanes())
+        for mosaic in (*differences, *changes):  # a few rows of each, which stay in the nearest cache
+            for f in mosaic.funcs.values():
+                f.store_root().compute_at(self.known, y).fold_storage(y, 4).align_storage(x, 32).vectorize(x, lanes())
+
+
+class RedAndBlue:
+    """The second step: red and blue follow green. `known` reaches 2 cells beyond the output on every side."""
+
+    def __init__(self, sites: hl.ImageParam, known: hl.ImageParam) -> None:
         def cubic(source: Mosaic, site: Site, step: Site) -> hl.Expr:
             near, far = source.around(site, step) >> 1, source.around(site, step, 3) >> 1
             return near + ((near - far + 6) >> 3)
 
-        between = Mosaic("between", GREENS, lambda site: cubic(known, site, ALONG_ROWS))
-        opposite = Mosaic("opposite", [RED, BLUE], lambda site: cubic(between, site, ALONG_COLUMNS))
+        self.raw = Mosaic("raw", SITES, lambda site: sites[x, y, site[0] + 2 * site[1]])
+        self.known = Mosaic("known", [RED, BLUE], lambda site: known[x, y, site[0]])
+        self.between = Mosaic("between", GREENS, lambda site: cubic(self.known, site, ALONG_ROWS))
+        self.opposite = Mosaic("opposite", [RED, BLUE], lambda site: cubic(self.between, site, ALONG_COLUMNS))
 
-        def green_minus(colour: Site, site: Site) -> hl.Expr:
-            if site not in GREENS:
-                return (known if site == colour else opposite).at(site)
-            direct, crosswise = steps if site[1] == colour[1] else steps[::-1]
-            return ((known.around(site, direct) >> 1) + (opposite.around(site, crosswise) >> 1) + 1) >> 1
+    def green_minus(self, colour: Site, site: Site) -> hl.Expr:
+        if site not in GREENS:
+            return (self.known if site == colour else self.opposite).at(site)
+        direct, crosswise = (ALONG_ROWS, ALONG_COLUMNS) if site[1] == colour[1] else (ALONG_COLUMNS, ALONG_ROWS)
+        return ((self.known.around(site, direct) >> 1) + (self.opposite.around(site, crosswise) >> 1) + 1) >> 1
 
-        def pixel(site: Site) -> list[hl.Expr]:
-            red, blue = green_minus(RED, site), green_minus(BLUE, site)
-            green = raw.at(site) if site in GREENS else raw.at(site) + known.at(site)
-            v = (red + blue + 2) >> 2
-            return [green - v, (blue - red) >> 1, v]
+    def pixel(self, site: Site) -> list[hl.Expr]:
+        red, blue = self.green_minus(RED, site), self.green_minus(BLUE, site)
+        green = self.raw.at(site) if site in GREENS else self.raw.at(site) + self.known.at(site)
+        v = (red + blue + 2) >> 2
+        return [green - v, (blue - red) >> 1, v]
 
-        cells = self.yuv.output_buffer().width() // (1 if self.half else 2)
+    def write_means(self, half: hl.Func) -> None:
+        by_plane = zip(*map(self.pixel, SITES), strict=True)
+        half[x, y, c] = hl.mux(c, [(((a + d) >> 1) + ((b + e) >> 1) + 1) >> 1 for a, b, e, d in by_plane])
+        planes(half, 3)
+        widely(half.reorder(c, x, y).unroll(c), half.output_buffer().width())
+
+    def schedule(self, cells: hl.Expr) -> None:
+        for f in (*self.between.funcs.values(), *self.opposite.funcs.values()):
+            widely(f.compute_root().align_storage(x, 32), cells)
+
+
+@hl.generator(name="demosaic")
+class Demosaic:
+    half = hl.GeneratorParam(0)  # write only each cell's mean, for the pyramid
+
+    sites = hl.InputBuffer(I16, 3)
+    known = hl.InputBuffer(I16, 3)
+    yuv = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        colours = RedAndBlue(self.sites, self.known)
         if self.half:
-            means = [(((a + d) >> 1) + ((b + e) >> 1) + 1) >> 1 for a, b, e, d in zip(*map(pixel, SITES), strict=True)]
-            self.yuv[x, y, c] = hl.mux(c, means)
-            planes(self.yuv, 3)
-            widely(self.yuv.reorder(c, x, y).unroll(c), cells)
+            colours.write_means(self.yuv)
         else:
-            interleave(self.yuv, pixel)
+            interleave(self.yuv, colours.pixel)
+        colours.schedule(self.yuv.output_buffer().width() // (1 if self.half else 2))
 
-        for mosaic in (*differences, *changes, known, between, opposite):
-            for f in mosaic.funcs.values():
-                widely(f.compute_root().align_storage(x, 32), cells)
+
+@hl.generator(name="demosaic_subsampled")
+class DemosaicSubsampled:
+    """For merging, which needs only luma at full size."""
+
+    sites = hl.InputBuffer(I16, 3)
+    known = hl.InputBuffer(I16, 3)
+    luma = hl.OutputBuffer(I16, 3)
+    half = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        colours = RedAndBlue(self.sites, self.known)
+        interleave(self.luma, lambda site: colours.pixel(site)[:1])
+        colours.write_means(self.half)
+        colours.schedule(self.half.output_buffer().width())
 
 
 @hl.generator(name="monochrome")

@@ -12,7 +12,7 @@ from typing import Any
 
 import halide as hl
 
-from common import F32, GUARD, I16, ROUND_UP, U16, at_least, c, lanes, stage, x, y
+from common import F32, GUARD, I16, ROUND_UP, U16, at_least, c, lanes, stage, target, x, y
 
 
 def to_roots(yuv: hl.ImageParam, white: hl.Expr) -> list[hl.Expr]:
@@ -32,7 +32,8 @@ def to_light(g: Any) -> list[hl.Expr]:
 
 def by_rows(colour: hl.Func, output: hl.Func, channels: int = 3) -> hl.Func:
     colour.compute_at(output, y).store_root().align_bounds(x, 16).fold_storage(y, 1)
-    return colour.bound(c, 0, channels).reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
+    at_once = min(lanes(), int(target().natural_vector_size(I16)))  # twice as many would not fit ARM's registers
+    return colour.bound(c, 0, channels).reorder(c, x, y).unroll(c).vectorize(x, at_once, ROUND_UP)
 
 
 def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr) -> None:

@@ -25,21 +25,22 @@ def local_gain(g: Any) -> hl.Expr:
 
 
 def shouldered(light: hl.Expr, knee: hl.Expr, bend: hl.Expr) -> hl.Expr:
-    over = hl.max(light - knee, 0.0)
-    return hl.min(light - over + over / (1 + over * bend), 65535.0)
+    over = light - knee
+    return hl.min(knee + over / (1 + hl.max(over, 0.0) * bend), 65535.0)
 
 
-def rolled_off(light: list[hl.Expr], glare: hl.Expr, knee: hl.Expr, bend: hl.Expr, purest: hl.Expr) -> list[hl.Expr]:
-    """The largest channel goes under the shoulder. The others keep their places between it and the smallest."""
+def rolled_off(g: Any, light: list[hl.Expr], gain: hl.Expr, fade: hl.Expr) -> list[hl.Expr]:
+    """The largest channel goes under the shoulder. The others keep their places between it and the smallest.
+
+    So only the largest needs the gain. Saturation is divided by `fade`.
+    """
     most = hl.max(*light, TINY)
-    top = shouldered(most, knee, bend)
+    top = shouldered(most * gain, g.knee, g.bend)
 
     spread = most - hl.min(*light)
-    excess = hl.max(spread - purest * most, 0.0)
-    inside = (excess + most * (1 - purest)) * spread + TINY
-    fading = hl.max(glare - 1, 0.0)
-    # top / most keeps the colour. A glare above 1 fades it, as film does.
-    scale = top * (inside - excess * excess) / (most * (1 + fading * fading) * inside + TINY)
+    excess = hl.max(spread - g.purest * most, 0.0)
+    inside = (excess + most * (1 - g.purest)) * spread + TINY
+    scale = top * (inside - excess * excess) / (most * fade * inside + TINY)
     return [top - (most - channel) * scale for channel in light]
 
 
@@ -70,12 +71,11 @@ class Look:
         gain, own = local_gain(self), brightness(self.yuv)
         # By the sensor's own colours. After the matrix, a lamp would get darker where one of them clips.
         luma = hl.f32(self.yuv[x, y, 0])
-        glare = (own * own + 2 * luma * luma) * self.paling
-        # In one loop with the shoulder, the divisions would stall it.
-        lit = stage("lit", hl.mux(c, [light * gain for light in (*to_light(self), glare)]), c)
-        shown = rolled_off([lit[x, y, i] for i in range(3)], lit[x, y, 3], self.knee, self.bend, self.purest)
-        encode(self, shown)
-        by_rows(lit, self.output, 4).specialize(self.corrected != 0)
+        fading = hl.max((own * own + 2 * luma * luma) * self.paling * gain - 1, 0.0)  # glare fades colours, as on film
+        # In one loop with the shoulder, its division would stall that.
+        local = stage("local", hl.mux(c, [gain, 1 + fading * fading]), c)
+        encode(self, rolled_off(self, to_light(self), local[x, y, 0], local[x, y, 1]))
+        by_rows(local, self.output, 2)
 
 
 @hl.generator(name="look_linear")

@@ -45,10 +45,15 @@ def test_defects(kernel, rng):
 @pytest.mark.parametrize("spread", [300, 4000])
 def test_demosaic(kernel, rng, spread):
     mosaic, out = rng.integers(4096 - spread, 4096 + spread, (48, 64), np.int16), np.empty((3, 32, 48), np.int16)
-    kernel("demosaic", (as_sites(mosaic), -4, -4), out)
+    sites, known = (as_sites(mosaic), -4, -4), (np.empty((2, 20, 28), np.int16), -2, -2)
+    kernel("demosaic_green", sites, known)
+    kernel("demosaic", sites, known, out)
     assert_allclose(out, camera.to_yuv(camera.demosaic(mosaic))[:, 8:-8, 8:-8], atol=4)
-    kernel("demosaic_half", (as_sites(mosaic), -4, -4), half := np.empty((3, 16, 24), np.int16))
+    kernel("demosaic_half", sites, known, half := np.empty((3, 16, 24), np.int16))
     assert_allclose(half, out.reshape(3, 16, 2, 24, 2).mean(axis=(2, 4)), atol=0.5)
+    kernel("demosaic_subsampled", sites, known, luma := np.empty_like(out[:1]), means := np.empty_like(half))
+    assert_array_equal(luma, out[:1])
+    assert_array_equal(means, half)
 
 
 def test_monochrome(kernel, rng):

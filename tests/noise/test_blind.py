@@ -108,7 +108,9 @@ def test_a_test_pattern_has_no_noise(dtype, slopes):
     assert np.max(estimate_noise(RawFrame(ramp, "RGGB", white=1023)).variance(0.5)) < (0.5 / 1023) ** 2
 
 
-def test_noise_that_was_smoothed_on_the_chip_is_measured_by_scale(soft, rng):
+@pytest.mark.parametrize("height", [0, 1300], ids=["whole", "tall enough to be asked in strips first"])
+def test_noise_that_was_smoothed_on_the_chip_is_measured_by_scale(soft, rng, height):
+    soft = np.pad(soft, [(0, max(height - len(soft), 0)), (0, 0), (0, 0)], "symmetric")
     truth = ideal(soft, Camera(vignetting=1))
     noise = rng.normal(0, 1, truth.mosaic.shape) * np.sqrt(4e-3 * truth.mosaic + 1e-5)
     for axis in (0, 1):

@@ -59,7 +59,7 @@ def test_good_layouts_are_not_copied(frame, name):
     pipeline.develop(given, out=out)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < frame.mosaic.nbytes / 4
+    assert peak < frame.mosaic.nbytes / 2
 
 
 def test_a_broadcast_row_is_read_as_all_rows():

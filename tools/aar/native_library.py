@@ -101,7 +101,7 @@ def build(abi: str, into: Path) -> Path:
     def compile_core(folder: Path) -> None:
         toolchain.write_headers(target, kernels, False, folder / "kernels")
         sources = [source for source in sorted((_BINDINGS / "core").rglob("*.cpp")) if source.stem != "registry"]
-        _compile(f"core, {abi}", dict.fromkeys(sources, [*command, f"-isystem{folder / 'kernels'}"]), folder)
+        _compile(f"core, {abi}", {source: [*command, f"-isystem{folder / 'kernels'}"] for source in sources}, folder)
 
     folders = [toolchain.cached(f"core-{abi}", core, (kernels.name, command), compile_core), into]
     sources = sorted(_JNI.glob("*.cpp") if with_ndk else _JNI.rglob("*.cpp"))

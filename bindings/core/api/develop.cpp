@@ -107,10 +107,13 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
       (method != TURBOCAM_OFF && method != TURBOCAM_ALA && noise_level(sensor, 1) > 0);
   const bool lit = is_lit(capture);
 
+  const bool measures = on_pyramid && capture.correlated_noise &&
+                        may_be_correlated(source, context.noise.field(sensor, kTellingLevel, 1));
+
   if ((on_pyramid || lit) && !at_half) frame.keep_sites(context.sites);
   std::optional<Measured> measured;
   std::optional<Pyramid> pyramid;
-  if (on_pyramid && capture.correlated_noise) {
+  if (measures) {
     pyramid = measured.emplace(source, context.arena, context.cells).pyramid;
   } else if (on_pyramid || lit || at_half) {
     pyramid.emplace(source, context.arena);

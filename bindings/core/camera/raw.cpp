@@ -7,8 +7,12 @@
 namespace turbocam {
 namespace {
 
-constexpr int kDemosaicReach = 4;  // in 2x2 cells
-constexpr int kKeptAround = 8;     // as much again, for Turbo's apron
+// In 2x2 cells.
+constexpr int kReach = 2;       // of each of the demosaic's two steps
+constexpr int kKeptAround = 6;  // the second step's, and Turbo's apron
+
+constexpr int kSites = 4, kKnown = 2;  // planes
+constexpr int kStrip = 8;              // rows in which highlights are looked for at a time
 
 }  // namespace
 
@@ -38,6 +42,15 @@ void RawSource::patch(Window& counts) const {
   }
 }
 
+bool RawSource::is_patched(const Rect& rect) const {
+  const Geometry& g = sensor_.geometry;
+  const Rect reached =
+      rect.grown(2 * (2 * kReach + 1));  // by the demosaic, and the defects before it
+  return std::any_of(patches_.begin(), patches_.end(), [&](const Sample& sample) {
+    return reached.holds({sample.x - g.origin_x, sample.y - g.origin_y, 1, 1});
+  });
+}
+
 Tile RawSource::samples(const Rect& rect) const {
   const bool rgb = sensor_.pattern == TURBOCAM_RGB;
   const Rect pixels = rgb ? rect : rect.doubled();
@@ -46,70 +59,118 @@ Tile RawSource::samples(const Rect& rect) const {
   Tile found = linearised(counts, unpacked(raw_.type), sensor_.levels, rect);
   if (!sensor_.rebuilds || largest_sample(counts) < sensor_.nearly_white) return found;
 
-  Pixels<float> zeros(raw_.channels,
-                      {pixels.x, pixels.y, pixels.width, 1});  // one row stands for all
+  Pixels<float> zeros(raw_.channels, {pixels.x, pixels.y, pixels.width, 1});  // one row for all
   zeros.fill(0);
   const halide_dimension_t shape[] = {
       {pixels.x, pixels.width, raw_.channels}, {pixels.y, pixels.height, 0}, {0, raw_.channels, 1}};
-  Tile limits =
-           linearised(Buffer<float, 3>(zeros.data(), 3, shape), TURBOCAM_F32, sensor_.limits, rect),
-       rebuilt(rect, found.channels());
-  check((rgb ? kernel::highlights_rgb : kernel::highlights_bayer)(found, limits, rebuilt));
-  return rebuilt;
+  const int step = rgb ? 2 * kStrip : kStrip;
+  for (int y = rect.y; y < rect.y + rect.height; y += step) {
+    const Rect strip = Rect{rect.x, y, rect.width, step}.clipped(rect);
+    const Rect seen = rgb ? strip : strip.doubled();
+    if (largest_sample(counts.cropped(1, seen.y, seen.height)) < sensor_.nearly_white) continue;
+    Tile limits =
+        linearised(Buffer<float, 3>(zeros.data(), 3, shape), TURBOCAM_F32, sensor_.limits, strip);
+    Tile rebuilt(strip, found.channels());
+    check((rgb ? kernel::highlights_rgb : kernel::highlights_bayer)(found, limits, rebuilt));
+    copy_planes(rebuilt, crop(found, strip));
+  }
+  return found;
 }
 
-Tile RawSource::sites(const Rect& cells) const {
+void RawSource::write_sites(Planes out) const {
   const bool mend = sensor_.defect_margins.data();
-  Tile found = samples(cells.grown(mend));
-  if (!mend) return found;
-  Tile mended(cells, 4);
-  check(kernel::defects(found, sensor_.defect_margins, mended));
-  return mended;
+  Tile found = samples(rect_of(out).grown(mend));
+  mend ? check(kernel::defects(found, sensor_.defect_margins, out)) : copy_planes(found, out);
+}
+
+Tile RawSource::known_of(Planes sites, const Rect& cells) const {
+  Tile known(cells, kKnown);
+  if (sensor_.pattern != TURBOCAM_MONO) check(kernel::demosaic_green(sites, known));
+  return known;
+}
+
+RawSource::Cells RawSource::cells(const Rect& rect) const {
+  Tile sites(rect.grown(kReach), kSites);
+  write_sites(sites);
+  Tile known = known_of(sites, rect);
+  return {std::move(sites), std::move(known)};
+}
+
+// A tile's cells, and at the picture's edge `around` more.
+Rect RawSource::share_of_kept(Rect cells, int around) const {
+  const Size all = padded(size().halved());
+  const auto widen = [=](int& first, int& length, int end) {
+    if (first + length == end) length += around;
+    if (first == 0) first -= around, length += around;
+  };
+  widen(cells.x, cells.width, all.width);
+  widen(cells.y, cells.height, all.height);
+  return cells;
 }
 
 void RawSource::keep_sites(Arena& arena) {
   if (sensor_.pattern == TURBOCAM_RGB) return;
   const Size cells = padded(size().halved());
-  const Rect all = Rect{0, 0, cells.width, cells.height}.grown(kKeptAround);
-  // The four sites of a row lie together, so a tile touches few pages.
+  const Rect all = Rect{0, 0, cells.width, cells.height}.grown(kKeptAround + kReach);
+  // The planes of a row lie together, so a tile touches few pages.
+  constexpr int kPlanes = kSites + kKnown;
   const halide_dimension_t shape[] = {
-      {all.x, all.width, 1}, {all.y, all.height, 4 * all.width}, {0, 4, all.width}};
-  kept_ = Planes(static_cast<int16_t*>(arena.reserve(sizeof(int16_t) * 4 * all.width * all.height)),
-                 3, shape);
+      {all.x, all.width, 1}, {all.y, all.height, kPlanes * all.width}, {0, kPlanes, all.width}};
+  const Planes kept(
+      static_cast<int16_t*>(arena.reserve(sizeof(int16_t) * kPlanes * all.width * all.height)), 3,
+      shape);
+  kept_sites_ = pick(kept, 0, kSites);
+  kept_known_ = crop(pick(kept, kSites, kKnown), all.grown(-kReach));
+  for_each_even_tile(size(), [&](const Rect& rect) {
+    write_sites(crop(kept_sites_, share_of_kept(rect.halved(), kKeptAround + kReach)));
+  });
 }
 
-Tile RawSource::demosaiced(Planes sites, const Rect& rect) const {
-  Tile yuv(rect, 3);
-  check((sensor_.pattern == TURBOCAM_MONO ? kernel::monochrome : kernel::demosaic)(sites, yuv));
-  return yuv;
+void RawSource::demosaic(Planes sites, Planes known, Planes yuv) const {
+  check(sensor_.pattern == TURBOCAM_MONO ? kernel::monochrome(sites, yuv)
+                                         : kernel::demosaic(sites, known, yuv));
 }
 
 Tile RawSource::read(const Rect& rect) const {
   if (sensor_.pattern == TURBOCAM_RGB) return samples(rect);
-  const Rect cells = rect.halved().grown(kDemosaicReach);
-  if (!kept_.data() || !rect_of(kept_.raw_buffer()).holds(cells))
-    return demosaiced(sites(cells), rect);
-  return demosaiced(crop(kept_, cells), rect);
+  Tile yuv(rect, 3);
+  const Rect needed = rect.halved().grown(kReach);
+  if (kept_known_.data() && rect_of(kept_known_.raw_buffer()).holds(needed)) {
+    demosaic(kept_sites_, kept_known_, yuv);
+  } else {
+    const Cells found = cells(needed);
+    demosaic(found.sites, found.known, yuv);
+  }
+  return yuv;
 }
 
 void RawSource::read_half(Planes half, const LumaReader& reader) const {
   if (sensor_.pattern == TURBOCAM_RGB) return Source::read_half(half, reader);
-  const Rect cells = rect_of(half);
-  Rect own = cells;  // with what is kept beyond it, at the picture's edge
-  if (kept_.data()) {
-    const Rect all = rect_of(kept_.raw_buffer());
-    const auto widen = [](int& first, int& length, int most) {
-      if (first + length + 2 * kKeptAround == most) length += kKeptAround;
-      if (first == 0) first -= kKeptAround, length += kKeptAround;
-    };
-    widen(own.x, own.width, all.width);
-    widen(own.y, own.height, all.height);
+  const bool grey = sensor_.pattern == TURBOCAM_MONO;
+  const Rect wanted = rect_of(half);
+  const auto finish = [&](Planes sites, Planes known) {
+    if (!reader && !grey) return check(kernel::demosaic_half(sites, known, half));
+    Tile full(wanted.doubled(), 3);
+    demosaic(sites, known, full);
+    if (reader) reader(full);
+    check(kernel::downsample(full, half));
+  };
+  if (!kept_sites_.data()) {
+    const Cells found = cells(wanted.grown(kReach));
+    return finish(found.sites, found.known);
   }
-  Tile found = sites(own.grown(kDemosaicReach).clipped(cells.grown(kKeptAround)));
-  if (kept_.data()) copy_planes(found, crop(kept_, own));
-  if (!reader && sensor_.pattern != TURBOCAM_MONO) return check(kernel::demosaic_half(found, half));
-  Tile full = demosaiced(found, cells.doubled());
-  if (reader) reader(full);
+  const Rect own = share_of_kept(wanted, kKeptAround);
+  const Tile known = known_of(kept_sites_, own.grown(kReach).clipped(wanted.grown(kKeptAround)));
+  if (!grey) copy_planes(known, crop(kept_known_, own));
+  finish(kept_sites_, known);
+}
+
+void RawSource::read_into(Planes full, Planes half) const {
+  if (sensor_.pattern > TURBOCAM_BGGR) return Source::read_into(full, half);
+  Cells found = cells(rect_of(half).grown(kReach));
+  if (full.channels() == 1)
+    return check(kernel::demosaic_subsampled(found.sites, found.known, full, half));
+  demosaic(found.sites, found.known, full);
   check(kernel::downsample(full, half));
 }
 

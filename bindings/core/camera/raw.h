@@ -20,23 +20,35 @@ class RawSource : public Source {
   Size size() const override { return sensor_.size(); }
   Tile read(const Rect& rect) const override;
   void read_half(Planes half, const LumaReader& reader) const override;
+  void read_into(Planes full, Planes half) const override;
 
-  // Let `read_half` leave the mosaic's linear samples in `arena`, for `read` to start from. All of
-  // the picture must then go through `read_half`, by for_each_even_tile, before the first `read`.
+  // Whether a patch may show in that rectangle.
+  bool is_patched(const Rect& rect) const;
+
+  // Keeps the mosaic's linear samples in `arena`, and lets `read_half` add the demosaic's first
+  // step, for `read` to start from. All of the picture must then go through `read_half`, by
+  // for_each_even_tile, before the first `read`.
   void keep_sites(Arena& arena);
 
  private:
-  Tile demosaiced(Planes sites, const Rect& rect) const;
+  // A mosaic with the demosaic's first step, which a monochrome one leaves unset.
+  struct Cells {
+    Tile sites, known;
+  };
+  Cells cells(const Rect& rect) const;
+  Tile known_of(Planes sites, const Rect& cells) const;
+  void demosaic(Planes sites, Planes known, Planes yuv) const;
   Tile linearised(halide_buffer_t* counts, turbocam_type type, std::vector<Levels>& levels,
                   const Rect& rect) const;
   Tile samples(const Rect& rect) const;  // four sites by cell, or for an RGB frame YUV by pixel
   void patch(Window& counts) const;
-  Tile sites(const Rect& cells) const;
+  void write_sites(Planes out) const;
+  Rect share_of_kept(Rect cells, int around) const;
 
   turbocam_image raw_;
   Sensor& sensor_;
   std::vector<Sample> patches_;
-  Planes kept_;
+  Planes kept_sites_, kept_known_;
 };
 
 }  // namespace turbocam

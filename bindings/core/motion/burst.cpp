@@ -43,6 +43,7 @@ class Subsampled : public Source {
   void read_half(Planes half, const LumaReader& reader) const override {
     whole_.read_half(half, reader);
   }
+  void read_into(Planes full, Planes half) const override { whole_.read_into(full, half); }
 
  private:
   const Source& whole_;
@@ -95,8 +96,8 @@ Burst::Burst(const turbocam_image& reference, const turbocam_capture& capture,
   Sensor own = sensor_of(reference, capture_, exposure);
   reference_.copy(RawSource(reference, own), false);
   if (capture.mend_defects) hot_pixels_.find(reference, capture_, own, reference_.half);
-  if (std::vector<Sample> patches = hot_pixels_.patches(reference, capture_); !patches.empty())
-    reference_.copy(RawSource(reference, own, std::move(patches)), false);
+  const RawSource patched(reference, own, hot_pixels_.patches(reference, capture_));
+  reference_.copy_again(patched, [&](const Rect& rect) { return patched.is_patched(rect); });
   means_[0].copy(Subsampled(reference_), true);
   if (exposure == 1) return;
 

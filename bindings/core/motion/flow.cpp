@@ -8,6 +8,7 @@ namespace {
 constexpr float kReach = 0.05f;         // of the frame's longer side
 constexpr int kMostReach = 10;          // pixels of the coarsest level
 constexpr int kDenseBelow = 100000;     // pixels: on smaller levels, tiles overlap by half
+constexpr size_t kEnoughTiles = 1200;   // of which each gives its shift to a tenth of a pixel or so
 constexpr float kClearlyBetter = 0.8f;  // of the error
 constexpr float kChance = 10;  // the chi-square of two degrees of freedom that noise seldom reaches
 
@@ -93,22 +94,26 @@ void Flow::refine(const Buffer<int16_t, 2>& reference, const Buffer<int16_t, 2>&
   std::vector<Trial>& tiles = grid_.tiles;
   whole_.shift = whole_.shift * growth;
 
-  float typical = 0;
-  std::vector<float> weights(tiles.size());
-  for (int rounds = grid_.stride < kTileSide ? 4 : 1;; --rounds) {
-    for (Trial& tile : tiles) tile.shift = whole_.at(tile.centre);
-    fits_ = try_out(reference, other, tiles);
-    typical = typical_error(fits_);
-    if (rounds == 0) break;
-    for (size_t i = 0; i < tiles.size(); ++i) {
+  // The whole picture's motion has six numbers, for which a share of many tiles is enough.
+  std::vector<Trial> some;
+  const size_t step = tiles.size() / kEnoughTiles | 1;
+  for (size_t i = 0; i < tiles.size(); i += step) some.push_back(tiles[i]);
+  std::vector<float> weights(some.size());
+  for (int rounds = grid_.stride < kTileSide ? 4 : 1; rounds > 0; --rounds) {
+    for (Trial& tile : some) tile.shift = whole_.at(tile.centre);
+    std::vector<Fit> fits = try_out(reference, other, some);
+    const float typical = typical_error(fits);
+    for (size_t i = 0; i < some.size(); ++i) {
       // A tile that a fraction of a pixel does not explain shows something else, or something that
       // moves.
-      const float explained = 2 * typical + 0.1f * (fits_[i].xx + fits_[i].yy);
-      weights[i] = fits_[i].error < 2 * explained ? 1 / std::max(fits_[i].error, typical) : 0;
-      sharpen(fits_[i], typical);
+      const float explained = 2 * typical + 0.1f * (fits[i].xx + fits[i].yy);
+      weights[i] = fits[i].error < 2 * explained ? 1 / std::max(fits[i].error, typical) : 0;
+      sharpen(fits[i], typical);
     }
-    whole_.improve(tiles, fits_, weights);
+    whole_.improve(some, fits, weights);
   }
+  for (Trial& tile : tiles) tile.shift = whole_.at(tile.centre);
+  fits_ = try_out(reference, other, tiles);
 
   // The shifts that were found around each tile on the level before. They are compared on whole
   // pixels, since interpolation lowers the noise and would favour halves.

@@ -19,23 +19,33 @@ constexpr float kMoved = 0.75f;          // half-size pixels: less may show the 
 
 auto place_of(const Sample& sample) { return std::tuple(sample.y, sample.x, sample.channel); }
 
+// In counts.
+float sigma_at(float count, const turbocam_capture& capture) {
+  const float range = range_of(capture), signal = std::max(count - capture.black[1], 0.f) / range;
+  return range * std::sqrt(capture.shot[1] * signal + capture.read[1]);
+}
+
 // The median of its colour around the cluster, if the sample stands out of that.
 std::optional<float> level_under(const turbocam_image& raw, const turbocam_capture& capture,
                                  const Sample& at) {
   constexpr int kStep = 2 * kReach;
-  std::vector<float> ring;
+  const float own = sample_at(raw, at.x, at.y, at.channel);
+  std::array<float, 8> ring;
+  int count = 0;
   for (int y = at.y - kStep; y <= at.y + kStep; y += kStep) {
     for (int x = at.x - kStep; x <= at.x + kStep; x += kStep) {
-      if ((x != at.x || y != at.y) && Rect{0, 0, raw.width, raw.height}.holds({x, y, 1, 1}))
-        ring.push_back(sample_at(raw, x, y, at.channel));
+      if ((x == at.x && y == at.y) || x < 0 || y < 0 || x >= raw.width || y >= raw.height) continue;
+      if ((ring[count++] = sample_at(raw, x, y, at.channel)) >= own) return {};
     }
   }
-  if (ring.empty()) return {};
-  const float usual = quantile(ring, 0.5), highest = quantile(ring, 1), range = range_of(capture);
-  const float signal = std::max(usual - capture.black[1], 0.f) / range;
-  const float sigma = range * std::sqrt(capture.shot[1] * signal + capture.read[1]);
-  const float own = sample_at(raw, at.x, at.y, at.channel);
-  if (own - usual > std::max(kSigmas * sigma, kOverRing * (highest - usual))) return usual;
+  if (count == 0) return {};
+  const float highest = *std::max_element(ring.begin(), ring.begin() + count);
+  const float lowest = *std::min_element(ring.begin(), ring.begin() + count);
+  if (own - lowest <= kSigmas * sigma_at(lowest, capture)) return {};  // as most are
+  std::vector<float> values(ring.begin(), ring.begin() + count);
+  const float usual = quantile(values, 0.5);
+  if (own - usual > std::max(kSigmas * sigma_at(usual, capture), kOverRing * (highest - usual)))
+    return usual;
   return {};
 }
 
@@ -62,16 +72,19 @@ void HotPixels::find(const turbocam_image& reference, const turbocam_capture& ca
 
   // A cluster's dimmer members may lie in the cells beside a speck.
   std::vector<Sample> samples;
-  for (const auto& [column, row] : specks) {
+  parallel_for(static_cast<int>(specks.size()), [&](int speck) {
+    const auto [column, row] = specks[speck];
     for (int i = 0; i < 36 * reference.channels; ++i) {
       Sample sample{2 * column + i % 6 - 2 + sensor.geometry.origin_x,
                     2 * row + i / 6 % 6 - 2 + sensor.geometry.origin_y, i / 36, 0};
       if (!Rect{0, 0, reference.width, reference.height}.holds({sample.x, sample.y, 1, 1}))
         continue;
       sample.count = sample_at(reference, sample.x, sample.y, sample.channel);
-      if (level_under(reference, capture, sample)) samples.push_back(sample);
+      if (!level_under(reference, capture, sample)) continue;
+      const std::lock_guard<std::mutex> turn(adding);
+      samples.push_back(sample);
     }
-  }
+  });
   std::sort(samples.begin(), samples.end(),
             [](const Sample& a, const Sample& b) { return place_of(a) < place_of(b); });
   for (const Sample& sample : samples) {
@@ -82,11 +95,17 @@ void HotPixels::find(const turbocam_image& reference, const turbocam_capture& ca
 
 std::vector<Sample> HotPixels::patches(const turbocam_image& raw,
                                        const turbocam_capture& capture) const {
+  constexpr int kPerTask = 256;
+  const int count = static_cast<int>(suspects_.size());
+  std::vector<std::optional<float>> levels(count);
+  parallel_for((count + kPerTask - 1) / kPerTask, [&](int task) {
+    for (int i = task * kPerTask; i < std::min(count, (task + 1) * kPerTask); ++i)
+      levels[i] = level_under(raw, capture, suspects_[i].sample);
+  });
   std::vector<Sample> found;
-  for (const Suspect& suspect : suspects_) {
-    const Sample& at = suspect.sample;
-    if (const auto level = level_under(raw, capture, at))
-      found.push_back({at.x, at.y, at.channel, *level});
+  for (int i = 0; i < count; ++i) {
+    const Sample& at = suspects_[i].sample;
+    if (levels[i]) found.push_back({at.x, at.y, at.channel, *levels[i]});
   }
   return found;
 }

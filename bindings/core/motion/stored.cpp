@@ -33,11 +33,21 @@ void Stored::shape_like(const Source& source) {
 void Stored::copy(const Source& source, bool counted, const LumaReader& reader) {
   shape_like(source);
   for_each_even_tile(size_, [&](const Rect& rect) {
-    source.read_half(crop(half, rect.halved()), [&](const Planes& planes) {
-      copy_planes(planes, crop(full, rect));
-      if (reader) reader(planes);
-    });
+    if (reader) {
+      source.read_half(crop(half, rect.halved()), [&](const Planes& planes) {
+        copy_planes(planes, crop(full, rect));
+        reader(planes);
+      });
+    } else {
+      source.read_into(crop(full, rect), crop(half, rect.halved()));
+    }
     if (counted) crop(left, rect.halved()).fill(kOneFrame);
+  });
+}
+
+void Stored::copy_again(const Source& source, const std::function<bool(const Rect&)>& has_changed) {
+  for_each_even_tile(size_, [&](const Rect& rect) {
+    if (has_changed(rect)) source.read_into(crop(full, rect), crop(half, rect.halved()));
   });
 }
 

@@ -18,6 +18,8 @@ class Stored : public Source {
   void shape_like(const Source& source);
   // Worth one frame. Without `counted`, `left` is not written.
   void copy(const Source& source, bool counted, const LumaReader& reader = {});
+  // Only the tiles that differ from the source of the last copy.
+  void copy_again(const Source& source, const std::function<bool(const Rect&)>& has_changed);
   bool is_like(const Source& source) const;
 
   Size size() const override { return size_; }

@@ -12,4 +12,7 @@ constexpr int kTellingLevel = 2;
 bool is_correlated(const BlindNoise& found, const NoiseField& model, const Pyramid& pyramid,
                    bool mosaic);
 
+// The same question of a few strips, at a fraction of the cost. It errs towards true.
+bool may_be_correlated(const Source& source, const NoiseField& model);
+
 }  // namespace turbocam

@@ -10,6 +10,10 @@ void Source::read_half(Planes half, const LumaReader& reader) const {
   check(kernel::downsample(full, half));
 }
 
+void Source::read_into(Planes full, Planes half) const {
+  read_half(half, [&](const Planes& planes) { copy_planes(planes, full); });
+}
+
 void Sink::fill(Size size, int apron, const TileMaker& make) const {
   for_each_tile(size, apron, [&](const Rect& core) { write(crop(make(core), core)); });
 }

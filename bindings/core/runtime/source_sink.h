@@ -21,6 +21,9 @@ class Source {
   // Fills `half` with the picture at half size. `reader`, if any, sees the full size go by.
   virtual void read_half(Planes half, const LumaReader& reader) const;
 
+  // The same, and `full` gets as many planes of the full size as it has.
+  virtual void read_into(Planes full, Planes half) const;
+
   // Whether the picture has no chroma beyond that of `read_half`, so that luma alone is worth
   // reading.
   virtual bool subsampled() const { return false; }

@@ -8,7 +8,7 @@ import pytest
 
 import native_library
 import turbocam
-from java_tools import JAVA, ROOT, class_path, compile_java
+from java_tools import JAVA, ROOT, class_path, compile_java, program
 from turbocam._net import weights_file
 from turbocam.android import _toolchain
 
@@ -85,3 +85,16 @@ def test_the_ndk_is_used_when_it_is_there(tmp_path, monkeypatch):
     linked = native_library.build("arm64-v8a", tmp_path).read_text()
     assert {"--target=aarch64-linux-android26", "-ljnigraphics", "-Wl,-zmax-page-size=16384"} <= set(linked.split())
     assert "bionic" not in linked
+
+
+def public_interface(jar):
+    classes = [f"org.turbocam.{name}" for name in ("Turbocam", "Burst", "Options")]
+    classes += [f"org.turbocam.Options${name}" for name in ("Builder", "Method", "Tone", "Space")]
+    listing = subprocess.check_output([program("javap"), "-public", "-cp", jar, *classes], text=True)
+    blocks = re.findall(r"class (\S+).*\{\n([^}]*)", listing)
+    return {f"{name}: {member.strip()}" for name, members in blocks for member in members.splitlines()}
+
+
+@pytest.mark.parametrize("record", sorted(ROOT.glob("tests/release/*/java.txt")), ids=lambda file: file.parent.name)
+def test_all_that_a_release_offered_is_still_there(aar, record):
+    assert set(record.read_text().splitlines()) <= public_interface(aar / "classes.jar")
