@@ -45,6 +45,11 @@ turbocam_image image_of(Job& job, const std::string& name) {
   std::vector<char>& bytes = name == "in" ? job.input(name) : job.output(name, size);
   if (bytes.size() != size) throw std::runtime_error("the input arrived cut");
   image.data = bytes.data();
+  if (name == "in" && job.has("packed_bits")) {  // which arrive as rows of bytes
+    const int bits = static_cast<int>(job.number("packed_bits"));
+    image.type = bits == 10 ? TURBOCAM_RAW10 : TURBOCAM_RAW12;
+    image.width = image.width * 8 / bits;
+  }
   return image;
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,20 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
             host.merge_finish(*outputs)
         return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), turbo).run(engine)
 
+    def packed(engine: Engine, bits: int) -> NDArray[Any]:
+        """The device reads MIPI's packed rows, and the host the same samples in 16 bits."""
+        white, spare = 2**bits - 1, bits - 8
+        plane = np.atleast_3d(frame.mosaic)[..., 0]
+        samples = np.pad(plane * (white / frame.white), ((0, 0), (0, -plane.shape[1] % 4))).clip(0, white).astype("u2")
+        job = Development(RawFrame(samples, "GRBG", white=white), turbo)
+        if not isinstance(engine, Remote):
+            return job.run(engine)
+        groups = samples.reshape(len(samples), -1, 8 // spare)
+        low = (groups % 2**spare << spare * np.arange(8 // spare)).sum(axis=2, keepdims=True)
+        rows = np.concatenate([groups >> spare, low], axis=2).reshape(len(samples), -1).astype(np.uint8)
+        engine.develop_packed(rows, bits, job.capture, job.denoiser, out := np.empty(job.shape, job.dtype))
+        return out
+
     def with_gain_map(engine: Engine) -> NDArray[Any]:
         picture, gains = Development(frame, turbo, space="display-p3").run_hdr(engine, 3)
         return np.dstack([picture, gains.pixels])
@@ -101,6 +116,8 @@ def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]
         "gain_map": with_gain_map,
         "faint_frame": Development(faint, turbo, exposure=6).run,
         "deep_picture": deep,
+        "raw10": partial(packed, bits=10),
+        "raw12": partial(packed, bits=12),
         "merge": merge,
         "bracket": bracket,
         "temporal": temporal,

@@ -87,6 +87,11 @@ class Remote:
     def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("develop", raw, vars(capture) | denoiser, out)
 
+    def develop_packed(
+        self, rows: NDArray[np.uint8], bits: int, capture: Capture, denoiser: dict[str, Any], out: NDArray[Any]
+    ) -> None:
+        self._call("develop", rows, vars(capture) | denoiser | {"packed_bits": bits}, out)
+
     def develop_hdr(
         self,
         raw: NDArray[Any],
