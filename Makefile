@@ -83,7 +83,7 @@ $(stamp): $(VENV)/.tools pyproject.toml | $(VENV)/.built
 	touch $@
 
 $(BENCH_VENV)/.ready: $(BENCH_VENV)/.tools $(SOURCES) $(MODULES)
-	PATH="$(abspath $(BENCH_VENV))/bin:$$PATH" $(call install,$(BENCH_VENV),-e ".[dev$(comma)android]")
+	PATH="$(abspath $(BENCH_VENV))/bin:$$PATH" $(call install,$(BENCH_VENV),-e ".[dev$(comma)android$(comma)video]")
 	$(BENCH_VENV)/bin/pip install --quiet --force-reinstall --no-deps opencv-contrib-python-headless
 	touch $@
 

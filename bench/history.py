@@ -19,13 +19,18 @@ TOLERANCES = {"instructions": 0.02, "kernels": float("inf")}
 
 
 def load(path: Path) -> Run:
-    """Each benchmark's facts, and its `figure`: the ratio to its peer, or its instructions per pixel."""
+    """Each benchmark's facts, and its `figure`: its median over its peer's, or its instructions per pixel."""
     run = {(b["group"], b["extra_info"]["job"]): b["extra_info"] for b in json.loads(path.read_text())["benchmarks"]}
     for (group, _), facts in run.items():
+        # Jobs are timed in turn with their peers. Kernels name another benchmark instead.
         peer = run.get((group, facts.get("peer")))
-        facts["figure"] = (
-            facts["best_ms_per_mp"] / peer["best_ms_per_mp"] if peer else facts.get("instructions_per_pixel")
-        )
+        if peer and "best_ms_per_mp" in peer:  # as release 0.2.0 and those before it stored every run
+            facts["figure"] = facts["best_ms_per_mp"] / peer["best_ms_per_mp"]
+            continue
+        if peer:
+            facts.setdefault("peer_ms_per_mp", peer["ms_per_mp"])
+        peer_time = facts.get("peer_ms_per_mp")
+        facts["figure"] = facts["ms_per_mp"] / peer_time if peer_time else facts.get("instructions_per_pixel")
     return run
 
 
@@ -34,13 +39,19 @@ def report(now: Run, before: Run, tolerance: float) -> list[str]:
     worse, last_group = [], None
     for (group, job), facts in now.items():
         if group != last_group:
-            heads = ("per pixel",) if group == "instructions" else ("ms/MP", "p95", "bytes/px", "to peer")
+            heads = ("per pixel",) if group == "instructions" else ("ms/MP", "p95", "bytes/px", "peer's", "to peer")
             click.echo(f"\n{group:24}" + "".join(f"{head:>10}" for head in (*heads, "change")))
         last_group, figure, earlier = group, facts["figure"], before.get((group, job), {}).get("figure")
         cells = (
             [figure]
             if group == "instructions"
-            else [facts["ms_per_mp"], facts["p95_ms_per_mp"], facts.get("bytes_per_pixel"), figure]
+            else [
+                facts["ms_per_mp"],
+                facts["p95_ms_per_mp"],
+                facts.get("bytes_per_pixel"),
+                facts.get("peer_ms_per_mp"),
+                figure,
+            ]
         )
         change = figure / earlier - 1 if figure and earlier else None
         line = "".join(" " * 10 if cell is None else f"{cell:10.2f}" for cell in cells)

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import imagecodecs
 import numpy as np
@@ -14,12 +15,29 @@ import turbocam
 from turbocam.simulation import Sensor, chart, expose
 
 RAWPY = "cv2.imwrite(sys.argv[2], rawpy.imread(sys.argv[1]).postprocess(use_camera_wb=True)[..., ::-1])"
+PYTHON = sys.executable
 PEERS = {
-    "rawpy to jpg": ["-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.jpg"],
-    "rawpy to png": ["-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.png"],
-    "rawpy from lossless": ["-c", f"import cv2, rawpy, sys; {RAWPY}", "lossless.dng", "out.jpg"],
-    "import numpy": ["-c", "import numpy"],
+    "rawpy to jpg": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.jpg"],
+    "rawpy to png": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.png"],
+    "rawpy from lossless": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "lossless.dng", "out.jpg"],
+    "import numpy": [PYTHON, "-c", "import numpy"],
+    "ffmpeg": [
+        "ffmpeg",
+        "-v",
+        "error",
+        "-y",
+        "-i",
+        "a.mp4",
+        "-c:v",
+        "libx264",
+        "-preset",
+        "veryfast",
+        "-crf",
+        "18",
+        "out.mp4",
+    ],
 }
+VIDEO_FRAMES = 60
 OURS = {
     "develop to jpg": ("develop a.dng -o out.jpg --force", "rawpy to jpg"),
     "develop to png": ("develop a.dng -o out.png --force", "rawpy to png"),
@@ -30,6 +48,7 @@ OURS = {
     ),
     "develop a folder": ("develop six/ -o out/ --format jpg --force", "rawpy to jpg"),
     "denoise a jpg": ("denoise a.jpg -o out.jpg --force", "rawpy to jpg"),
+    "denoise a video": ("denoise a.mp4 -o out.mp4 --force", "ffmpeg"),
     "help": ("--help", "import numpy"),
 }
 
@@ -67,11 +86,33 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", [*PEERS, *OURS])
-def test_command(record, device, folder, name):
+def save_video(folder):
+    """A noisy pan of 1080p."""
+    crop = "crop=1920:1080:2*n:n,noise=alls=12:allf=t"
+    line = (
+        f"ffmpeg -v error -loop 1 -i a.jpg -vf {crop} -frames:v {VIDEO_FRAMES} -pix_fmt yuv420p -preset veryfast a.mp4"
+    )
+    subprocess.run(line.split(), cwd=folder, check=True)
+
+
+@pytest.mark.parametrize("name", OURS)
+def test_command(record, need, device, folder, name):
     if device:
         pytest.skip("the command does not run on a device")
-    line, peer = OURS.get(name, ("", None))
-    command = [sys.executable, *PEERS.get(name, ["-m", "turbocam", *line.split()])]
-    facts = {"group": "command", "pixels": 12_000_000 * (6 if "folder" in name else 1), "job": name, "peer": peer}
-    record(lambda: subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL), **facts)
+    line, peer = OURS[name]
+    pixels = 12_000_000
+    if "video" in name:
+        need("ffmpeg", "module:av")
+        save_video(folder)
+        pixels = VIDEO_FRAMES * 1920 * 1080
+    run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+    record(
+        partial(run, [PYTHON, "-m", "turbocam", *line.split()]),
+        against=partial(run, PEERS[peer]),
+        rounds=3 if "video" in name else 5,
+        group="command",
+        pixels=pixels * (6 if "folder" in name else 1),
+        peer_pixels=pixels,
+        job=name,
+        peer=peer,
+    )

@@ -6,11 +6,17 @@ import subprocess
 import threading
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pytest
 
+import turbocam
 from turbocam._api.develop import Development
+from turbocam._api.merge import capture_for_merging, outputs_for
 from turbocam._api.methods import denoiser_of
+from turbocam._api.video import denoise_video_frame
+from turbocam._video.yuv import layout_of
 from turbocam.android import Device
 from turbocam.simulation import Sensor, chart, expose
 
@@ -33,28 +39,64 @@ def tally(log, counts):
                 lengths[start] += 1
 
 
-def count(job, remote, log):
+def develop(frame, method="turbo", **options):
+    return Development(frame, denoiser_of(method), **options).run
+
+
+def merge(frame, count):
+    def run(engine):
+        _, capture = capture_for_merging(frame)
+        engine.merge_begin(frame.mosaic, capture)
+        for i in range(1, count):
+            engine.merge_add(np.roll(frame.mosaic, 2 * i, axis=1))
+        engine.merge_finish(*outputs_for(frame.mosaic))
+
+    return run
+
+
+def temporal(frame, count):
+    layout, denoiser = layout_of(SIZE, "nv21", None), denoiser_of("turbo") | {"temporal": True, "steadiness": 0.9}
+    luma = turbocam.develop(frame, denoise="off")[..., 1]
+    clip = [
+        np.pad(np.roll(luma, 2 * i, axis=1), ((0, len(luma) // 2), (0, 0)), constant_values=128) for i in range(count)
+    ]
+    return lambda engine: [denoise_video_frame(engine, video, layout, denoiser) for video in clip]
+
+
+def repeated(make):
+    return lambda frame, count: lambda remote: make(frame)(replace(remote, rounds=count))
+
+
+# Each makes the work for a frame and a count. What is counted is one more: a round, or a frame.
+JOBS = {
+    "arm64-v8a off": repeated(partial(develop, method="off", tone="srgb")),
+    "arm64-v8a turbo": repeated(partial(develop, tone="srgb")),
+    "arm64-v8a net": repeated(partial(develop, method="net", tone="srgb")),
+    "armeabi-v7a turbo": repeated(partial(develop, tone="srgb")),
+    "arm64-v8a default": repeated(develop),
+    "arm64-v8a half size": repeated(partial(develop, scale=0.5)),
+    "arm64-v8a merged frame": lambda frame, count: merge(frame, 1 + count),
+    "arm64-v8a temporal frame": lambda frame, count: temporal(frame, 1 + count),
+}
+
+
+def count(work, remote, log):
     counts = Counter()
     (reader := threading.Thread(target=tally, args=[log, counts], daemon=True)).start()
-    job.run(remote)
+    work(remote)
     reader.join()
     return counts
 
 
-@pytest.mark.parametrize(
-    ("abi", "method"), [("arm64-v8a", "off"), ("arm64-v8a", "turbo"), ("arm64-v8a", "net"), ("armeabi-v7a", "turbo")]
-)
-def test_instructions(record, need, tmp_path, monkeypatch, abi, method):
+@pytest.mark.parametrize("job", JOBS)
+def test_instructions(record, need, tmp_path, monkeypatch, job):
     need("qemu-aarch64", "module:ziglang", "c++filt")
-    frame = expose(chart(NET_SIZE if method == "net" else SIZE), Sensor.preset("N6", 800))
+    frame = expose(chart(NET_SIZE if "net" in job else SIZE), Sensor.preset("N6", 800))
     os.mkfifo(log := tmp_path / "log")
-    with Device(emulate=abi, threads=1) as emulator:
+    with Device(emulate=job.split()[0], threads=1) as emulator:
         monkeypatch.setenv("QEMU_LOG", "in_asm,exec,nochain")
         monkeypatch.setenv("QEMU_LOG_FILENAME", str(log))
-        once, twice = (
-            count(Development(frame, denoiser_of(method), tone="srgb"), replace(emulator._remote, rounds=n), log)
-            for n in (1, 2)
-        )
+        once, twice = (count(JOBS[job](frame, n), replace(emulator._remote), log) for n in (1, 2))
     twice.subtract(once)  # which leaves one frame, without the start-up and the tables
     names = (
         subprocess.run(["c++filt"], input=b"".join(twice), capture_output=True, check=True).stdout.decode().splitlines()
@@ -63,5 +105,5 @@ def test_instructions(record, need, tmp_path, monkeypatch, abi, method):
     for name, executed in zip(names, twice.values(), strict=True):
         by_kernel[found[1] if (found := re.search(r"kernel::(\w+)", name)) else "core"] += executed / frame.mosaic.size
     split = {name: round(value, 1) for name, value in by_kernel.most_common()}
-    record([twice.total() * 1e-9], group="instructions", pixels=frame.mosaic.size, job=f"{abi} {method}",
+    record([twice.total() * 1e-9], group="instructions", pixels=frame.mosaic.size, job=job,
            instructions_per_pixel=twice.total() / frame.mosaic.size, by_kernel=split)  # fmt: skip
