@@ -58,7 +58,7 @@ def _crops(examples: Sequence[Example], rng: np.random.Generator) -> list[Tensor
 
 class Trainer:
     def __init__(self, network: Network, make: Maker, steps: int, rate: float, seed: int) -> None:
-        self.network, self.step, self.steps = network.to(memory_format=torch.channels_last), 0, steps  # type: ignore[call-overload]
+        self.network, self.step, self.steps = network.to(memory_format=torch.channels_last), 0, steps  # type: ignore[call-overload, unused-ignore]
         self._make, self._rate, self._seed = make, rate, seed
         self._optimiser = Soap(network.parameters())
         self._pool: deque[tuple[Example, float]] = deque(maxlen=_POOL)

@@ -66,7 +66,7 @@ def space_of(extras: Extras) -> str | None:
 
 
 def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
-    """The encoder would take a wide space for sRGB, and 16 bits for linear light, which only lossless coding leaves alone."""
+    """The encoder takes a wide space for sRGB, and 16 bits for linear light. Only lossless coding survives that."""
     from imagecodecs import jpegxl_encode
 
     grey = pixels.shape[2:] < (3,)
