@@ -26,7 +26,7 @@ if _typing.TYPE_CHECKING:
     from ._noise.estimate import estimate_noise
     from ._runtime.errors import TurbocamError, TurbocamWarning
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "STAGES",

@@ -72,6 +72,8 @@ def test_commands_and_flags(release):
         new, default = now[name], old.get("default")
         assert new["required"] <= old["required"], name
         assert new["values"] == old["values"], name
+        if not old["values"] and not (default or new.get("default")):
+            continue  # a switch that is off, which versions of click record differently
         assert new.get("default") == NEW_DEFAULTS.get((name.split()[-1], default), default), name
         assert not new.get("choices") or set(old["choices"] or [None]) <= set(new["choices"]), name
 

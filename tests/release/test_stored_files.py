@@ -125,3 +125,10 @@ def test_benchmark_history():
     facts = {"threads": 2, "cores": None, "meaningless": True, "celsius_before": None, "celsius_after": None}
     now = _timing.document(then["machine_info"], [_timing.benchmark("turbo", [0.02, 0.03, 0.04], 10**6, facts)])
     assert_holds(now, then, but=["datetime"])
+
+
+def test_the_noise_map_of_a_merged_dng():
+    frame = read_raw(STORED.with_name("0.3.0") / "merged.dng")
+    assert_allclose(frame.noise_map, [[0.25, 1, 2], [1, 0.5, 8]])
+    light = (frame.mosaic - np.max(frame.black)) / (frame.white - np.max(frame.black))
+    assert_allclose(light, (0.25 + 2 * np.arange(16 * 24).reshape(16, 24)) / 959, atol=2e-5)
