@@ -143,8 +143,9 @@ def arguments_of(name):
         "defects": [tile(4, shrink=2, border=1), table(4, "i2", 99), tile(4, shrink=2)],
         "demosaic_green": [tile(4, shrink=2, border=2), tile(2, shrink=2)],
         "demosaic": [tile(4, shrink=2), tile(2, shrink=2, border=2), tile(3)],
-        "demosaic_half": [tile(4, shrink=2), tile(2, shrink=2, border=2), half],
-        "demosaic_subsampled": [tile(4, shrink=2), tile(2, shrink=2, border=2), tile(1), half],
+        "demosaic_half": [tile(4, shrink=2), tile(2, shrink=2, border=2), 0, 0, half],
+        "quick_green": [tile(4, shrink=2, border=1), tile(2, shrink=2)],
+        "quick_luma": [tile(4, shrink=2), tile(2, shrink=2, border=1), tile(1)],
         "highlights_bayer": [tile(4, shrink=2), tile(4, shrink=2), tile(4, shrink=2)],
         "highlights_rgb": [tile(3), tile(3), tile(3)],
         "warp": [tile(3, border=4), (np.eye(1, 6, dtype="f4").repeat(3, 0), []), 99.5, 50.5, 2500, tile(3)],
@@ -192,7 +193,7 @@ def arguments_of(name):
         "ala_sharpen": [tile(3, border=2), 999, tile(3)],
         "net_features": [tile(3), tile(3), around, half, half, tile(33, shrink=2, dtype=np.float32)],
         "net_apply": [tile(3), tile(3), table((*cells, 16), "f4"), table(cells, "f4"), 1, 1, tile(3)],
-    }[name]
+    }[name.removesuffix("_sparse")]
 
 
 @pytest.mark.parametrize("name", ["copy", *(name for name in _native.kernel_names() if not HALF.fullmatch(name))])

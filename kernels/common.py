@@ -72,9 +72,22 @@ def within(value: hl.Expr, low: int, high: int) -> hl.Expr:
     return at_least(at_most(value, high), low)
 
 
+def distance_between(a: hl.Expr, b: hl.Expr) -> hl.Expr:
+    """|a - b| of samples, unsigned. ARM has one instruction for it; on x86 the plain form is shorter."""
+    return hl.absd(a, b) if target().arch == hl.TargetArch.ARM else hl.abs(a - b)
+
+
+def beyond(value: hl.Expr, threshold: hl.Expr) -> hl.Expr:
+    """max(value - threshold, 0), of int16 that are not negative. On x86 the unsigned form slows a q15 before it."""
+    if target().arch == hl.TargetArch.ARM:
+        return hl.i16(hl.saturating_sub(hl.u16(value), hl.u16(threshold)))
+    return at_least(value - threshold, 0)
+
+
 def in_sigmas(difference: hl.Expr, precision: hl.Expr) -> hl.Expr:
-    """The size of a difference of samples, in Q5 sigmas."""
-    return q15(hl.i16(at_most(hl.abs(difference), 4095)) << 3, precision)
+    """The size of a difference of samples, in Q5 sigmas. An unsigned difference is a size already."""
+    size = difference if difference.type().is_uint() else hl.abs(difference)
+    return q15(hl.i16(at_most(size, 4095)) << 3, precision)
 
 
 def cubic_weights(t: hl.Expr) -> list[hl.Expr]:

@@ -11,12 +11,13 @@ from collections.abc import Callable
 
 import halide as hl
 
-from common import I16, ONE, ROUND_UP, at_most, c, lanes, planes, q15, stage, whole_tile, widely, x, xi, y, yi
+from common import I16, I32, ONE, ROUND_UP, at_most, c, planes, q15, stage, whole_tile, widely, x, xi, y, yi
 
 Site = tuple[int, int]
 RED, BLUE, GREENS = (0, 0), (1, 1), [(1, 0), (0, 1)]
 SITES = [RED, *GREENS, BLUE]
 ALONG_ROWS, ALONG_COLUMNS = (1, 0), (0, 1)
+TOWARDS_CENTRE = 1 << 13  # Q15: a quarter of the way to the next cell
 
 
 class Mosaic:
@@ -96,10 +97,11 @@ class DemosaicGreen:
         self.known[x, y, c] = hl.mux(c, [blend(RED), blend(BLUE)])
 
         planes(self.known, 2)
-        self.known.reorder(c, x, y).unroll(c).vectorize(x, lanes())
+        cells = self.known.output_buffer().width()
+        widely(self.known.reorder(c, x, y).unroll(c), cells)
         for mosaic in (*differences, *changes):  # a few rows of each, which stay in the nearest cache
             for f in mosaic.funcs.values():
-                f.store_root().compute_at(self.known, y).fold_storage(y, 4).align_storage(x, 32).vectorize(x, lanes())
+                widely(f.store_root().compute_at(self.known, y).fold_storage(y, 4).align_storage(x, 32), cells)
 
 
 class RedAndBlue:
@@ -127,12 +129,6 @@ class RedAndBlue:
         v = (red + blue + 2) >> 2
         return [green - v, (blue - red) >> 1, v]
 
-    def write_means(self, half: hl.Func) -> None:
-        by_plane = zip(*map(self.pixel, SITES), strict=True)
-        half[x, y, c] = hl.mux(c, [(((a + d) >> 1) + ((b + e) >> 1) + 1) >> 1 for a, b, e, d in by_plane])
-        planes(half, 3)
-        widely(half.reorder(c, x, y).unroll(c), half.output_buffer().width())
-
     def schedule(self, cells: hl.Expr) -> None:
         for f in (*self.between.funcs.values(), *self.opposite.funcs.values()):
             widely(f.compute_root().align_storage(x, 32), cells)
@@ -140,35 +136,54 @@ class RedAndBlue:
 
 @hl.generator(name="demosaic")
 class Demosaic:
-    half = hl.GeneratorParam(0)  # write only each cell's mean, for the pyramid
-
     sites = hl.InputBuffer(I16, 3)
     known = hl.InputBuffer(I16, 3)
     yuv = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
         colours = RedAndBlue(self.sites, self.known)
-        if self.half:
-            colours.write_means(self.yuv)
-        else:
-            interleave(self.yuv, colours.pixel)
-        colours.schedule(self.yuv.output_buffer().width() // (1 if self.half else 2))
+        interleave(self.yuv, colours.pixel)
+        colours.schedule(self.yuv.output_buffer().width() // 2)
 
 
-@hl.generator(name="demosaic_subsampled")
-class DemosaicSubsampled:
-    """For merging, which needs only luma at full size."""
+@hl.generator(name="demosaic_half")
+class DemosaicHalf:
+    """The mean of each 2x2 pixels, for the pyramid, without making the pixels.
+
+    Green is known at all four sites. Each colour difference is known at one, a quarter of a cell from the centre
+    each way, and is interpolated from there.
+    """
 
     sites = hl.InputBuffer(I16, 3)
-    known = hl.InputBuffer(I16, 3)
-    luma = hl.OutputBuffer(I16, 3)
-    half = hl.OutputBuffer(I16, 3)
+    known = hl.InputBuffer(I16, 3)  # 1 cell beyond the output on every side
+    right = hl.InputScalar(I32)  # 1 if the 2x2 pixels start one column after the red site, else 0
+    down = hl.InputScalar(I32)  # the same for rows
+    yuv = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        colours = RedAndBlue(self.sites, self.known)
-        interleave(self.luma, lambda site: colours.pixel(site)[:1])
-        colours.write_means(self.half)
-        colours.schedule(self.half.output_buffer().width())
+        right, down = hl.clamp(self.right, 0, 1), hl.clamp(self.down, 0, 1)
+
+        def at_centre(plane: int, column: hl.Expr, row: hl.Expr, across: hl.Expr, downwards: hl.Expr) -> hl.Expr:
+            def quarter_way(near: hl.Expr, far: hl.Expr) -> hl.Expr:
+                return near + q15(far - near, hl.i16(TOWARDS_CENTRE))
+
+            rows = [
+                quarter_way(self.known[column, j, plane], self.known[column + across, j, plane])
+                for j in (row, row + downwards)
+            ]
+            return quarter_way(*rows)
+
+        red = at_centre(0, x + right, y + down, 1 - 2 * right, 1 - 2 * down)
+        blue = at_centre(1, x, y, 2 * right - 1, 2 * down - 1)
+        green_at_red = self.sites[x + right, y + down, 0] + self.known[x + right, y + down, 0]
+        green_at_blue = self.sites[x, y, 3] + self.known[x, y, 1]
+        greens = self.sites[x, y + down, 1] + self.sites[x + right, y, 2]
+        green = (((green_at_red + green_at_blue) >> 1) + (greens >> 1) + 1) >> 1
+        v = (red + blue + 2) >> 2
+        self.yuv[x, y, c] = hl.mux(c, [green - v, (blue - red) >> 1, v])
+
+        planes(self.yuv, 3)
+        widely(self.yuv.reorder(c, x, y).unroll(c), self.yuv.output_buffer().width())
 
 
 @hl.generator(name="monochrome")

@@ -39,24 +39,30 @@ class Sensor:
     def generate(self) -> None:
         at_x, at_y = (2 * x + c % 2, 2 * y + c // 2) if self.bayer else (x, y)
         count = self.raw[at_x, at_y, 0 if self.bayer else c]
-        shading = Shading(self.grid, at_x + self.origin_x, at_y + self.origin_y, self.width, self.height)
         black, unit, shot, read, floor, below_floor = (self.levels[i, c] for i in range(6))
+        # Light is counted in square samples here, so that its root needs no scaling.
+        square = self.scale * self.scale
+        offset, ceiling = self.offset * square, (self.ceiling + self.offset) * square
+        shading = Shading(self.grid, at_x + self.origin_x, at_y + self.origin_y, self.width, self.height, unit * square)
+        gain = shading.gain[x, y, c]  # square samples to a count
 
-        gain = shading.gain[x, y, c]
-        restored = hl.select(hl.f32(count) <= floor, below_floor, hl.f32(count))
-        light = hl.min((restored - black) * unit * gain, self.ceiling)
+        floors = [self.levels[4, plane] for plane in range(4 if self.bayer else 3)]
+        has_floor = hl.max(*floors) > -1e30
+        restored = hl.select(has_floor & (hl.f32(count) <= floor), below_floor, hl.f32(count))
+        light = hl.min((restored - black) * gain + offset, ceiling)
         # The mean of a square root falls short by variance / (4 * mean). Adding that here lets the
-        # denoiser average without darkening the noisier colours.
-        lit = hl.max(light, 0.0)
-        lifted = light + gain * (shot * lit + read * gain) / (lit + self.offset)
-        root = hl.sqrt(hl.max(lifted + self.offset, 0.0))
-        sample = stage("sample", at_most(hl.i16_sat(hl.i32(root * self.scale + 0.5)), FULL), c)
+        # denoiser average without darkening the noisier colours. With the noise in counts, that variance is
+        # gain * (shot * (light - offset) + read * gain).
+        shot, read = shot / unit, read / unit / unit
+        bias = gain * (shot + (read * gain - shot * offset) / hl.max(light, offset))
+        root = hl.sqrt(hl.max(light + bias, 0.0))
+        sample = stage("sample", at_most(hl.i16_sat(hl.i32(root + 0.5)), FULL), c)
 
         out = self.output
         if self.bayer:
             out[x, y, c] = sample[x, y, c]
             planes(out, 4)
-            out.reorder(x, c, y).unroll(c).vectorize(x, lanes())
+            out.reorder(x, c, y).vectorize(x, lanes()).specialize(has_floor)
         else:
             out[x, y, c] = hl.mux(c, to_yuv(*(sample[x, y, i] for i in range(3))))
             self.raw.dim(0).set_stride(3).dim(2).set_stride(1)

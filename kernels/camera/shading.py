@@ -15,18 +15,24 @@ def locate(position: hl.Expr, size: hl.Expr, points: hl.Expr) -> tuple[hl.Expr, 
 
 
 class Shading:
-    """`gain[x, y, c]`: plane c of `grid`, bilinear at the frame position (frame_x, frame_y).
+    """`gain[x, y, c]`: plane c of `grid`, bilinear at the frame position (frame_x, frame_y), times `factor`.
 
     frame_x depends on x and c, frame_y on y and c. The grid has at least 2x2 points.
     """
 
     def __init__(
-        self, grid: hl.ImageParam, frame_x: hl.Expr, frame_y: hl.Expr, width: hl.Expr, height: hl.Expr
+        self,
+        grid: hl.ImageParam,
+        frame_x: hl.Expr,
+        frame_y: hl.Expr,
+        width: hl.Expr,
+        height: hl.Expr,
+        factor: hl.Expr | float = 1.0,
     ) -> None:
         column, right = locate(hl.f32(frame_x), width, grid.dim(0).extent())
         row, down = locate(hl.f32(frame_y), height, grid.dim(1).extent())
         left = grid[column, y, c]
-        self.rows = stage("grid_rows", left + (grid[column + 1, y, c] - left) * right, c)
+        self.rows = stage("grid_rows", (left + (grid[column + 1, y, c] - left) * right) * factor, c)
         top = self.rows[x, row, c]
         self.gain = stage("gain", top + (self.rows[x, row + 1, c] - top) * down, c)
 

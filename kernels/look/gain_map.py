@@ -7,7 +7,7 @@ import halide as hl
 
 from common import F32, GUARD, I16, I32, U8, lanes, stage, x, y
 from look.render import local_gain, shouldered
-from look.surroundings import brightness
+from look.surroundings import brightest
 
 
 def log_two(value: hl.Expr) -> hl.Expr:
@@ -41,7 +41,7 @@ class GainMap:
     output = hl.OutputBuffer(U8, 2)  # with any strides
 
     def generate(self) -> None:
-        own, gain = brightness(self.yuv), local_gain(self)
+        own, gain = hl.f32(brightest(self.yuv)), local_gain(self)
         gain *= hl.select(self.corrected != 0, self.correction[3, x, y], hl.f32(1))
         light = hl.max(own * own * self.per_square - self.black, 1.0)
         on_paper = shouldered(hl.max(light * gain, 1.0), self.knee, self.bend)

@@ -10,18 +10,26 @@ from typing import Any
 import halide as hl
 
 from camera.finish import by_rows, encode, schedule, to_light
-from common import F32, I16, c, stage, x, y
-from grids import Bilinear
-from look.surroundings import brightness
+from common import F32, I16, c, lanes, q15, stage, x, y
+from grids import between
+from look.surroundings import brightest
 
 TINY = 1e-12
 
 
 def local_gain(g: Any) -> hl.Expr:
-    bases = Bilinear(g.bases, g.pitch)
-    bases.schedule()
-    base = bases.value[x, y, 0] * brightness(g.yuv) + bases.value[x, y, 1]
-    return 1 / hl.clamp(g.constant + base * (g.by_base + base * g.by_square), g.least, g.most)
+    """The base is found in 16 bits, as twice a sample; the grid's first plane becomes Q15."""
+    (left, right, across), (top, bottom, down) = (
+        between(v, g.pitch, g.bases.dim(i).extent()) for i, v in enumerate((x, y))
+    )
+    widened = g.bases[left, y, c] + (g.bases[right, y, c] - g.bases[left, y, c]) * across
+    rows = stage("rows", hl.i16_sat(hl.i32(widened * hl.select(c == 0, hl.f32(32768), hl.f32(2)) + 0.5)), c)
+    rows.compute_root().bound(c, 0, 2).reorder(c, x, y).unroll(c).vectorize(x, lanes(F32))
+    share = hl.i16_sat(hl.i32(down * 32768))
+    slope, rest = (rows[x, top, i] + q15(rows[x, bottom, i] - rows[x, top, i], share) for i in range(2))
+    own = brightest(g.yuv)
+    twice = hl.f32(q15(own + own, slope) + rest)
+    return 1 / hl.clamp(g.constant + twice * (g.by_base * 0.5 + twice * (g.by_square * 0.25)), g.least, g.most)
 
 
 def shouldered(light: hl.Expr, knee: hl.Expr, bend: hl.Expr) -> hl.Expr:
@@ -68,10 +76,11 @@ class Look:
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        gain, own = local_gain(self), brightness(self.yuv)
+        gain, own = local_gain(self), brightest(self.yuv)
         # By the sensor's own colours. After the matrix, a lamp would get darker where one of them clips.
-        luma = hl.f32(self.yuv[x, y, 0])
-        fading = hl.max((own * own + 2 * luma * luma) * self.paling * gain - 1, 0.0)  # glare fades colours, as on film
+        luma = self.yuv[x, y, 0]
+        squares = hl.f32(hl.widening_mul(own, own) + hl.widening_mul(luma, luma + luma))
+        fading = hl.max(squares * self.paling * gain - 1, 0.0)  # glare fades colours, as on film
         # In one loop with the shoulder, its division would stall that.
         local = stage("local", hl.mux(c, [gain, 1 + fading * fading]), c)
         encode(self, rolled_off(self, to_light(self), local[x, y, 0], local[x, y, 1]))

@@ -9,10 +9,10 @@ import halide as hl
 from common import F32, GUARD, I16, I32, c, lanes, planes, stage, x, y
 
 
-def brightness(yuv: hl.ImageParam) -> hl.Expr:
+def brightest(yuv: hl.ImageParam) -> hl.Expr:
     """The largest of R, G and B. By luma, pure colours would be lifted out of range."""
     luma, u, v = (yuv[x, y, i] for i in range(3))
-    return hl.f32(luma + hl.max(v, hl.max(u, -u) - v))
+    return luma + hl.max(v, hl.i16(hl.abs(u)) - v)
 
 
 @hl.generator(name="surroundings")
@@ -46,7 +46,7 @@ class Surroundings:
                 f.update().reorder(x, reach.x, y).vectorize(x, lanes(F32), GUARD)
             return stage(f"{name}_mean", across[x, y, c] / hl.f32((2 * self.radius + 1) * (2 * self.radius + 1)), c)
 
-        own = brightness(self.yuv)
+        own = hl.f32(brightest(self.yuv))
         moments = box_mean("moments", [own, own * own])
         mean = moments[x, y, 0]
         light = hl.max(mean * mean - self.black, 0.0) + self.floor

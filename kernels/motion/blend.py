@@ -14,7 +14,6 @@ from common import (
     FULL,
     I16,
     ONE,
-    ROUND_UP,
     at_most,
     c,
     in_sigmas,
@@ -23,6 +22,7 @@ from common import (
     q15,
     stage,
     whole_tile,
+    widely,
     within,
     x,
     y,
@@ -88,7 +88,7 @@ class Agreement:
         own, other = (share * share for share in shares)
         unit = 1 / (32 * self.zoom)
         expected, seen = own + other, hl.f32(around[x, y, 3]) * (unit / self.zoom)
-        offsets = [hl.f32(in_sigmas(around[x, y, i], self.coarse[x, y, i])) * unit for i in range(3)]
+        offsets = [hl.f32(in_sigmas(hl.abs(around[x, y, i]), self.coarse[x, y, i])) * unit for i in range(3)]
         broad = offsets[0] * offsets[0] + offsets[1] * offsets[1] + offsets[2] * offsets[2]
         # 1 for white noise. Coarse noise has fewer independent values in a window, so its energy varies more.
         grain = hl.clamp(8 * hl.f32(self.fine[x, y]) / hl.f32(hl.max(self.coarse[x, y, 0], hl.i16(1))), 1.0, 4.0)
@@ -107,10 +107,11 @@ class Agreement:
 
         planes(self.output, 2)
         self.output.reorder(c, x, y).unroll(c).vectorize(x, lanes())
-        local.compute_root().bound(c, 0, 4).reorder(c, x, y).unroll(c).vectorize(x, lanes())
-        pairs.compute_at(local, y).hoist_storage_root().align_bounds(x, 2).vectorize(x, lanes())
+        width = self.output.output_buffer().width()
+        widely(local.compute_root().bound(c, 0, 4).reorder(c, x, y).unroll(c), width)
+        widely(pairs.compute_at(local, y).hoist_storage_root().align_bounds(x, 2), width)
         for f in (tall, around):
-            f.compute_at(self.output, y).hoist_storage_root().vectorize(x, lanes())
+            widely(f.compute_at(self.output, y).hoist_storage_root(), width)
 
 
 @hl.generator(name="blend")
@@ -128,4 +129,4 @@ class Blend:
         change = levelled(self.moved[x, y], self.gain[y // self.step], self.bias[y // self.step]) - self.kept[x, y]
         self.output[x, y] = self.kept[x, y] + q15(change, self.share[x // self.step, y // self.step])
         whole_tile(self.output)
-        self.output.vectorize(x, lanes(), ROUND_UP)
+        widely(self.output, self.output.output_buffer().width())

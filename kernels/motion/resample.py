@@ -11,7 +11,7 @@ WIDE, HIGH, TAPS, PHASES = 16, 8, 6, 64
 class Resample:
     source = hl.InputBuffer(I16, 3)  # what it lacks is taken from further in
     shifts = hl.InputBuffer(I32, 3)  # (2, blocks across, blocks down), in 1/64 pixel
-    taps = hl.InputBuffer(I16, 2)  # (6, 64), for the pixels from 2 before to 3 after; Q14
+    taps = hl.InputBuffer(I16, 2)  # (6, 64), for the pixels from 2 before to 3 after; Q15
     output = hl.OutputBuffer(I16, 3)  # whole blocks
 
     def generate(self) -> None:
@@ -23,7 +23,7 @@ class Resample:
             return first, [self.taps[i, shift & (PHASES - 1)] for i in range(TAPS)]
 
         def filtered(values: list[hl.Expr], weights: list[hl.Expr]) -> hl.Expr:
-            first, *rest = (q15(value + value, weight) for value, weight in zip(values, weights, strict=True))
+            first, *rest = (q15(value, weight) for value, weight in zip(values, weights, strict=True))
             return sum(rest, first)
 
         (left, across), (top, down) = along(0, column, WIDE), along(1, row, HIGH)

@@ -15,6 +15,8 @@ from camera.shading import Shading
 from common import F32, I16, I32, MIN_SIGMA, ONE, c, lanes, stage, within, x, y
 from grids import Bilinear
 
+SHARED_ROWS = 4  # of a map, that share one look-up: under the working curve, noise changes little with colour
+
 
 def stored(sigma: hl.Expr, reciprocal: bool) -> hl.Expr:
     """From sigma in 1/8 samples."""
@@ -46,9 +48,7 @@ class NoiseMap:
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        row = hl.max(
-            2 * y, self.output.output_buffer().dim(1).min()
-        )  # the guide is smooth, so two rows share their entries
+        row = hl.max(SHARED_ROWS * y, self.output.output_buffer().dim(1).min())
         luma = within(self.guide[x, row, 0] >> 7, 0, 63)
         u, v = (within((self.guide[x, row, i] + 4352) >> 9, 0, 15) for i in (1, 2))  # grey is mid-cell
         spare = hl.count_leading_zeros(
@@ -59,18 +59,18 @@ class NoiseMap:
             "entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, 65535 >> hl.i32(spare)), c], c
         )
 
-        shading = on_the_map(self, 2)
+        shading = on_the_map(self, SHARED_ROWS)
         gain = shading.gain[x, y, 0]
         shot, read = hl.f32(hl.i32(entry[x, y, c] & 0xFFFF)), hl.f32(hl.i32(entry[x, y, c] >> 16))
         sigma = hl.sqrt(gain * (shot * shot + gain * (read * read))) * self.factors[c]
-        pair = stage("pair", stored(sigma, self.reciprocal), c)
-        self.output[x, y, c] = pair[x, y // 2, c]
+        band = stage("band", stored(sigma, self.reciprocal), c)
+        self.output[x, y, c] = band[x, y // SHARED_ROWS, c]
 
         self.table.dim(0).set_min(0)
         self.output.reorder(x, c, y).vectorize(x, lanes())
-        pair.compute_root().reorder(x, c, y).vectorize(x, lanes())
-        cell.compute_at(pair, y).hoist_storage_root().vectorize(x, lanes())
-        entry.compute_at(pair, c).hoist_storage_root().unroll(x, 8)
+        band.compute_root().reorder(x, c, y).vectorize(x, lanes())
+        cell.compute_at(band, y).hoist_storage_root().vectorize(x, lanes())
+        entry.compute_at(band, c).hoist_storage_root().unroll(x, 8)
         shading.schedule()
 
 

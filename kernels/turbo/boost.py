@@ -5,7 +5,7 @@ Wong and Milanfar 2016, section 2.2: result = smooth + mask * filtered residual 
 
 import halide as hl
 
-from common import I16, ROUND_UP, U8, at_most, c, lanes, q15, stage, whole_tile, widest, within, x, y
+from common import I16, ROUND_UP, U8, at_most, c, lanes, q15, stage, whole_tile, widest, within, x, y, yi
 
 # Bit i of a census code is neighbour i of this ring, clockwise from the top left.
 RING = [(-1, -1), (0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0)]
@@ -45,6 +45,8 @@ class StructureMask:
     a strong one, so `energy` adds the residual's size to the score.
     """
 
+    rows = hl.GeneratorParam(1)  # that share a census code. The look-up is scalar, and the vote blurs it anyway
+
     residual = hl.InputBuffer(I16, 2)  # four pixels beyond the mask
     precision = hl.InputBuffer(I16, 2)  # half size
     delta = hl.InputScalar(hl.Int(8))  # Q5 sigmas
@@ -56,20 +58,20 @@ class StructureMask:
         scaled = q15(within(self.residual[x, y], -4095, 4095) << 3, self.precision[x // 2, y // 2])
         level = stage("level", hl.i8_sat(scaled))
         code = census(level, self.delta)
-        score = stage("score", self.scores[hl.i32(code[x, y])])
+        score = stage("score", self.scores[hl.i32(code[x, y * self.rows])])
         size = hl.widening_mul(hl.abs(level[x, y]), self.energy) >> 4
-        vote = stage("vote", at_most(hl.u16(score[x, y]) + size, 255))
+        vote = stage("vote", at_most(hl.u16(score[x, y // self.rows]) + size, 255))
         column = stage("column", binomial([vote[x, y + i] for i in range(-2, 3)]))
         self.mask[x, y] = hl.i16(binomial([column[x + i, y] for i in range(-2, 3)]) >> 1)
 
         self.scores.dim(0).set_min(0)
         whole_tile(self.mask)
-        self.mask.vectorize(x, widest())
-        column.compute_at(self.mask, y).hoist_storage_root()
+        self.mask.split(y, y, yi, self.rows, ROUND_UP).vectorize(x, widest())
+        column.compute_at(self.mask, yi).hoist_storage_root()
         for f in (level, vote):
             f.store_root().compute_at(self.mask, y).fold_storage(y, 8)
-        for f in (code, score):
-            f.compute_at(vote, y).hoist_storage_root()
+        score.store_root().compute_at(self.mask, y).fold_storage(y, 8)
+        code.compute_at(score, y).hoist_storage_root()
         level.align_bounds(x, 2).vectorize(x, lanes(U8))
         code.vectorize(x, lanes(U8))
         score.unroll(x, 8)

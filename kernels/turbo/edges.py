@@ -6,7 +6,21 @@ the left, the second with the one above.
 
 import halide as hl
 
-from common import I16, at_least, at_most, c, in_sigmas, planes, q15, stage, whole_tile, widest, within, x, y
+from common import (
+    I16,
+    at_most,
+    beyond,
+    c,
+    distance_between,
+    in_sigmas,
+    planes,
+    q15,
+    stage,
+    whole_tile,
+    widest,
+    x,
+    y,
+)
 
 STEPS = [(1, 0), (0, 1)]
 FARTHEST = 1023  # Q5 sigmas; an edge of this height stops the filter, so that a clean picture stays as it is
@@ -20,7 +34,7 @@ def blur(taps: list[hl.Expr], amount: hl.Expr) -> hl.Expr:
 
 def falloff(distance: hl.Expr, feedback: hl.Expr) -> hl.Expr:
     """feedback * (1 - d / 4)**4, for d in Q7: close to feedback * exp(-d), but it ends at 0."""
-    rest = at_least(511 - distance, 0) << 6
+    rest = beyond(hl.i16(511), distance) << 6
     squared = q15(rest, rest)
     return q15(q15(squared, squared), feedback)
 
@@ -57,9 +71,10 @@ class Edges:
         smooth = stage("smooth", blur([wide[x, y + i, c] for i in (-1, 0, 1)], own), c)
 
         def excess(plane: int, dx: int, dy: int) -> hl.Expr:
-            blurred, sharp = (hl.abs(f[x, y, plane] - f[x - dx, y - dy, plane]) for f in (smooth, self.guide))
-            change = hl.i16(hl.max(blurred, sharp >> 4))  # the blur can hide a thin line, however strong
-            return within(in_sigmas(change, self.precision[x // 2, y // 2, plane]) - threshold[plane > 0], 0, FARTHEST)
+            blurred, sharp = (distance_between(f[x, y, plane], f[x - dx, y - dy, plane]) for f in (smooth, self.guide))
+            change = hl.max(blurred, sharp >> 4)  # the blur can hide a thin line, however strong
+            sigmas = in_sigmas(change, self.precision[x // 2, y // 2, plane])
+            return at_most(beyond(sigmas, threshold[plane > 0]), FARTHEST)
 
         def weight(kind: int, step: tuple[int, int]) -> hl.Expr:
             distance = q15(excess(0, *step) << 5, by_luma[kind])
@@ -86,7 +101,9 @@ class EdgesClean:
 
     def generate(self) -> None:
         def weight(dx: int, dy: int) -> hl.Expr:
-            change = in_sigmas(self.guide[x, y] - self.guide[x - dx, y - dy], self.precision[x // 2, y // 2])
+            change = in_sigmas(
+                distance_between(self.guide[x, y], self.guide[x - dx, y - dy]), self.precision[x // 2, y // 2]
+            )
             return falloff(q15(at_most(change, FARTHEST) << 5, self.slope), self.feedback)
 
         write(self.weights, [weight(*step) for step in STEPS])

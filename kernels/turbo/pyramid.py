@@ -7,6 +7,7 @@ from common import (
     ONE,
     ROUND_UP,
     at_most,
+    beyond,
     c,
     in_sigmas,
     lanes,
@@ -15,7 +16,6 @@ from common import (
     whole_tile,
     widely,
     widest,
-    within,
     x,
     xi,
     y,
@@ -121,9 +121,9 @@ class RestoreChroma:
         noisy = Upsampled("noisy", self.half, self.softness)
         clean = Upsampled("clean", self.clean_half, self.softness)
         detail = self.full[x, y, c] - noisy.full[x, y, c]
-        size = in_sigmas(detail, self.precision[x // 2, y // 2, c])
-        certain = within(size - 256, 0, 255) << 6  # from 8 sigmas to 16, whatever the tuning
-        share = at_most(hl.max(within(size - self.threshold, 0, 255) * self.slope, certain), ONE // 2) << 1
+        size = at_most(in_sigmas(detail, self.precision[x // 2, y // 2, c]), 511)
+        certain = beyond(size, hl.i16(256)) << 6  # from 8 sigmas to 16, whatever the tuning
+        share = at_most(hl.max(at_most(beyond(size, self.threshold), 255) * self.slope, certain), ONE // 2) << 1
         self.restored[x, y, c] = clean.full[x, y, c] + q15(detail, share)
 
         _by_row_pairs(self.restored)

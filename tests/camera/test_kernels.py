@@ -49,11 +49,18 @@ def test_demosaic(kernel, rng, spread):
     kernel("demosaic_green", sites, known)
     kernel("demosaic", sites, known, out)
     assert_allclose(out, camera.to_yuv(camera.demosaic(mosaic))[:, 8:-8, 8:-8], atol=4)
-    kernel("demosaic_half", sites, known, half := np.empty((3, 16, 24), np.int16))
-    assert_allclose(half, out.reshape(3, 16, 2, 24, 2).mean(axis=(2, 4)), atol=0.5)
-    kernel("demosaic_subsampled", sites, known, luma := np.empty_like(out[:1]), means := np.empty_like(half))
-    assert_array_equal(luma, out[:1])
-    assert_array_equal(means, half)
+
+
+@pytest.mark.parametrize("right", [0, 1])
+@pytest.mark.parametrize("down", [0, 1])
+def test_the_half_size_demosaic_of_colour_ramps_is_the_mean_of_their_pixels(kernel, right, down):
+    ys, xs = np.mgrid[:48, :64]
+    rgb = np.array([1000 + 60 * xs + 20 * ys, 3000 + 10 * xs - 40 * ys, 5000 - 50 * xs + 50 * ys])
+    sites = as_sites(np.choose(xs % 2 + ys % 2, rgb).astype(np.int16)), -4, -4
+    kernel("demosaic_green", sites, known := (np.empty((2, 20, 28), np.int16), -2, -2))
+    kernel("demosaic_half", sites, known, right, down, half := np.empty((3, 16, 24), np.int16))
+    pixels = camera.to_yuv(rgb)[:, 8 + down : 40 + down, 8 + right : 56 + right]
+    assert_allclose(half, pixels.reshape(3, 16, 2, 24, 2).mean(axis=(2, 4)), atol=2)
 
 
 def test_monochrome(kernel, rng):

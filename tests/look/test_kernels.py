@@ -48,7 +48,7 @@ def test_look(kernel, rng, rgb, kind):
     )
     if kind == "linear":
         kernel("look_linear", *given, out := np.empty((16, 32, 3), np.float32))
-        return assert_allclose(out.transpose(2, 0, 1), light, atol=1e-4)
+        return assert_allclose(out.transpose(2, 0, 1), light, rtol=2e-4, atol=1e-4)  # the base has 14 bits
 
     most, spread = light.max(axis=0), np.ptp(light, axis=0)
     shown = np.where(most < 0.5, most, 0.5 + (most - 0.5) / (1 + 1.5 * (most - 0.5))).clip(0, 1)

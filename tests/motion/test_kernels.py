@@ -17,10 +17,22 @@ def test_match_sums_gradients_and_differences(kernel, rng):
     assert_allclose(sums[0], np.sum(expected, axis=(1, 2)), rtol=1e-6)
 
 
+@pytest.mark.parametrize("edge", ["upright", "level", "none"])
+def test_the_quick_demosaic_is_exact_on_ramps_and_along_a_grey_edge(kernel, edge):
+    ys, xs = np.mgrid[:40, :72]
+    ramps = np.array([1000 + 60 * xs + 20 * ys, 3000 + 10 * xs - 40 * ys, 5000 - 50 * xs + 50 * ys])
+    rgb = ramps if edge == "none" else np.array([np.where((xs if edge == "upright" else ys) < 19, 500, 7000)] * 3)
+    mosaic = np.choose(xs % 2 + ys % 2, rgb).astype(np.int16)
+    sites = np.array([mosaic[i::2, j::2] for i in (0, 1) for j in (0, 1)]), -2, -2
+    kernel("quick_green", sites, known := (np.empty((2, 18, 34), np.int16), -1, -1))
+    kernel("quick_luma", sites, known, luma := np.empty((1, 32, 64), np.int16))
+    assert_allclose(luma[0], ((rgb[0] + 2 * rgb[1] + rgb[2]) / 4)[4:-4, 4:-4], atol=2 if edge == "none" else 20)
+
+
 def test_resample_moves_each_block_by_its_own_shift(kernel):
     ys, xs = np.mgrid[-8:24, -8:48]
-    phases = np.arange(64) * 256
-    linear = np.int16([0 * phases, 0 * phases, 16384 - phases, phases, 0 * phases, 0 * phases]).T.copy()
+    phases = np.arange(64) * 512
+    linear = np.int16([0 * phases, 0 * phases, 32767 - phases, phases, 0 * phases, 0 * phases]).T.copy()
     out = np.empty((1, 8, 32), np.int16)
     kernel("resample", (np.int16([64 * xs + 128 * ys]), -8, -8), np.int32([[[70, -20], [-130, 33]]]), linear, out)
     expected = (64 * xs + 128 * ys)[8:16, 8:40] + np.repeat([70 - 2 * 20, -130 + 2 * 33], 16)

@@ -23,7 +23,7 @@ def test_noise_map(kernel, rng, cells):
     cell = (guide[0] // 128 + 64 * (np.floor(guide[1] / 512 + 8.5) + 16 * np.floor(guide[2] / 512 + 8.5))).astype(
         int
     ) % cells
-    cell, gain = cell[::2].repeat(2, axis=0), camera.shading(grid[0], SHAPE)[2::4, 1::2].repeat(2, axis=0)
+    cell, gain = cell[::4].repeat(4, axis=0), camera.shading(grid[0], SHAPE)[4::8, 1::2].repeat(4, axis=0)
     expected = np.sqrt(gain * shot[:, cell] ** 2.0 + gain**2 * read[:, cell] ** 2.0) * factors[:, None, None]
     assert_allclose(sigma, expected, atol=0.6)
     assert_allclose(precision, 32767 * 4 * 8 / expected, rtol=0.01, atol=0.6)

@@ -80,9 +80,9 @@ def census(level, delta):
     )
 
 
-def structure_mask(level, delta, scores, energy=0.0):
-    """`level` and `delta` in 1/32 sigmas, scores in 0..1."""
-    vote = np.minimum(scores[census(level, delta)] + energy * abs(level) / 32, 1)
+def structure_mask(level, delta, scores, energy=0.0, rows=1):
+    """`level` and `delta` in 1/32 sigmas, scores in 0..1. So many `rows` share a census."""
+    vote = np.minimum(scores[census(level, delta)[::rows].repeat(rows, axis=0)] + energy * abs(level) / 32, 1)
     for axis in (0, 1):
         vote = correlate1d(vote, np.array([1, 4, 6, 4, 1]) / 16, axis, mode="nearest")
     return vote
@@ -110,7 +110,9 @@ def denoise(noisy, sigmas, tuning, scores, level=0):
     distances = [t["residual_slope"] * np.minimum(step / sigmas[level][0], 32) for step in steps(luma)]
     residual = iterate(merged[0] - luma, *(falloff(d, t["residual_feedback"]) for d in distances), 1)
     levels = np.rint(32 * residual / sigmas[level][0]).clip(-128, 127)
-    luma += t["boost"] * structure_mask(levels, round(32 * t["delta"]), scores, t["energy"]) * residual
+    luma += (
+        t["boost"] * structure_mask(levels, round(32 * t["delta"]), scores, t["energy"], 1 if level else 2) * residual
+    )
     if level:
         return np.array([luma, *iterate(merged[1:], *weights[1], 2)])
     detail = noisy[1:] - upsample(half[1:], softness[1])

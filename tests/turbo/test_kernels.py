@@ -98,11 +98,12 @@ def test_edges_plain(kernel, rng, half):
     assert_array_equal(out, [curve[np.maximum(step - allowed, 0).sum(axis=0)] for step in turbo.steps(guide)])
 
 
-def test_structure_mask(kernel, rng):
+@pytest.mark.parametrize(("name", "rows"), [("structure_mask", 1), ("structure_mask_sparse", 2)])
+def test_structure_mask(kernel, rng, name, rows):
     level, scores = rng.normal(0, 40, (40, 56)).astype(np.int16), rng.integers(0, 256, 256, np.uint8)
     out, sigma_of_32 = np.empty(SHAPE, np.int16), np.full((20, 28), 4096, np.int16)
-    kernel("structure_mask", (level, -4, -4), (sigma_of_32, -2, -2), 5, 16, scores, out)
-    expected = turbo.structure_mask(level.clip(-128, 127), 5, scores / 255, energy=32 / 255)
+    kernel(name, (level, -4, -4), (sigma_of_32, -2, -2), 5, 16, scores, out)
+    expected = turbo.structure_mask(level.clip(-128, 127), 5, scores / 255, energy=32 / 255, rows=rows)
     assert_allclose(out / (128 * 255), expected[4:-4, 4:-4], atol=1e-4)
 
 

@@ -112,13 +112,14 @@ void RawSource::keep_sites(Arena& arena) {
   if (sensor_.pattern == TURBOCAM_RGB) return;
   const Size cells = padded(size().halved());
   const Rect all = Rect{0, 0, cells.width, cells.height}.grown(kKeptAround + kReach);
+  const int row = aligned_row(all.width);
   // The planes of a row lie together, so a tile touches few pages.
   constexpr int kPlanes = kSites + kKnown;
   const halide_dimension_t shape[] = {
-      {all.x, all.width, 1}, {all.y, all.height, kPlanes * all.width}, {0, kPlanes, all.width}};
-  const Planes kept(
-      static_cast<int16_t*>(arena.reserve(sizeof(int16_t) * kPlanes * all.width * all.height)), 3,
-      shape);
+      {all.x, all.width, 1}, {all.y, all.height, (kPlanes * row) | kLine}, {0, kPlanes, row}};
+  auto* memory = static_cast<int16_t*>(
+      arena.reserve(sizeof(int16_t) * (shape[1].stride * size_t(all.height) + kLine)));
+  const Planes kept(memory + kLine + all.x, 3, shape);  // with column 0 on a cache line
   kept_sites_ = pick(kept, 0, kSites);
   kept_known_ = crop(pick(kept, kSites, kKnown), all.grown(-kReach));
   for_each_even_tile(size(), [&](const Rect& rect) {
@@ -149,7 +150,7 @@ void RawSource::read_half(Planes half, const LumaReader& reader) const {
   const bool grey = sensor_.pattern == TURBOCAM_MONO;
   const Rect wanted = rect_of(half);
   const auto finish = [&](Planes sites, Planes known) {
-    if (!reader && !grey) return check(kernel::demosaic_half(sites, known, half));
+    if (!reader && !grey) return check(kernel::demosaic_half(sites, known, 0, 0, half));
     Tile full(wanted.doubled(), 3);
     demosaic(sites, known, full);
     if (reader) reader(full);
@@ -165,11 +166,21 @@ void RawSource::read_half(Planes half, const LumaReader& reader) const {
   finish(kept_sites_, known);
 }
 
+void RawSource::read_half_shifted(Planes half, int right, int down) const {
+  Cells found = cells(rect_of(half).grown(1));
+  check(kernel::demosaic_half(found.sites, found.known, right, down, half));
+}
+
 void RawSource::read_into(Planes full, Planes half) const {
   if (sensor_.pattern > TURBOCAM_BGGR) return Source::read_into(full, half);
-  Cells found = cells(rect_of(half).grown(kReach));
-  if (full.channels() == 1)
-    return check(kernel::demosaic_subsampled(found.sites, found.known, full, half));
+  if (full.channels() == 1) {
+    Tile sites(rect_of(half).grown(2), kSites), known(rect_of(half).grown(1), kKnown);
+    write_sites(sites);
+    check(kernel::quick_green(sites, known));
+    check(kernel::quick_luma(sites, known, full));
+    return check(kernel::demosaic_half(sites, known, 0, 0, half));
+  }
+  const Cells found = cells(rect_of(half).grown(kReach));
   demosaic(found.sites, found.known, full);
   check(kernel::downsample(full, half));
 }

@@ -22,6 +22,9 @@ class RawSource : public Source {
   void read_half(Planes half, const LumaReader& reader) const override;
   void read_into(Planes full, Planes half) const override;
 
+  // `read_half` of a Bayer mosaic, for 2x2 pixels that start 0 or 1 further right and down.
+  void read_half_shifted(Planes half, int right, int down) const;
+
   // Whether a patch may show in that rectangle.
   bool is_patched(const Rect& rect) const;
 

@@ -1,7 +1,5 @@
 #include "look/scene.h"
 
-#include <numeric>
-
 #include "runtime/numbers.h"
 
 namespace turbocam {
@@ -17,38 +15,50 @@ constexpr double kSubject = 0.9;  // where each pixel counts by the square of it
 constexpr float kBlack = 1 / 500.f;
 constexpr float kClipped = 0.95f;  // of the light at which the first colour saturates
 
+// How many pixels have each sample.
+struct Counts {
+  std::vector<int> of_sample = std::vector<int>(kFull + 1);
+  void add(int sample) { ++of_sample[std::clamp(sample, 0, kFull)]; }
+};
+
+// The lights that occur, from dark to bright, each with a weight.
 class Histogram {
  public:
-  explicit Histogram(const Curve& curve) : curve_(curve), weights_(kFull + 1) {}
-  void add(int sample) { weights_[std::clamp(sample, 0, kFull)] += 1; }
-
-  float light(int sample) const {
-    const float root = static_cast<float>(sample) / curve_.scale;
-    return std::clamp(root * root - curve_.offset, 0.f, curve_.white);
-  }
-  double total() const { return std::accumulate(weights_.begin(), weights_.end(), 0.0); }
-
-  float quantile(double share) const {
-    double left = share * total();
-    for (int sample = 0; sample < kFull; ++sample) {
-      if (weights_[sample] > 0 && (left -= weights_[sample]) <= 0) return light(sample);
+  Histogram(const Counts& counts, const Curve& curve) {
+    for (int sample = 0; sample <= kFull; ++sample) {
+      if (counts.of_sample[sample] == 0) continue;
+      const float root = static_cast<float>(sample) / curve.scale;
+      bins_.push_back({std::clamp(root * root - curve.offset, 0.f, curve.white),
+                       static_cast<float>(counts.of_sample[sample])});
+      total_ += counts.of_sample[sample];
     }
-    return left > 0 ? light(kFull) : 0;
+  }
+  double total() const { return total_; }
+
+  // 0 if all weights are.
+  float quantile(double share) const {
+    double left = share * total_;
+    for (const Bin& bin : bins_) {
+      if (bin.weight > 0 && (left -= bin.weight) <= 0) return bin.light;
+    }
+    return 0;
   }
 
   // With each weight multiplied by factor(light).
   template <typename Factor>
   Histogram weighted(const Factor& factor) const {
     Histogram result = *this;
-    for (int sample = 0; sample <= kFull; ++sample) {
-      if (weights_[sample] > 0) result.weights_[sample] *= factor(light(sample));
-    }
+    result.total_ = 0;
+    for (Bin& bin : result.bins_) result.total_ += bin.weight *= factor(bin.light);
     return result;
   }
 
  private:
-  Curve curve_;
-  std::vector<float> weights_;
+  struct Bin {
+    float light, weight;
+  };
+  std::vector<Bin> bins_;
+  double total_ = 0;
 };
 
 }  // namespace
@@ -60,17 +70,19 @@ Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor) {
   while (level + 1 < kPyramidLevels && pixels() > kMostPixels) ++level;
   const int step = 1 + static_cast<int>(std::sqrt(pixels() / (2.0 * kMostPixels)));
 
-  Histogram weakest(sensor.curve), lumas(sensor.curve), strongest(sensor.curve);
+  Counts of_weakest, of_luma, of_strongest;
   const Planes& yuv = pyramid[level].noisy;
   for (int y = crop.y >> level; y <= (crop.y + crop.height - 1) >> level; y += step) {
     for (int x = crop.x >> level; x <= (crop.x + crop.width - 1) >> level; x += step) {
       const int luma = yuv(x, y, 0), u = std::abs(yuv(x, y, 1)), v = yuv(x, y, 2);
-      weakest.add(luma + std::min(v, -u - v));
-      lumas.add(luma);
-      strongest.add(luma + std::max(v, u - v));
+      of_weakest.add(luma + std::min(v, -u - v));
+      of_luma.add(luma);
+      of_strongest.add(luma + std::max(v, u - v));
     }
   }
 
+  const Histogram weakest(of_weakest, sensor.curve), lumas(of_luma, sensor.curve),
+      strongest(of_strongest, sensor.curve);
   Scene scene;
   scene.highlights = std::max(strongest.quantile(kHighlights), 1e-9f);
   const float black = kBlack * scene.highlights;

@@ -66,10 +66,10 @@ Tile Realigned::read(const Rect& rect) const {
 }
 
 void Realigned::read_half(Planes half, const LumaReader& reader) const {
-  if (!right_ && !down_) return source_.read_half(half, reader);
+  if (!reader) return source_.read_half_shifted(half, right_, down_);
   const Rect rect = rect_of(half).doubled();
   const Tile full = read_shifted(rect);
-  if (reader) reader(crop(full, rect));
+  reader(crop(full, rect));
   check(kernel::downsample(crop(full, rect), half));
 }
 

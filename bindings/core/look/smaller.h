@@ -3,6 +3,7 @@
 #pragma once
 
 #include "camera/developed.h"
+#include "camera/raw.h"
 
 namespace turbocam {
 
@@ -10,7 +11,7 @@ namespace turbocam {
 // starts a pixel later where it does.
 class Realigned : public Source {
  public:
-  Realigned(const Source& source, const Rect& crop)
+  Realigned(const RawSource& source, const Rect& crop)
       : source_(source), right_(crop.x % 2), down_(crop.y % 2) {}
   Size size() const override { return source_.size(); }
   Tile read(const Rect& rect) const override;
@@ -19,7 +20,7 @@ class Realigned : public Source {
  private:
   Tile read_shifted(const Rect& rect) const;
 
-  const Source& source_;
+  const RawSource& source_;
   int right_, down_;
 };
 

@@ -257,8 +257,9 @@ float sharpness_of(const turbocam_image& raw, const turbocam_capture& capture) {
   parallel_for(strips, [&](int i) {
     for (int x = 0; x < raw.width; x += kWidth) {
       const int width = std::clamp(round_up(raw.width - x, 32), 64, kWidth);
-      const Tile half = halve(
-          pick(source.read({x, (2 * i + 1) * all / (2 * strips) * kStrip, width, kStrip}), 0));
+      const Rect piece{x, (2 * i + 1) * all / (2 * strips) * kStrip, width, kStrip};
+      const Tile full(piece, 1), half(piece.halved(), 3);
+      source.read_into(full, half);
       Buffer<int16_t, 2> luma = plane(half, 0);
       luma.set_min(0, 0);
       std::vector<Trial> trials;

@@ -168,17 +168,18 @@ float Flow::unevenness() const {
 
 Vector Flow::at(Vector place) const {
   // The whole picture's motion goes on beyond the outermost tiles; their own is held there.
-  const float x = std::clamp(place.x / grid_.stride - 0.5f, 0.f, grid_.columns - 1.f);
-  const float y = std::clamp(place.y / grid_.stride - 0.5f, 0.f, grid_.rows - 1.f);
+  const Vector on_grid = place * (1.f / grid_.stride) - Vector{0.5f, 0.5f};
+  const float x = std::clamp(on_grid.x, 0.f, grid_.columns - 1.f);
+  const float y = std::clamp(on_grid.y, 0.f, grid_.rows - 1.f);
   const int left = static_cast<int>(x), top = static_cast<int>(y);
   const Trial* near = &grid_.tiles[top * grid_.columns + left];
   const int right = left + 1 < grid_.columns, down = top + 1 < grid_.rows ? grid_.columns : 0;
   const auto row = [&](const Trial* first) {
     return first->shift + (first[right].shift - first->shift) * (x - left);
   };
-  const Vector inside = Vector{x + 0.5f, y + 0.5f} * grid_.stride;
-  return row(near) + (row(near + down) - row(near)) * (y - top) + whole_.at(place) -
-         whole_.at(inside);
+  const Vector own = row(near) + (row(near + down) - row(near)) * (y - top);
+  if (x == on_grid.x && y == on_grid.y) return own;
+  return own + whole_.at(place) - whole_.at(Vector{x + 0.5f, y + 0.5f} * grid_.stride);
 }
 
 }  // namespace turbocam

@@ -49,6 +49,21 @@ std::optional<float> level_under(const turbocam_image& raw, const turbocam_captu
   return {};
 }
 
+std::vector<Sample> hot_samples(const turbocam_image& raw, const turbocam_capture& capture,
+                                const Rect& area) {
+  const Rect inside = area.clipped({0, 0, raw.width, raw.height});
+  std::vector<Sample> found;
+  for (int y = inside.y; y < inside.y + inside.height; ++y) {
+    for (int x = inside.x; x < inside.x + inside.width; ++x) {
+      for (int channel = 0; channel < raw.channels; ++channel) {
+        const Sample sample{x, y, channel, sample_at(raw, x, y, channel)};
+        if (level_under(raw, capture, sample)) found.push_back(sample);
+      }
+    }
+  }
+  return found;
+}
+
 }  // namespace
 
 void HotPixels::find(const turbocam_image& reference, const turbocam_capture& capture,
@@ -74,16 +89,12 @@ void HotPixels::find(const turbocam_image& reference, const turbocam_capture& ca
   std::vector<Sample> samples;
   parallel_for(static_cast<int>(specks.size()), [&](int speck) {
     const auto [column, row] = specks[speck];
-    for (int i = 0; i < 36 * reference.channels; ++i) {
-      Sample sample{2 * column + i % 6 - 2 + sensor.geometry.origin_x,
-                    2 * row + i / 6 % 6 - 2 + sensor.geometry.origin_y, i / 36, 0};
-      if (!Rect{0, 0, reference.width, reference.height}.holds({sample.x, sample.y, 1, 1}))
-        continue;
-      sample.count = sample_at(reference, sample.x, sample.y, sample.channel);
-      if (!level_under(reference, capture, sample)) continue;
-      const std::lock_guard<std::mutex> turn(adding);
-      samples.push_back(sample);
-    }
+    const Rect cell{2 * column + sensor.geometry.origin_x, 2 * row + sensor.geometry.origin_y, 2,
+                    2};
+    if (hot_samples(reference, capture, cell).empty()) return;
+    const std::vector<Sample> cluster = hot_samples(reference, capture, cell.grown(2));
+    const std::lock_guard<std::mutex> turn(adding);
+    samples.insert(samples.end(), cluster.begin(), cluster.end());
   });
   std::sort(samples.begin(), samples.end(),
             [](const Sample& a, const Sample& b) { return place_of(a) < place_of(b); });

@@ -17,15 +17,17 @@ constexpr float kZoom = 4;  // long exposures differ by far less than a short on
 Buffer<int16_t, 2> make_taps() {
   Buffer<int16_t, 2> taps(kTaps, kPhases);
   for (int phase = 0; phase < kPhases; ++phase) {
-    int total = 0;
+    int weights[kTaps], total = 0;
     for (int i = 0; i < kTaps; ++i) {
       const double away = std::abs(i - 2 - double(phase) / kPhases), t = away - std::floor(away);
       const double weight = away < 1   ? ((13 * 19 * t - 453) * t - 3) * t / 209 + 1
                             : away < 2 ? ((-6 * 19 * t + 270) * t - 156) * t / 209
                                        : ((19 * t - 45) * t + 26) * t / 209;
-      total += taps(i, phase) = static_cast<int16_t>(std::lround(16384 * weight));
+      total += weights[i] = static_cast<int>(std::lround(32768 * weight));
     }
-    taps(2 + 2 * phase / kPhases, phase) += 16384 - total;
+    weights[2 + 2 * phase / kPhases] += 32768 - total;
+    for (int i = 0; i < kTaps; ++i)
+      taps(i, phase) = static_cast<int16_t>(std::min(weights[i], kOne));
   }
   return taps;
 }

@@ -22,16 +22,18 @@ Pyramid::Pyramid(const Source& source, Arena& arena, const LumaReader& reader) {
     }
   }
 
+  const auto halve_part = [&](size_t finer, const Rect& rect) {
+    const Level& from = levels_[finer];
+    check(kernel::downsample(Window(from.noisy, from.size, rect),
+                             crop(levels_[finer + 1].noisy, rect.halved())));
+  };
+  // A tile is halved again while it is in the cache. What it mirrors at the edge lies within it.
   for_each_even_tile(source.size(), [&](const Rect& rect) {
     source.read_half(crop(levels_[0].noisy, rect.halved()), reader);
+    halve_part(0, rect.halved());
   });
-  for (size_t i = 1; i < levels_.size(); ++i) {
-    const Level& finer = levels_[i - 1];
-    for_each_tile(finer.size, 0, [&](const Rect& rect) {
-      check(kernel::downsample(Window(finer.noisy, finer.size, rect),
-                               crop(levels_[i].noisy, rect.halved())));
-    });
-  }
+  for (size_t finer = 1; finer + 1 < levels_.size(); ++finer)
+    for_each_tile(levels_[finer].size, 0, [&](const Rect& rect) { halve_part(finer, rect); });
 }
 
 }  // namespace turbocam

@@ -26,6 +26,12 @@ inline int16_t fixed(double value, int bits, int limit = kOne) {
 
 constexpr int round_up(int n, int multiple) { return (n + multiple - 1) / multiple * multiple; }
 
+constexpr int kLine = 32;  // samples in a cache line
+
+// Samples from one row to the next: an odd number of cache lines, so that a column spreads over the
+// cache's sets.
+constexpr int aligned_row(int width) { return kLine * ((round_up(width, kLine) / kLine) | 1); }
+
 struct Size {
   int width, height;
   Size halved() const { return {(width + 1) / 2, (height + 1) / 2}; }

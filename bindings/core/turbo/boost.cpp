@@ -6,8 +6,9 @@
 
 namespace turbocam {
 
-Booster::Booster(const LevelTuning& level, const float (&scores)[256])
-    : delta_(static_cast<int8_t>(fixed(level.delta, 5, 127))),
+Booster::Booster(const LevelTuning& level, const float (&scores)[256], bool sparse)
+    : sparse_(sparse),
+      delta_(static_cast<int8_t>(fixed(level.delta, 5, 127))),
       energy_(static_cast<uint8_t>(fixed(level.energy, 7, 255))),
       gain_(fixed(level.boost, 13)) {
   for (int i = 0; i < 256; ++i) scores_[i] = static_cast<uint8_t>(fixed(255 * scores[i], 0, 255));
@@ -15,8 +16,9 @@ Booster::Booster(const LevelTuning& level, const float (&scores)[256])
 
 Tile Booster::mask(const Planes& residual, const Planes& precision, const Rect& rect) const {
   Tile mask(rect, 1);
-  check(kernel::structure_mask(plane(residual, 0), plane(precision, 0), delta_, energy_,
-                               Buffer<uint8_t, 1>(scores_.data(), 256), plane(mask, 0)));
+  check((sparse_ ? kernel::structure_mask_sparse : kernel::structure_mask)(
+      plane(residual, 0), plane(precision, 0), delta_, energy_,
+      Buffer<uint8_t, 1>(scores_.data(), 256), plane(mask, 0)));
   return mask;
 }
 
@@ -45,7 +47,7 @@ Booster plain_booster(float delta) {
   LevelTuning level{};
   level.delta = delta;
   level.boost = 1;
-  return {level, scores};
+  return {level, scores, /*sparse=*/false};
 }
 
 }  // namespace turbocam

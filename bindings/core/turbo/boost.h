@@ -8,7 +8,8 @@ namespace turbocam {
 
 class Booster {
  public:
-  Booster(const LevelTuning& level, const float (&scores)[256]);
+  // With `sparse`, two rows share a census.
+  Booster(const LevelTuning& level, const float (&scores)[256], bool sparse);
 
   // Q15, from a filtered residual that reaches four pixels beyond `rect`.
   Tile mask(const Planes& residual, const Planes& precision, const Rect& rect) const;
@@ -18,6 +19,7 @@ class Booster {
              const Planes& precision, Planes out) const;
 
  private:
+  bool sparse_;
   int8_t delta_;
   uint8_t energy_;
   int16_t gain_;

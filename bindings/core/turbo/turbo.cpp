@@ -29,7 +29,9 @@ void denoise_coarse(const Pyramid& pyramid, int index, const NoiseField& noise,
 }  // namespace
 
 TurboLevel::TurboLevel(const Tuning& tuning, int level, bool boost)
-    : tuning_(tuning.at(level)), booster_(tuning_, tuning.scores), boost_(boost) {
+    : tuning_(tuning.at(level)),
+      booster_(tuning_, tuning.scores, /*sparse=*/level == 0),
+      boost_(boost) {
   for (int i = 0; i < 2; ++i) {
     edges_[i][0] = fixed(tuning_.feedback[i], 15);
     edges_[i][1] = fixed(tuning_.blur[i], 15);
