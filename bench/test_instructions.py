@@ -21,6 +21,7 @@ from turbocam.android import Device
 from turbocam.simulation import Sensor, chart, expose
 
 SIZE = (480, 224)  # two whole tiles
+MOTION_SIZE = (1024, 512)  # on a smaller frame, the search on the coarsest level would be most of the count
 NET_SIZE = (448, 192)  # one of the network's
 
 
@@ -55,12 +56,20 @@ def merge(frame, count):
 
 
 def temporal(frame, count):
-    layout, denoiser = layout_of(SIZE, "nv21", None), denoiser_of("turbo") | {"temporal": True, "steadiness": 0.9}
+    layout, denoiser = (
+        layout_of(MOTION_SIZE, "nv21", None),
+        denoiser_of("turbo") | {"temporal": True, "steadiness": 0.9},
+    )
     luma = turbocam.develop(frame, denoise="off")[..., 1]
     clip = [
         np.pad(np.roll(luma, 2 * i, axis=1), ((0, len(luma) // 2), (0, 0)), constant_values=128) for i in range(count)
     ]
-    return lambda engine: [denoise_video_frame(engine, video, layout, denoiser) for video in clip]
+
+    def run(remote):
+        remote._earlier = [video.reshape(1, -1) for video in clip[:-1]]  # so that all go through one process
+        denoise_video_frame(remote, clip[-1].ravel(), layout, denoiser)
+
+    return run
 
 
 def repeated(make):
@@ -91,7 +100,9 @@ def count(work, remote, log):
 @pytest.mark.parametrize("job", JOBS)
 def test_instructions(record, need, tmp_path, monkeypatch, job):
     need("qemu-aarch64", "module:ziglang", "c++filt")
-    frame = expose(chart(NET_SIZE if "net" in job else SIZE), Sensor.preset("N6", 800))
+    frame = expose(
+        chart(NET_SIZE if "net" in job else MOTION_SIZE if "frame" in job else SIZE), Sensor.preset("N6", 800)
+    )
     os.mkfifo(log := tmp_path / "log")
     with Device(emulate=job.split()[0], threads=1) as emulator:
         monkeypatch.setenv("QEMU_LOG", "in_asm,exec,nochain")

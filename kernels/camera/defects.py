@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import halide as hl
 
-from common import FULL, I16, c, planes, widely, x, y
+from common import FULL, I16, c, planes, target, widely, x, y
 
 
 @hl.generator(name="defects")
@@ -38,4 +38,8 @@ class Defects:
         self.output[x, y, c] = hl.mux(c, [mended(site) for site in range(4)])
 
         planes(self.output, 4)
-        widely(self.output.reorder(c, x, y).unroll(c), self.output.output_buffer().width())
+        self.output.reorder(c, x, y).unroll(c)
+        if target().arch == hl.TargetArch.ARM:  # pairs of vectors would not fit the registers
+            self.output.vectorize(x, 8)
+        else:
+            widely(self.output, self.output.output_buffer().width())

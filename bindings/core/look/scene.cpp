@@ -25,12 +25,14 @@ struct Counts {
 class Histogram {
  public:
   Histogram(const Counts& counts, const Curve& curve) {
+    const int* const of_sample = counts.of_sample.data();
+    bins_.reserve(kFull + 1);
     for (int sample = 0; sample <= kFull; ++sample) {
-      if (counts.of_sample[sample] == 0) continue;
+      if (of_sample[sample] == 0) continue;
       const float root = static_cast<float>(sample) / curve.scale;
       bins_.push_back({std::clamp(root * root - curve.offset, 0.f, curve.white),
-                       static_cast<float>(counts.of_sample[sample])});
-      total_ += counts.of_sample[sample];
+                       static_cast<float>(of_sample[sample])});
+      total_ += of_sample[sample];
     }
   }
   double total() const { return total_; }
@@ -73,8 +75,9 @@ Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor) {
   Counts of_weakest, of_luma, of_strongest;
   const Planes& yuv = pyramid[level].noisy;
   for (int y = crop.y >> level; y <= (crop.y + crop.height - 1) >> level; y += step) {
-    for (int x = crop.x >> level; x <= (crop.x + crop.width - 1) >> level; x += step) {
-      const int luma = yuv(x, y, 0), u = std::abs(yuv(x, y, 1)), v = yuv(x, y, 2);
+    const int16_t *lumas = &yuv(0, y, 0), *us = &yuv(0, y, 1), *vs = &yuv(0, y, 2);
+    for (int x = crop.x >> level, last = (crop.x + crop.width - 1) >> level; x <= last; x += step) {
+      const int luma = lumas[x], u = std::abs(us[x]), v = vs[x];
       of_weakest.add(luma + std::min(v, -u - v));
       of_luma.add(luma);
       of_strongest.add(luma + std::max(v, u - v));

@@ -14,6 +14,7 @@ constexpr Size kEvenTile{1024, 96};
 constexpr int kBorder = 2;
 
 int mirror(int i, int size, bool repeat_edge) {
+  if (i >= 0 && i < size) return i;
   const int period = repeat_edge ? 2 * size : std::max(1, 2 * size - 2);
   i = (i % period + period) % period;
   return i < size ? i : period - i - repeat_edge;
@@ -36,15 +37,17 @@ struct Rows {
     for (int x = 0; x < rect.width; ++x) {
       if (x < first || x >= end) from[x] = mirror(rect.x + x, size.width, repeat_edge) * pixel;
     }
-    const auto copy_rows = [&](auto bytes, auto unread) {
-      for (int y = 0; y < rect.height; ++y, out += row_bytes) {
+    // With copies of all that it uses, which the bytes that it stores cannot alias.
+    const auto copy_rows = [=, *this](auto bytes, auto unread) {
+      char* to = out;
+      for (int y = 0; y < rect.height; ++y, to += row_bytes) {
         const char* row = data + mirror(rect.y + y, size.height, repeat_edge) * stride;
-        for (int x = 0; x < first; ++x) std::memcpy(out + x * bytes, row + from[x], bytes - unread);
+        for (int x = 0; x < first; ++x) std::memcpy(to + x * bytes, row + from[x], bytes - unread);
         if (end > first) {
-          std::memcpy(out + first * bytes, row + (rect.x + first) * bytes, (end - first) * bytes);
+          std::memcpy(to + first * bytes, row + (rect.x + first) * bytes, (end - first) * bytes);
         }
         for (int x = end; x < rect.width; ++x)
-          std::memcpy(out + x * bytes, row + from[x], bytes - unread);
+          std::memcpy(to + x * bytes, row + from[x], bytes - unread);
       }
     };
     // With its size known, a pixel is a move and not a call.
