@@ -28,6 +28,7 @@ lint: build $(stamp)
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	cd pipeline && $(abspath $(VENV))/bin/lint-imports ../pyproject.toml --no-cache
+	$(VENV)/bin/python tools/core_layers.py
 
 # OpenCV's dtFilter is in its contrib build, which overwrites cv2: hence an environment of its own.
 bench: $(BENCH_VENV)/.ready

@@ -141,9 +141,9 @@ py::tuple picture_noise(const py::array& picture) {
   Buffer<float, 3> features, answers;
   without_gil([&] {
     range = range_of(image, true);
-    const Measured measured(PictureSource(image, range), pyramid, cells);
+    const AnalysedPyramid measured(PictureSource(image, range), pyramid, cells);
     features = measured.cells.map(0, Cells::kFeatures).copy();
-    answers = perceive(measured.cells);
+    answers = predict_noise(measured.cells);
   });
   return py::make_tuple(array_of(features), array_of(answers), BlindNoise(answers).overall(),
                         py::make_tuple(range.black, range.span, range.bend));

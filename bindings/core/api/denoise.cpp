@@ -25,8 +25,8 @@ void denoise(turbocam_context& context, const Source& source, const turbocam_den
         steadied(context, given ? BlindNoise::white(white) : *context.known_noise, denoiser);
     return run_on_pyramid(context, source, Pyramid(source, context.arena), noise, denoiser, sink);
   }
-  const Measured measured(source, context.arena, context.cells);
-  const Noise noise = steadied(context, BlindNoise(perceive(measured.cells)), denoiser);
+  const AnalysedPyramid measured(source, context.arena, context.cells);
+  const Noise noise = steadied(context, BlindNoise(predict_noise(measured.cells)), denoiser);
   run_on_pyramid(context, source, measured.pyramid, noise, denoiser, sink);
 }
 

@@ -1,8 +1,8 @@
 #include "ala/ala.h"
 #include "api/calls.h"
 #include "api/methods.h"
-#include "camera/developed.h"
 #include "camera/raw.h"
+#include "look/developed.h"
 #include "look/smaller.h"
 #include "noise/correlation.h"
 #include "runtime/numbers.h"
@@ -52,14 +52,14 @@ Noise noise_by_model(turbocam_context& context, const Sensor& sensor, float fact
   Noise noise{{}, {}, {}, raw_tuning, factor * noise_level(sensor, gain), kind};
   for (int i = 0; i < kPyramidLevels; ++i) {
     noise.for_net[i] = noise.fields[i] = context.noise.field(sensor, i, factor);
-    noise.in_all[i] = context.noise.field(sensor, i, 1);
+    noise.total[i] = context.noise.field(sensor, i, 1);
   }
   return noise;
 }
 
-Uneven noise_map_of(const turbocam_capture& capture, const Sensor& sensor) {
+NoiseMap noise_map_of(const turbocam_capture& capture, const Sensor& sensor) {
   const auto [rows, columns] = capture.noise_map_size;
-  return Uneven(Buffer<const float, 2>(capture.noise_map, columns, rows), sensor.geometry);
+  return NoiseMap(Buffer<const float, 2>(capture.noise_map, columns, rows), sensor.geometry);
 }
 
 // The method "off", with sharpening.
@@ -107,11 +107,12 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
       (method != TURBOCAM_OFF && method != TURBOCAM_ALA && noise_level(sensor, 1) > 0);
   const bool lit = is_lit(capture);
 
-  const bool measures = on_pyramid && capture.correlated_noise &&
-                        may_be_correlated(source, context.noise.field(sensor, kTellingLevel, 1));
+  const bool measures =
+      on_pyramid && capture.correlated_noise &&
+      may_be_correlated(source, context.noise.field(sensor, kCorrelationLevel, 1));
 
   if ((on_pyramid || lit) && !at_half) frame.keep_sites(context.sites);
-  std::optional<Measured> measured;
+  std::optional<AnalysedPyramid> measured;
   std::optional<Pyramid> pyramid;
   if (measures) {
     pyramid = measured.emplace(source, context.arena, context.cells).pyramid;
@@ -139,10 +140,10 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   const float gain =
       std::max(lit ? look.exposure * std::sqrt(lighting.lift) : 0, 1 / sensor.curve.unit);
   Noise noise = noise_by_model(context, sensor, noise_factor(denoiser), gain);
-  if (capture.noise_map) noise.make_uneven(noise_map_of(capture, sensor));
+  if (capture.noise_map) noise.apply_map(noise_map_of(capture, sensor));
   if (measured) {
-    BlindNoise found(perceive(measured->cells));
-    if (is_correlated(found, context.noise.field(sensor, kTellingLevel, 1), *pyramid,
+    BlindNoise found(predict_noise(measured->cells));
+    if (is_correlated(found, context.noise.field(sensor, kCorrelationLevel, 1), *pyramid,
                       noise.kind == NetKind::kMosaic)) {
       noise = steadied(context, std::move(found), denoiser);
     }

@@ -33,7 +33,7 @@ void allow_for_texture(Noise& noise, float correction) {
   for (int level = 0; level < kPyramidLevels && share > 0; ++level) {
     noise.fields[level].variances.for_each_value(
         [=](float& told, float found) { told -= share * std::max(told - found, 0.f); },
-        noise.in_all[level].variances);
+        noise.total[level].variances);
   }
 }
 
@@ -60,7 +60,7 @@ Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoi
   const bool learned = denoiser.method == TURBOCAM_NET || context.net_input;
   const Noise noise{found.for_turbo(factor),
                     learned ? found.for_net(factor) : NoiseByLevel{},
-                    denoiser.temporal ? found.in_all() : NoiseByLevel{},
+                    denoiser.temporal ? found.total() : NoiseByLevel{},
                     picture_tuning,
                     found.overall() * factor,
                     NetKind::kPicture};
@@ -68,25 +68,25 @@ Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoi
   return noise;
 }
 
-void Noise::make_uneven(const Uneven& uneven, float factor) {
+void Noise::apply_map(const NoiseMap& map, float factor) {
   for (NoiseByLevel* levels : {&fields, &for_net}) {
     for (NoiseField& field : *levels) {
-      field.uneven = uneven;
+      field.merged = map;
       for (float& own : field.factors) own *= factor;
     }
   }
-  level *= factor * uneven.typical;
+  level *= factor * map.typical;
 }
 
 void run_on_pyramid(turbocam_context& context, const Source& source, const Pyramid& pyramid,
                     Noise noise, const turbocam_denoiser& denoiser, const Sink& sink) {
   if (!denoiser.temporal) return run_on_one(context, source, pyramid, noise, denoiser, sink);
-  const bool measured = noise.in_all[0].variances.data() && denoiser.sigma < 0;
-  const Stored& mean = context.history.add(source, pyramid, noise.in_all, measured);
+  const bool measured = noise.total[0].variances.data() && denoiser.sigma < 0;
+  const FrameBuffer& mean = context.history.add(source, pyramid, noise.total, measured);
   const Buffer<float, 3> left = mean.noise_left();
   if (measured) allow_for_texture(noise, context.history.correction());
-  noise.make_uneven(Uneven(left.sliced(2, 0), {0, 0, {8 * left.width(), 8 * left.height()}}),
-                    context.history.correction());
+  noise.apply_map(NoiseMap(left.sliced(2, 0), {0, 0, {8 * left.width(), 8 * left.height()}}),
+                  context.history.correction());
   run_on_one(context, mean, Pyramid(mean, context.arena), noise, denoiser, sink);
 }
 

@@ -14,12 +14,12 @@ float noise_factor(const turbocam_denoiser& denoiser);
 struct Noise {
   NoiseByLevel fields;   // what Turbo assumes
   NoiseByLevel for_net;  // what the network is told
-  NoiseByLevel in_all;   // what differences between frames show; only for temporal denoising
+  NoiseByLevel total;    // what differences between frames show; only for temporal denoising
   Tuning (*tuning)(float level);
   float level;
   NetKind kind;
 
-  void make_uneven(const Uneven& uneven, float factor = 1);
+  void apply_map(const NoiseMap& map, float factor = 1);
 };
 
 // `found` is steadied by the last frame's, and then takes its place.

@@ -2,8 +2,8 @@
 // size.
 #pragma once
 
-#include "camera/developed.h"
 #include "camera/raw.h"
+#include "look/developed.h"
 
 namespace turbocam {
 

@@ -59,7 +59,7 @@ Rgb limits_of(const Sensor& sensor) {
 float least_of(const Rgb& colour) { return std::min({colour[0], colour[1], colour[2]}); }
 
 // Writes where a full-size tile is unclipped into the `left` of a picture.
-LumaReader marking_unclipped(const Rgb& limits, const Stored& picture) {
+LumaReader marking_unclipped(const Rgb& limits, const FrameBuffer& picture) {
   return [limits, &picture](const Planes& yuv) {
     const Rect cells = rect_of(yuv.raw_buffer()).halved();
     check(kernel::unclipped(Planes(yuv), fixed(limits[0], 0, 2 * kFull),
@@ -147,7 +147,7 @@ float Burst::add(const turbocam_image& raw, const turbocam_capture& capture, flo
 float Burst::merge(const turbocam_image& raw, const turbocam_capture& capture, float& exposure) {
   require(raw.width == like_.width && raw.height == like_.height && raw.channels == like_.channels,
           "the frames of a burst must have one size");
-  const Stored& mean = means_[current_];
+  const FrameBuffer& mean = means_[current_];
   const Size half = mean.size().halved();
   const std::vector<Sample> patches = hot_pixels_.patches(raw, capture);
   const bool unlike = mixing_.unlike;
@@ -164,7 +164,7 @@ float Burst::merge(const turbocam_image& raw, const turbocam_capture& capture, f
     limits[c] = std::min(limits[c], sensor_.sample_of(kUsable * sensor_.full[c] / exposure_));
   const auto aligned = [&] {
     const int16_t ceiling = unlike ? fixed(least_of(limits), 0) : kOne;
-    return Flow(Lumas(mean.half, half, ceiling), Lumas(added_.half, half, ceiling));
+    return Flow(LumaPyramid(mean.half, half, ceiling), LumaPyramid(added_.half, half, ceiling));
   };
   Flow flow = aligned();
 
@@ -195,9 +195,9 @@ float Burst::merge(const turbocam_image& raw, const turbocam_capture& capture, f
 
 // The reference's chroma gives its finest detail, where that stands out of the noise.
 Tile Burst::with_fine_chroma(const Rect& tile) const {
-  const Stored& mean = means_[current_];
+  const FrameBuffer& mean = means_[current_];
   const Rect cells = tile.halved();
-  const auto around = [&](const Stored& picture) {
+  const auto around = [&](const FrameBuffer& picture) {
     return Window(pick(picture.half, 1, 2), mean.size().halved(), cells.grown(1));
   };
   Tile yuv(tile, 3);
@@ -217,7 +217,7 @@ void Burst::finish(const turbocam_image& counts, const turbocam_image& noise_lef
               noise_left.width == (like_.width + 7) / 8 &&
               noise_left.height == (like_.height + 7) / 8,
           "the noise map is of floats, with a pixel for each 8x8");
-  const Stored& mean = means_[current_];
+  const FrameBuffer& mean = means_[current_];
   const Curve& curve = sensor_.curve;
   const Geometry& g = sensor_.geometry;
   Buffer<float, 2> levels(2, static_cast<int>(sensor_.levels.size()));

@@ -37,7 +37,7 @@ class Burst {
   Sensor sensor_;             // of the result: the reference's, as if its exposure were 1
   Mixing mixing_;
   HotPixels hot_pixels_;
-  Stored reference_, means_[2], added_;
+  FrameBuffer reference_, means_[2], added_;
   int current_ = 0;
 
   // The longest exposure knows best where black is.

@@ -55,7 +55,7 @@ const Trial& Flow::Grid::nearest(Vector place, int right, int down) const {
                column];
 }
 
-Flow::Flow(const Lumas& reference, const Lumas& other) {
+Flow::Flow(const LumaPyramid& reference, const LumaPyramid& other) {
   const int coarsest = reference.count() - 1;
   search(reference[coarsest], other[coarsest]);
   for (int level = coarsest; level >= 0; --level) {

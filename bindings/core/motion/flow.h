@@ -11,7 +11,7 @@ namespace turbocam {
 
 class Flow {
  public:
-  Flow(const Lumas& reference, const Lumas& other);
+  Flow(const LumaPyramid& reference, const LumaPyramid& other);
 
   // In pixels of the half-size level, as are the tiles' centres.
   Vector at(Vector place) const;

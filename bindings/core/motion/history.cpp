@@ -48,8 +48,8 @@ float relief(const Flow& flow) {
 
 }  // namespace
 
-std::vector<History::Place> History::survey(const Flow& flow, const Lumas& frame, const Level& half,
-                                            const NoiseField& noise) const {
+std::vector<History::Place> History::survey(const Flow& flow, const LumaPyramid& frame,
+                                            const Level& half, const NoiseField& noise) const {
   std::vector<Trial> unmoved = flow.tiles();
   for (Trial& tile : unmoved) tile.shift = {};
   const std::vector<Fit> changes =
@@ -77,7 +77,7 @@ std::vector<History::Place> History::survey(const Flow& flow, const Lumas& frame
 }
 
 float History::correct(const Flow& flow, const std::vector<Place>& places) {
-  const Stored& mean = means_[current_];
+  const FrameBuffer& mean = means_[current_];
   const Size half = mean.size().halved();
   std::vector<float> ratios, flat;
   size_t repeated = 0;
@@ -134,9 +134,9 @@ void History::remember(const Level& half) {
   parallel_for(3, [&](int c) { copy_planes(pick(half.noisy, c), pick(last_half_, c)); });
 }
 
-const Stored& History::add(const Source& frame, const Pyramid& pyramid, const NoiseByLevel& fields,
-                           bool measured) {
-  Stored& last = means_[current_];
+const FrameBuffer& History::add(const Source& frame, const Pyramid& pyramid,
+                                const NoiseByLevel& fields, bool measured) {
+  FrameBuffer& last = means_[current_];
   if (!last.is_like(frame)) {
     correction_ = 1;
     remember(pyramid[1]);
@@ -145,8 +145,8 @@ const Stored& History::add(const Source& frame, const Pyramid& pyramid, const No
   }
   if (is_repeat(pyramid[1])) return last;
   const Size half = frame.size().halved();
-  const Lumas lumas(pyramid[1].noisy, half);
-  const Flow flow(lumas, Lumas(last.half, half));
+  const LumaPyramid lumas(pyramid[1].noisy, half);
+  const Flow flow(lumas, LumaPyramid(last.half, half));
   const std::vector<Place> places = survey(flow, lumas, pyramid[1], fields[1]);
   remember(pyramid[1]);
   const float misfit = measured ? correct(flow, places) : 1;
@@ -173,7 +173,7 @@ const Stored& History::add(const Source& frame, const Pyramid& pyramid, const No
     }
     return tile;
   };
-  Stored& mean = means_[1 - current_];
+  FrameBuffer& mean = means_[1 - current_];
   const float used = mix({frame, pyramid[1].noisy, nullptr, left}, {last, true}, flow,
                          Levelling(flow, padded(half).height), mixing, mean);
   if (used < kCut) {

@@ -11,8 +11,8 @@ class History {
   // The mean with this frame in it. `pyramid` is the frame's, and `fields` its noise at each level
   // in all, with what is coarser. If that was `measured` in the frame, the differences between
   // frames correct it.
-  const Stored& add(const Source& frame, const Pyramid& pyramid, const NoiseByLevel& fields,
-                    bool measured);
+  const FrameBuffer& add(const Source& frame, const Pyramid& pyramid, const NoiseByLevel& fields,
+                         bool measured);
 
   // The factor on the noise's standard deviation that follows from them.
   float correction() const;
@@ -23,14 +23,14 @@ class History {
     float variance;  // of one frame's half-size luma
     bool repeated;   // it shows just what it showed in the last frame, noise and all
   };
-  std::vector<Place> survey(const Flow& flow, const Lumas& frame, const Level& half,
+  std::vector<Place> survey(const Flow& flow, const LumaPyramid& frame, const Level& half,
                             const NoiseField& noise) const;
   // Returns by what factor even the best tiles differ by more than the noise that is believed.
   float correct(const Flow& flow, const std::vector<Place>& places);
   bool is_repeat(const Level& half) const;
   void remember(const Level& half);
 
-  Stored means_[2];
+  FrameBuffer means_[2];
   Planes last_half_;  // of the last frame itself
   int current_ = 0;
   float correction_ = 1;

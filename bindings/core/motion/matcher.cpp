@@ -19,7 +19,7 @@ void place(float centre, float shift, int length, int32_t* places) {
 
 }  // namespace
 
-Lumas::Lumas(const Planes& half, Size size, int16_t ceiling) {
+LumaPyramid::LumaPyramid(const Planes& half, Size size, int16_t ceiling) {
   Planes level = pick(half, 0);
   if (ceiling < kOne) {
     level = Planes(padded(size).width, padded(size).height, 1);

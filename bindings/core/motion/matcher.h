@@ -18,10 +18,10 @@ struct Vector {
 };
 
 // Luma at half size, and at each halving of that until a search can span it.
-class Lumas {
+class LumaPyramid {
  public:
   // `half` covers padded(size). It is copied only to be held under a `ceiling`.
-  Lumas(const Planes& half, Size size, int16_t ceiling = kOne);
+  LumaPyramid(const Planes& half, Size size, int16_t ceiling = kOne);
   int count() const { return static_cast<int>(levels_.size()); }
   const Buffer<int16_t, 2>& operator[](int level) const { return levels_[level]; }
 

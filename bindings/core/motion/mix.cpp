@@ -71,7 +71,7 @@ Tile RelativeNoise::left(const Planes& half, const Planes& unclipped, const Rect
 }
 
 float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Levelling& level,
-          const Mixing& mixing, Stored& out) {
+          const Mixing& mixing, FrameBuffer& out) {
   const Size size = kept.source.size(), half = size.halved();
   NoiseField fine = mixing.fine, coarse = mixing.coarse;
   const float zoom = mixing.unlike ? kZoom : 1;

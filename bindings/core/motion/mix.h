@@ -1,8 +1,8 @@
 // Two pictures of one scene into one with less noise: the step that bursts and video share.
 #pragma once
 
+#include "motion/frame_buffer.h"
 #include "motion/levelling.h"
-#include "motion/stored.h"
 #include "noise/noise_field.h"
 
 namespace turbocam {
@@ -21,20 +21,20 @@ struct Mixing {
   bool unlike = false;      // the frames differ in exposure, and so in noise
 };
 
-// The noise that is left in a rectangle of half-size pixels, in the format of Stored::left.
+// The noise that is left in a rectangle of half-size pixels, in the format of FrameBuffer::left.
 using LeftMaker = std::function<Tile(const Rect&)>;
 
 // A picture whose geometry stays.
 struct Kept {
   const Source& source;
   Planes half;
-  const Stored* mean;  // the source, if it is a mean of frames
-  LeftMaker left;      // else its noise, if that is not one frame's everywhere
+  const FrameBuffer* mean;  // the source, if it is a mean of frames
+  LeftMaker left;           // else its noise, if that is not one frame's everywhere
 };
 
 // One that is moved onto it.
 struct Moved {
-  const Stored& picture;
+  const FrameBuffer& picture;
   bool counted;  // its `left` holds its noise
   // Or its `left` holds where it is unclipped, and its noise follows from these.
   const RelativeNoise* noise = nullptr;
@@ -45,6 +45,6 @@ constexpr int kCoarseLevel = 3;
 
 // Returns how much of the moved picture was used where it is not clipped, 0 to 1.
 float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Levelling& level,
-          const Mixing& mixing, Stored& out);
+          const Mixing& mixing, FrameBuffer& out);
 
 }  // namespace turbocam

@@ -7,9 +7,9 @@ namespace {
 
 constexpr float kJump = 1;  // stops
 
-// What the network is told at its two scales, as (luma, chroma): shares of the noise at that scale
-// and at the next, and a least level in samples. They are set so that version 1 weights get about
-// what they were trained on.
+// The noise that the network is given at its two scales, as (luma, chroma): shares of the noise at
+// that scale and at the next, and a least level in samples. They are set so that version 1 weights
+// get about what they were trained on.
 struct Mix {
   float own, coarser, least;
 };
@@ -18,7 +18,7 @@ constexpr Mix kForNet[2][2] = {{{1.2f, 1.05f, 75}, {0.75f, 0.5f, 18}},
 
 }  // namespace
 
-Measured::Measured(const Source& source, Arena& for_pyramid, Arena& for_cells)
+AnalysedPyramid::AnalysedPyramid(const Source& source, Arena& for_pyramid, Arena& for_cells)
     : cells(source.size(), kPerceptronPlanes, for_cells),
       pyramid(source, for_pyramid, [&](const Planes& luma) { cells.read_finest(luma); }) {
   cells.read_coarser(pyramid);
@@ -75,7 +75,7 @@ NoiseByLevel BlindNoise::fields(int which, float strength) const {
   return fields;
 }
 
-NoiseByLevel BlindNoise::in_all() const {
+NoiseByLevel BlindNoise::total() const {
   NoiseByLevel all = fields(kFound, 1);
   for (int level = kPyramidLevels - 2; level >= 0; --level) {
     // Of white noise, three quarters lie between one scale and the next.
@@ -86,19 +86,19 @@ NoiseByLevel BlindNoise::in_all() const {
 }
 
 NoiseByLevel BlindNoise::for_net(float strength) const {
-  NoiseByLevel told = fields(kFound, strength);
+  NoiseByLevel inputs = fields(kFound, strength);
   for (int level = 0; level < 2; ++level) {
     for (int plane = 0; plane < 3; ++plane) {
       const Mix mix = kForNet[level][plane > 0];
-      told[level].variances.sliced(2, plane).for_each_value(
+      inputs[level].variances.sliced(2, plane).for_each_value(
           [=](float& own, float coarser) {
             own = mix.own * mix.own * own + mix.coarser * mix.coarser * coarser +
                   mix.least * mix.least;
           },
-          told[level + 1].variances.sliced(2, plane));
+          inputs[level + 1].variances.sliced(2, plane));
     }
   }
-  return told;
+  return inputs;
 }
 
 }  // namespace turbocam

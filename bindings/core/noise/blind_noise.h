@@ -11,7 +11,7 @@ namespace turbocam {
 // scale.
 class BlindNoise {
  public:
-  // (column, row, answer), as `perceive` gives them. They are copied.
+  // (column, row, answer), as `predict_noise` gives them. They are copied.
   explicit BlindNoise(const Buffer<float, 3>& answers);
 
   // White noise with these standard deviations of Y, U and V, in samples.
@@ -21,7 +21,7 @@ class BlindNoise {
   void steady(const BlindNoise& last, float steadiness);
 
   NoiseByLevel for_turbo(float strength) const { return fields(kAssumed, strength); }
-  NoiseByLevel in_all()
+  NoiseByLevel total()
       const;  // at each scale with all that is coarser, as differences between frames show it
   NoiseByLevel for_net(float strength) const;
 
@@ -41,8 +41,8 @@ class BlindNoise {
 };
 
 // A source's pyramid, and the cells that were described while it was built.
-struct Measured {
-  Measured(const Source& source, Arena& for_pyramid, Arena& for_cells);
+struct AnalysedPyramid {
+  AnalysedPyramid(const Source& source, Arena& for_pyramid, Arena& for_cells);
 
   Cells cells;
   Pyramid pyramid;

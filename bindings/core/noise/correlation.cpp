@@ -33,20 +33,20 @@ class Strip : public Source {
 // In stops. The pyramid starts `top` rows down the frame.
 float typical_excess(const BlindNoise& found, const NoiseField& model, const Pyramid& pyramid,
                      int top) {
-  const Level& guide = pyramid[kTellingLevel + 1];
-  constexpr int kPitch = Cells::kSide >> (kTellingLevel + 1);
+  const Level& guide = pyramid[kCorrelationLevel + 1];
+  constexpr int kPitch = Cells::kSide >> (kCorrelationLevel + 1);
   const Size cells = found.size();
   std::vector<float> excess;
   for (int row = 0; row < cells.height; row += 1 + cells.height / kMostRows) {
     const Rect line{0, row * kPitch + kPitch / 2, round_up(cells.width * kPitch, 16), 1};
-    const int down = top >> (kTellingLevel + 1);
+    const int down = top >> (kCorrelationLevel + 1);
     Window colours(guide.noisy, guide.size, line);
     colours.translate(1, down);
     const Tile sigma = model.sigma(colours, {0, line.y + down, line.width, 1});
     for (int column = 0; column < cells.width; ++column) {
       const auto stops = [&](int plane) {
         const float said = sigma(column * kPitch + kPitch / 2, line.y + down, plane) / 8.f;
-        return log_two((power_of_two(found.found(column, row, kTellingLevel, plane)) + 1) /
+        return log_two((power_of_two(found.found(column, row, kCorrelationLevel, plane)) + 1) /
                        (said + 1));
       };
       excess.push_back(std::max(stops(0), (stops(1) + stops(2)) / 2));
@@ -64,8 +64,9 @@ bool may_be_correlated(const Source& source, const NoiseField& model) {
   for (int i = 0; i < kStrips; ++i) {
     const int top =
         (height * (2 * i + 1) / (2 * kStrips) - kStripHeight / 2) / Cells::kSide * Cells::kSide;
-    const Measured strip(Strip(source, top), for_pyramid, for_cells);
-    if (typical_excess(BlindNoise(perceive(strip.cells)), model, strip.pyramid, top) > kPossibly)
+    const AnalysedPyramid strip(Strip(source, top), for_pyramid, for_cells);
+    if (typical_excess(BlindNoise(predict_noise(strip.cells)), model, strip.pyramid, top) >
+        kPossibly)
       return true;
   }
   return false;

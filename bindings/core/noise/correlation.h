@@ -6,7 +6,7 @@
 namespace turbocam {
 
 // Correlated noise shows as too much at this scale for what there is between neighbours.
-constexpr int kTellingLevel = 2;
+constexpr int kCorrelationLevel = 2;
 
 // `model` is the field of that level.
 bool is_correlated(const BlindNoise& found, const NoiseField& model, const Pyramid& pyramid,

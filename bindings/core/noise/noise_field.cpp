@@ -73,17 +73,17 @@ Tile look_up(bool reciprocal, const NoiseField& field, halide_buffer_t* half, co
     check(kernel(half, f.table, factors, f.shading, g.origin_x, g.origin_y, g.frame.width,
                  g.frame.height, step, map));
   }
-  if (!f.uneven.on_sigma.data()) return map;
+  if (!f.merged.on_sigma.data()) return map;
   Tile scaled(rect, planes);
-  const Geometry& u = f.uneven.geometry;
-  check(kernel::noise_scale(map, reciprocal ? f.uneven.on_precision : f.uneven.on_sigma, u.origin_x,
+  const Geometry& u = f.merged.geometry;
+  check(kernel::noise_scale(map, reciprocal ? f.merged.on_precision : f.merged.on_sigma, u.origin_x,
                             u.origin_y, u.frame.width, u.frame.height, step, scaled));
   return scaled;
 }
 
 }  // namespace
 
-Uneven::Uneven(const Buffer<const float, 2>& shares, const Geometry& frame)
+NoiseMap::NoiseMap(const Buffer<const float, 2>& shares, const Geometry& frame)
     : on_sigma(std::max(shares.width(), 2), std::max(shares.height(), 2), 1),
       on_precision(on_sigma.width(), on_sigma.height(), 1),
       geometry(frame) {

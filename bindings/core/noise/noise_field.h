@@ -9,10 +9,10 @@
 namespace turbocam {
 
 // Noise that merging has lowered more in some places than in others.
-struct Uneven {
-  Uneven() = default;
+struct NoiseMap {
+  NoiseMap() = default;
   // `shares` of the variance, on a grid that spans the frame.
-  Uneven(const Buffer<const float, 2>& shares, const Geometry& frame);
+  NoiseMap(const Buffer<const float, 2>& shares, const Geometry& frame);
 
   Buffer<float, 3> on_sigma, on_precision;
   Geometry geometry;
@@ -28,7 +28,7 @@ struct NoiseField {
   // or as measured in each cell.
   Buffer<float, 3> variances;
 
-  Uneven uneven;
+  NoiseMap merged;  // empty, unless frames were merged
   std::array<float, 3> factors{1, 1, 1};
   int level = 0;
 

@@ -75,7 +75,7 @@ void add_whole_picture(Layer& layer, const Matrix& hidden, int cells) {
 
 }  // namespace
 
-Buffer<float, 3> perceive(const Cells& cells) {
+Buffer<float, 3> predict_noise(const Cells& cells) {
   // The layers take turns in the spare planes and in the features'.
   constexpr int kSpare = Cells::kFeatures;
   const float* next = kParameters;

@@ -12,6 +12,6 @@ constexpr int kFound = 0, kAssumed = 3 * kPyramidLevels, kAnswers = 2 * kAssumed
 constexpr int kPerceptronPlanes = 96;  // the spare planes that it needs
 
 // (column, row, answer), within the memory of `cells`, whose features are used up.
-Buffer<float, 3> perceive(const Cells& cells);
+Buffer<float, 3> predict_noise(const Cells& cells);
 
 }  // namespace turbocam

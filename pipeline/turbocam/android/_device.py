@@ -22,8 +22,8 @@ from .._video.yuv import layout_of
 from . import _timing, _toolchain
 from ._adb import Phone
 from ._emulator import Emulator
-from ._further import further_jobs
 from ._remote import Remote
+from ._verify_jobs import api_jobs
 
 _NET_STEPS = {False: 1, True: 4}  # by whether it may run in half floats
 
@@ -177,7 +177,7 @@ class Device:
             for method in METHODS
             if name == "develop" or method != "off"
         ]
-        further = further_jobs(raw).items()
+        further = api_jobs(raw).items()
         return found + [_compare(name, "turbo", job(_native.Context()), job(self._remote)) for name, job in further]
 
     def _cool_down(self, seconds: float, start: dict[int, float]) -> None:

@@ -23,7 +23,7 @@ from .._video.yuv import layout_of
 from ._remote import Remote
 
 
-def further_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
+def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
     """Each gives unsigned integers that must be the same on both sides."""
     turbo = denoiser_of("turbo")
 

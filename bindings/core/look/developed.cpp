@@ -1,4 +1,4 @@
-#include "camera/developed.h"
+#include "look/developed.h"
 
 #include <cstring>
 

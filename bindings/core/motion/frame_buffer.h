@@ -12,7 +12,7 @@ inline float variance_left(int16_t left) {
   return share * share;
 }
 
-class Stored : public Source {
+class FrameBuffer : public Source {
  public:
   // Keeps its memory if that is enough. The contents are left undefined.
   void shape_like(const Source& source);

@@ -1,4 +1,4 @@
-#include "motion/stored.h"
+#include "motion/frame_buffer.h"
 
 #include "kernels.h"
 
@@ -14,7 +14,7 @@ Tile copy_of(const Planes& planes, Size size, const Rect& rect) {
 
 }  // namespace
 
-void Stored::shape_like(const Source& source) {
+void FrameBuffer::shape_like(const Source& source) {
   size_ = source.size();
   const auto [width, height] = padded(size_.halved());
   const int row = 2 * width + 32;  // keeps rows off each other's cache sets
@@ -30,7 +30,7 @@ void Stored::shape_like(const Source& source) {
   left = pick(rest, 3);
 }
 
-void Stored::copy(const Source& source, bool counted, const LumaReader& reader) {
+void FrameBuffer::copy(const Source& source, bool counted, const LumaReader& reader) {
   shape_like(source);
   for_each_even_tile(size_, [&](const Rect& rect) {
     if (reader) {
@@ -45,20 +45,21 @@ void Stored::copy(const Source& source, bool counted, const LumaReader& reader) 
   });
 }
 
-void Stored::copy_again(const Source& source, const std::function<bool(const Rect&)>& has_changed) {
+void FrameBuffer::copy_again(const Source& source,
+                             const std::function<bool(const Rect&)>& has_changed) {
   for_each_even_tile(size_, [&](const Rect& rect) {
     if (has_changed(rect)) source.read_into(crop(full, rect), crop(half, rect.halved()));
   });
 }
 
-bool Stored::is_like(const Source& source) const {
+bool FrameBuffer::is_like(const Source& source) const {
   return size_.width == source.size().width && size_.height == source.size().height &&
          subsampled() == source.subsampled();
 }
 
-Tile Stored::read_luma(const Rect& rect) const { return copy_of(pick(full, 0), size_, rect); }
+Tile FrameBuffer::read_luma(const Rect& rect) const { return copy_of(pick(full, 0), size_, rect); }
 
-Tile Stored::read(const Rect& rect) const {
+Tile FrameBuffer::read(const Rect& rect) const {
   if (!subsampled()) return copy_of(full, size_, rect);
   Tile yuv(rect, 3);
   copy_planes(Window(full, size_, rect).as<int16_t>(), pick(yuv, 0));
@@ -67,12 +68,12 @@ Tile Stored::read(const Rect& rect) const {
   return yuv;
 }
 
-void Stored::read_half(Planes out, const LumaReader& reader) const {
+void FrameBuffer::read_half(Planes out, const LumaReader& reader) const {
   if (reader) reader(crop(full, rect_of(out).doubled()));
   copy_planes(crop(half, rect_of(out)), out);
 }
 
-Buffer<float, 3> Stored::noise_left() const {
+Buffer<float, 3> FrameBuffer::noise_left() const {
   constexpr float kLeast = 1e-4f;  // that a noise map may hold
   Buffer<float, 3> map((size_.width + 7) / 8, (size_.height + 7) / 8, 1);
   parallel_for(map.height(), [&](int y) {
