@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._frame import zones
-from .._frame.assumed import NO_BLACK
+from .._frame.assumed import assumed
 from .._frame.colour_profile import ColourProfile
 from .._frame.raw_frame import RawFrame, overridden
 from . import colour
@@ -94,7 +94,7 @@ class Tuning:
             frame = tuned(
                 frame, black=[self.black["RGB".index(c)] * codes for c in frame.pattern.replace("MONO", "GGGG")]
             )
-            frame = replace(frame, notes=tuple(note for note in frame.notes if not note.startswith(NO_BLACK)))
+            frame = replace(frame, notes=tuple(note for note in frame.notes if note is not assumed(frame, "black")))
         frame, kelvin = tuned(frame, shading=self.shading(_USUAL_KELVIN)), _USUAL_KELVIN
         if frame.pattern == "MONO" or min(frame.mosaic.shape[:2]) < 2:
             return frame

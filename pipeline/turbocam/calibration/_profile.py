@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._files.raw.reader import read_raw
 from .._files.raw.sequence import facts_of
 from .._frame import zones
-from .._frame.assumed import NO_BLACK, NO_WHITE, PACKING, assumed
+from .._frame.assumed import assumed
 from .._frame.raw_frame import RawFrame
 from .._runtime.errors import TurbocamError, about
 from .._runtime.input_file import Source, name_of
@@ -41,7 +41,7 @@ def _read_all(sources: dict[str, Source], options: dict[str, Any]) -> dict[str, 
     frames: dict[str, RawFrame] = {}
     for role, source in sources.items():
         first = next(iter(frames.values()), None)
-        guessed = first and assumed(first, NO_WHITE)
+        guessed = first and assumed(first, "white")
         frames[role] = read_raw(source, **{"white": first.white if first and guessed else None} | options)
         for fact in ("size", "pattern", "white level") if first else ():
             if (own := facts_of(frames[role])[fact]) != (other := facts_of(first or frames[role])[fact]):
@@ -76,11 +76,11 @@ def profile_sensor(
     first = next(iter(frames.values()))
     found = Profiled({key: value for key, value in options.items() if key not in ("index", "profile")})
     found.fields["pattern"] = first.pattern
-    if set(frames) != {"dark"} or not assumed(first, NO_WHITE):
+    if set(frames) != {"dark"} or not assumed(first, "white"):
         found.fields["white"] = first.white
-    if packing := assumed(first, PACKING):
-        found.fields["packing"] = packing
-    black_known = bool(dark) or not assumed(first, NO_BLACK)
+    if packing := assumed(first, "packing"):
+        found.fields["packing"] = packing.value
+    black_known = bool(dark) or not assumed(first, "black")
     if black_known:
         with about(name_of(dark)):
             found.fields["black"] = _black_of(frames["dark"]) if dark else list(first.black)

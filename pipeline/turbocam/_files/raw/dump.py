@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._frame.assumed import PACKING
+from ..._frame.assumed import Assumption
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File
@@ -81,7 +81,7 @@ def _bits_by_size(available: int, width: int, height: int, strided: bool) -> Pac
 def _told_by_data(layout: Packing, fitting: list[str], file: File) -> Packing:
     if len(fitting) > 1 and layout.bits < 16:  # of 16 bits, little-endian is the rule
         raise TurbocamError(f"the size and the data fit {' and '.join(fitting)} alike: give the packing")
-    file.note(f"{PACKING}{fitting[0]}, from the file's size and its data")
+    file.note(Assumption(f"packing {fitting[0]}, from the file's size and its data", "packing", fitting[0]))
     return PACKINGS[fitting[0]]
 
 

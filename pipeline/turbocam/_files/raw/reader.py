@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._camera import light
-from ..._frame.assumed import NO_BLACK, NO_WHITE, assumed
+from ..._frame.assumed import Assumption, assumed
 from ..._frame.raw_frame import RawFrame, above_white, overridden
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
@@ -22,7 +22,8 @@ def _guess_white(samples: NDArray[Any], file: File) -> float:
         return 1
     bits = 8 if samples.itemsize == 1 else next((n for n in (10, 12, 14, 16) if top < 2**n), int(top).bit_length())
     if samples.itemsize > 1:
-        file.warn(f"{NO_WHITE}{2**bits - 1}, as the largest sample is {top:g}")
+        sentence = f"no white level given: assuming {2**bits - 1}, as the largest sample is {top:g}"
+        file.warn(Assumption(sentence, "white", 2**bits - 1))
     return float(2**bits - 1)
 
 
@@ -34,7 +35,7 @@ def _bare(samples: NDArray[Any], white: float | None, given: dict[str, Any], fil
     if samples.ndim == 3 and "pattern" not in given:
         raise TurbocamError("a finished picture, not a raw frame; if it is linear camera RGB, give the pattern RGB")
     if "black" not in given:
-        file.note(f"{NO_BLACK}0")
+        file.note(Assumption("no black level given: assuming 0", "black", 0))
     white = given.get("white", white)
     frame = RawFrame(samples, given.get("pattern", ""), white=_guess_white(samples, file) if white is None else white)
     if doubt := above_white(frame):
@@ -119,7 +120,7 @@ def _replaced(frame: RawFrame, tuned: RawFrame) -> list[str]:
     stated = [
         field
         for field in names
-        if getattr(frame, field) is not None and not (field == "black" and assumed(frame, NO_BLACK))
+        if getattr(frame, field) is not None and not (field == "black" and assumed(frame, "black"))
     ]
     return [names[field] for field in stated if not np.array_equal(getattr(frame, field), getattr(tuned, field))]
 
