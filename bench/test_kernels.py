@@ -43,7 +43,7 @@ def arguments_of(name):
         planes, out = (4, tile(4, shrink=2)) if "bayer" in name else (3, tile(3))
         return [
             pixels(planes % 4 or 1, kind),
-            table((planes, 6), "f4", 0.01),
+            *[table(planes, "f4", 0.01)] * 6,
             table((planes, 13, 17), "f4"),
             *place,
             1,
@@ -53,8 +53,8 @@ def arguments_of(name):
         ]
     if family in ("grey", "rgb", "rgba"):
         picture = pixels({"grey": 1, "rgb": 3, "rgba": 4}[family], kind)
-        fit = np.float32([0, 255, 0]), []
-        return [picture, fit, tile(3)] if "_in_" in name else [tile(3), picture, fit, pixels(len(picture[0]), kind)]
+        fit = 0, 255, 0
+        return [picture, *fit, tile(3)] if "_in_" in name else [tile(3), picture, *fit, pixels(len(picture[0]), kind)]
     if family in ("finish", "look"):
         local = [table((2, 8, 16), "f4"), 1 / 16, 1, 0, 0, 1, 1] if family == "look" else []
         local += [9999, 1e-5, 0.9, 1e-8] if local and kind in TYPES else []
@@ -78,7 +78,7 @@ def arguments_of(name):
         return [video, 0, 10, 0, planes] if kind == "in" else [planes, 0, 10, 0, video]
     if family == "to":
         channels = 3 if kind == "rgb" else 1
-        return [tile(3), table((4, 2), "f4"), 1023, pixels(channels, "f32")]
+        return [tile(3), table(4, "f4"), table(4, "f4"), 1023, pixels(channels, "f32")]
     if family == "blend":
         return [tile(0), tile(0), tile(0, shrink=2 - (kind == "half")), *levels, tile(0)]
     if name == "noise_scale":
@@ -122,7 +122,7 @@ def arguments_of(name):
         six, four = (table((36, side, side, 32), "f4") for side in (6, 4))
         places = table((6, 6, 49, 32), "f4")[0].transpose(2, 0, 1, 3)[:36], []
         return [six, places] if kind == "in" else [places, table(32, "f4"), four, 0, four]
-    around, settings, cells = tile(3, shrink=2, border=1), table((2, 5), "i2", 99), (HEIGHT // 2, WIDTH // 2)
+    around, settings, cells = tile(3, shrink=2, border=1), [table(2, "i2", 99)] * 5, (HEIGHT // 2, WIDTH // 2)
     return {
         "match": [
             tile(0),
@@ -177,8 +177,8 @@ def arguments_of(name):
         "upsample": [around, tile()],
         "merge": [tile(), around, around, 999, tile()],
         "restore_chroma": [tile(2), around, around, half, 999, 64, 99, tile(2)],
-        "edges_luma": [tile(border=2), half, settings, tile(2)],
-        "edges_yuv": [tile(3, border=2), half, settings, tile(4)],
+        "edges_luma": [tile(border=2), half, *settings, tile(2)],
+        "edges_yuv": [tile(3, border=2), half, *settings, tile(4)],
         "edges_clean": [tile(0, border=1), tile(0, shrink=2), 9999, 999, tile(2)],
         "edges_plain": [tile(3, border=1), tile(3), table(32768, "i2"), tile(2)],
         "edges_plain_half": [tile(3, border=1), half, table(32768, "i2"), tile(2)],

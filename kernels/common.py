@@ -16,9 +16,11 @@ Floats are compiled with `strict_float`, so that every target gives the same bit
 
 import halide as hl
 
-FULL = 8191
-MIN_SIGMA = 4
-ONE = 32767
+FULL = 8191  # the sample of white
+MIN_SIGMA = 4  # samples: the least noise that a precision can stand for
+ONE = 32767  # the largest Q15
+SIGMA = 32  # one standard deviation, in Q5 sigmas
+LARGEST_DIFFERENCE = 4095  # samples: what is left of 16 bits by the shift of 3 in `in_sigmas`
 
 x, y, c = hl.Var("x"), hl.Var("y"), hl.Var("c")
 xi, yi = hl.Var("xi"), hl.Var("yi")
@@ -31,6 +33,14 @@ def target() -> hl.Target:
     return hl.active_generator_context().target()
 
 
+def is_arm() -> bool:
+    return bool(target().arch == hl.TargetArch.ARM)
+
+
+def is_arm64() -> bool:
+    return is_arm() and target().bits == 64
+
+
 def lanes(of: hl.Type = I16) -> int:
     """How many values of a type to work on at once. Of samples, at most the 16 that tiles are made of."""
     return min(widest() if of == I16 else int(target().natural_vector_size(of)), 32 if of.bits() == 8 else 16)
@@ -38,8 +48,7 @@ def lanes(of: hl.Type = I16) -> int:
 
 def widest() -> int:
     """Samples to work on at once. At most 32, which no tile is narrower than. arm64 loads vectors in pairs."""
-    paired = target().arch == hl.TargetArch.ARM and target().bits == 64
-    return int(target().natural_vector_size(I16)) << paired
+    return int(target().natural_vector_size(I16)) * (2 if is_arm64() else 1)
 
 
 def widely(f: hl.Func, width: hl.Expr) -> None:
@@ -74,20 +83,28 @@ def within(value: hl.Expr, low: int, high: int) -> hl.Expr:
 
 def distance_between(a: hl.Expr, b: hl.Expr) -> hl.Expr:
     """|a - b| of samples, unsigned. ARM has one instruction for it; on x86 the plain form is shorter."""
-    return hl.absd(a, b) if target().arch == hl.TargetArch.ARM else hl.abs(a - b)
+    return hl.absd(a, b) if is_arm() else hl.abs(a - b)
 
 
 def beyond(value: hl.Expr, threshold: hl.Expr) -> hl.Expr:
     """max(value - threshold, 0), of int16 that are not negative. On x86 the unsigned form slows a q15 before it."""
-    if target().arch == hl.TargetArch.ARM:
+    if is_arm():
         return hl.i16(hl.saturating_sub(hl.u16(value), hl.u16(threshold)))
     return at_least(value - threshold, 0)
 
 
 def in_sigmas(difference: hl.Expr, precision: hl.Expr) -> hl.Expr:
-    """The size of a difference of samples, in Q5 sigmas. An unsigned difference is a size already."""
+    """The size of a difference of samples, in Q5 sigmas. An unsigned difference is a size already.
+
+    size * 8 * precision / 32768 = size * 8 * MIN_SIGMA / sigma = 32 * size / sigma.
+    """
     size = difference if difference.type().is_uint() else hl.abs(difference)
-    return q15(hl.i16(at_most(size, 4095)) << 3, precision)
+    return q15(hl.i16(at_most(size, LARGEST_DIFFERENCE)) << 3, precision)
+
+
+def tent(before: hl.Expr, here: hl.Expr, after: hl.Expr) -> hl.Expr:
+    """The filter 1 2 1, rounded."""
+    return (((before + after) >> 1) + here + 1) >> 1
 
 
 def cubic_weights(t: hl.Expr) -> list[hl.Expr]:

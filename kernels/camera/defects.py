@@ -9,7 +9,9 @@ from collections.abc import Callable
 
 import halide as hl
 
-from common import FULL, I16, c, planes, target, widely, x, y
+from common import FULL, I16, c, is_arm, planes, widely, x, y
+
+LEAST_DEFECT = FULL // 64  # samples; what stands out less is left, even in a noise-free frame. Chosen by eye
 
 
 @hl.generator(name="defects")
@@ -30,7 +32,7 @@ class Defects:
 
         def mended(site: int) -> hl.Expr:
             texture = hl.max(high[site] - low[site], (total - spread[site]) >> 1)
-            limit = hl.max(self.margins[site], texture + (texture >> 1) - self.margins[site]) + FULL // 64
+            limit = hl.max(self.margins[site], texture + (texture >> 1) - self.margins[site]) + LEAST_DEFECT
             outside = hl.max(own[site] - high[site], low[site] - own[site])
             sides = [self.sites[x + i, y + j, site] for i, j in ((-1, 0), (1, 0), (0, -1), (0, 1))]
             return hl.select(outside > limit, (sides[0] + sides[1] + sides[2] + sides[3]) >> 2, own[site])
@@ -39,7 +41,7 @@ class Defects:
 
         planes(self.output, 4)
         self.output.reorder(c, x, y).unroll(c)
-        if target().arch == hl.TargetArch.ARM:  # pairs of vectors would not fit the registers
+        if is_arm():  # pairs of vectors would not fit the registers
             self.output.vectorize(x, 8)
         else:
             widely(self.output, self.output.output_buffer().width())

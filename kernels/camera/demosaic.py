@@ -1,6 +1,6 @@
 """From the four sites of an RGGB mosaic, each at half size, to YUV.
 
-Y = (R + 2G + B) / 4, U = (R - B) / 2 and V = (2G - R - B) / 4. Measured samples are kept.
+The planes are those of yuv.py. Measured samples are kept.
 
 The method follows Pekkucuksen and Altunbasak's gradient-based threshold-free interpolation
 (ICIP 2010), with smaller windows: colour differences along rows and along columns are blended by
@@ -17,6 +17,8 @@ Site = tuple[int, int]
 RED, BLUE, GREENS = (0, 0), (1, 1), [(1, 0), (0, 1)]
 SITES = [RED, *GREENS, BLUE]
 ALONG_ROWS, ALONG_COLUMNS = (1, 0), (0, 1)
+MOST_CHANGE = 7000  # samples: nine of them fit 16 unsigned bits
+LEAST_ROUGHNESS = 4  # samples: in a flat place, both directions count alike
 TOWARDS_CENTRE = 1 << 13  # Q15: a quarter of the way to the next cell
 
 
@@ -50,7 +52,7 @@ def roughness(difference: Mosaic, step: Site) -> tuple[Mosaic, Mosaic]:
     """The change of the colour difference along `step`, and its 3x3 sum at red and blue."""
 
     def change(site: Site) -> hl.Expr:
-        return at_most(hl.abs(difference.at(site, step) - difference.at(site, step, -1)), 7000)
+        return at_most(hl.abs(difference.at(site, step) - difference.at(site, step, -1)), MOST_CHANGE)
 
     def window(site: Site) -> hl.Expr:
         terms = [changes.at(site, (i, j)) for j in (-1, 0, 1) for i in (-1, 0, 1)]
@@ -90,7 +92,7 @@ class DemosaicGreen:
             by_row, by_column = (
                 ((d.around(site, step) >> 1) + d.at(site) + 1) >> 1 for d, step in zip(differences, steps, strict=True)
             )
-            row, column = (hl.f32(r.at(site) + 4) for r in rough)
+            row, column = (hl.f32(r.at(site) + LEAST_ROUGHNESS) for r in rough)
             weight = hl.i32(ONE * (row * row) / (row * row + column * column))
             return by_row + q15(by_column - by_row, hl.i16_sat(weight))
 
@@ -109,6 +111,7 @@ class RedAndBlue:
 
     def __init__(self, sites: hl.ImageParam, known: hl.ImageParam) -> None:
         def cubic(source: Mosaic, site: Site, step: Site) -> hl.Expr:
+            """(9 * near - far) / 8: the cubic through four points, at their middle."""
             near, far = source.around(site, step) >> 1, source.around(site, step, 3) >> 1
             return near + ((near - far + 6) >> 3)
 

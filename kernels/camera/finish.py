@@ -1,33 +1,48 @@
 """The back of the pipeline: from YUV to light, then the colour matrix and the tone curve.
 
-yuv      covers the output, widened to multiples of 16 columns
-matrix   float (4, 3): [input, output]. The inputs are the squares of R, G and B, and 1: it also
-         holds the working curve's scale and offset.
-correction  float (4, x, y), covering `yuv`: light to add to R, G and B, and then a gain on them. It is
-         read only if `corrected`.
-output   (c, x, y). Any strides for x and y, by which the core turns the picture upright.
+An output is (c, x, y), with any strides for x and y, by which the core turns the picture upright.
 """
 
-from typing import Any
+from typing import Protocol
 
 import halide as hl
 
 from common import F32, GUARD, I16, ROUND_UP, U16, at_least, c, lanes, stage, target, x, y
+from lookup import Table
+from yuv import rgb_of
+
+CONSTANT = 3  # the input of a `matrix` that stands for 1
+GAIN = 3  # the value of a `correction` that multiplies
+
+
+class ColourInputs(Protocol):
+    """What every generator has that turns YUV into light."""
+
+    yuv: hl.ImageParam  # covers the output, widened to multiples of 16 columns
+    white: hl.Expr  # the sample at which colours are clipped
+    # float (4, 3): [input, output]. The inputs are the squares of R, G and B, and 1: so it also holds the
+    # working curve's scale and offset.
+    matrix: hl.ImageParam
+    corrected: hl.Expr  # 0 if `correction` is not to be read
+    correction: hl.ImageParam  # float (4, x, y), covering `yuv`: light to add to R, G and B, and then a gain on them
 
 
 def to_roots(yuv: hl.ImageParam, white: hl.Expr) -> list[hl.Expr]:
     """The samples of R, G and B, with highlights clipped to a neutral `white`."""
-    luma, u, v = (yuv[x, y, i] for i in range(3))
-    return [at_least(hl.min(sample, white), 0) for sample in (luma - v + u, luma + v, luma - v - u)]
+    return [at_least(hl.min(sample, white), 0) for sample in rgb_of(yuv)]
 
 
-def to_light(g: Any) -> list[hl.Expr]:
-    """Undo the square root, and apply the matrix and any correction. `g` has the inputs of `Finish`."""
-    red, green, blue = (hl.f32(hl.widening_mul(root, root)) for root in to_roots(g.yuv, g.white))
-    plain = [g.matrix[0, i] * red + g.matrix[1, i] * green + g.matrix[2, i] * blue + g.matrix[3, i] for i in range(3)]
-    g.correction.dim(0).set_bounds(0, 4).dim(1).set_stride(4)
-    fixed = [(light + g.correction[i, x, y]) * g.correction[3, x, y] for i, light in enumerate(plain)]
-    return [hl.select(g.corrected != 0, *pair) for pair in zip(fixed, plain, strict=True)]
+def through(matrix: hl.ImageParam, yuv: hl.ImageParam, white: hl.Expr) -> list[hl.Expr]:
+    """Undo the square root, and apply the matrix."""
+    red, green, blue = (hl.f32(hl.widening_mul(root, root)) for root in to_roots(yuv, white))
+    return [matrix[0, i] * red + matrix[1, i] * green + matrix[2, i] * blue + matrix[CONSTANT, i] for i in range(3)]
+
+
+def to_light(inputs: ColourInputs) -> list[hl.Expr]:
+    plain, correction = through(inputs.matrix, inputs.yuv, inputs.white), inputs.correction
+    correction.dim(0).set_bounds(0, 4).dim(1).set_stride(4)
+    fixed = [(light + correction[i, x, y]) * correction[GAIN, x, y] for i, light in enumerate(plain)]
+    return [hl.select(inputs.corrected != 0, *pair) for pair in zip(fixed, plain, strict=True)]
 
 
 def by_rows(colour: hl.Func, output: hl.Func, channels: int = 3) -> hl.Func:
@@ -43,17 +58,13 @@ def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr
     by_rows(colour, output).specialize(corrected != 0)
 
 
-def encode(g: Any, light: list[hl.Expr]) -> None:
-    """Define and schedule `g.output`, as light of 0..65535 through the table `g.tone`."""
-    # 8 bits need fewer entries, which then fit the L1 cache. With a constant shift, Halide would clamp each index anew.
-    spare = hl.count_leading_zeros(hl.u16(g.tone.width() - 1))
-    index = stage("index", hl.saturating_cast(U16, hl.i32(hl.mux(c, light))) >> spare, c)
-    g.output[c, x, y] = g.tone[hl.unsafe_promise_clamped(hl.i32(index[x, y, c]), 0, 65535 >> hl.i32(spare))]
-    g.tone.dim(0).set_min(0)
-    schedule(index, g.output, 3, g.corrected)
-    g.output.unroll(x, 16, GUARD)
-    shape = g.output.output_buffer()
-    g.output.specialize(shape.dim(1).stride() == 3)
+def encode(light: list[hl.Expr], tone: hl.ImageParam, output: hl.Func, corrected: hl.Expr) -> None:
+    """Define and schedule `output`, as light of 0..65535 through `tone`."""
+    table = Table(tone)
+    index = stage("index", table.high_bits(hl.saturating_cast(U16, hl.i32(hl.mux(c, light)))), c)
+    output[c, x, y] = table.at(index[x, y, c])
+    schedule(index, output, 3, corrected)
+    output.unroll(x, 16, GUARD).specialize(output.output_buffer().dim(1).stride() == 3)
 
 
 @hl.generator(name="finish")
@@ -65,11 +76,11 @@ class Finish:
     matrix = hl.InputBuffer(F32, 2)
     corrected = hl.InputScalar(I16)
     correction = hl.InputBuffer(F32, 3)
-    tone = hl.InputBuffer(None, 1)  # 65536 entries of uint16, or 16384 of uint8
+    tone = hl.InputBuffer(None, 1)  # 65536 entries of uint16, or 16384 of uint8, which fit the L1 cache
     output = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        encode(self, to_light(self))
+        encode(to_light(self), self.tone, self.output, self.corrected)
 
 
 @hl.generator(name="finish_linear")

@@ -6,24 +6,35 @@ known of the hue any more, and all rise to the largest, which makes white white.
 
 import halide as hl
 
-from camera.sensor import to_yuv
 from common import I16, c, lanes, planes, q15, within, x, y
+from yuv import rgb_of, to_yuv
+
+# Both ramps are in samples, and were chosen by eye on blown lamps. Each is shifted into a Q15 share.
+CLIPPING_RAMP, CLIPPING_SHIFT = 63, 9  # above its limit, over which a colour goes from measured to rebuilt
+WHITENING_RAMP, WHITENING_SHIFT = 1008, 5  # over which the last colour turns all of them white,
+WHITENING_LEAD = 960  # starting this far below its limit
+WHOLE = CLIPPING_RAMP << CLIPPING_SHIFT  # the share at the top of either ramp, which stands for 1
+assert WHOLE == WHITENING_RAMP << WHITENING_SHIFT
+
+
+def part(value: hl.Expr, share: hl.Expr) -> hl.Expr:
+    return hl.select(share == WHOLE, value, q15(value, share))
 
 
 def rebuilt(samples: list[hl.Expr], limits: list[hl.Expr]) -> list[hl.Expr]:
     """Of red, one or two greens, and blue."""
-    clipped = [within(sample - limit, 0, 63) << 9 for sample, limit in zip(samples, limits, strict=True)]
-    red, green, blue = samples[0], (samples[1] + samples[-2]) >> 1, samples[-1]
-    nearness = hl.min(
-        *(within(sample - limit + 960, 0, 1008) << 5 for sample, limit in zip(samples, limits, strict=True))
-    )
-    means = [(green + blue) >> 1, *[(red + blue) >> 1] * (len(samples) - 2), (red + green) >> 1]
+    overshoots = [sample - limit for sample, limit in zip(samples, limits, strict=True)]
+    clipped = [within(over, 0, CLIPPING_RAMP) << CLIPPING_SHIFT for over in overshoots]
+    whiteness = hl.min(*(within(over + WHITENING_LEAD, 0, WHITENING_RAMP) << WHITENING_SHIFT for over in overshoots))
 
-    def whole(value: hl.Expr, share: hl.Expr) -> hl.Expr:
-        return hl.select(share == 63 << 9, value, q15(value, share))
-
-    targets = [mean + whole(hl.max(*samples) - mean, nearness) for mean in means]
-    return [s + whole(hl.max(t, s) - s, share) for s, t, share in zip(samples, targets, clipped, strict=True)]
+    red, *greens, blue = samples
+    green = (greens[0] + greens[-1]) >> 1
+    means_of_others = [(green + blue) >> 1, *[(red + blue) >> 1] * len(greens), (red + green) >> 1]
+    targets = [mean + part(hl.max(*samples) - mean, whiteness) for mean in means_of_others]
+    return [
+        sample + part(hl.max(target, sample) - sample, share)
+        for sample, target, share in zip(samples, targets, clipped, strict=True)
+    ]
 
 
 @hl.generator(name="highlights")
@@ -36,10 +47,7 @@ class Highlights:
 
     def generate(self) -> None:
         def colours(of: hl.ImageParam) -> list[hl.Expr]:
-            if self.bayer:
-                return [of[x, y, site] for site in range(4)]
-            luma, u, v = (of[x, y, i] for i in range(3))
-            return [luma - v + u, luma + v, luma - v - u]
+            return [of[x, y, site] for site in range(4)] if self.bayer else rgb_of(of)
 
         values = rebuilt(colours(self.samples), colours(self.limits))
         self.output[x, y, c] = hl.mux(c, values if self.bayer else to_yuv(*values))

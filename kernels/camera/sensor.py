@@ -2,20 +2,15 @@
 
 Samples leave as scale * sqrt(light + offset). Under that curve shot noise is nearly even, colour
 differences are smooth for the demosaic, and the offset keeps values below black alive.
-
-levels  float (6, planes): the fields of the core's `Levels`, for each plane
-grid    float (columns, rows, planes): lens shading times white balance
 """
 
 import halide as hl
 
 from camera.shading import Shading
 from common import F32, FULL, I16, I32, ROUND_UP, at_most, c, lanes, planes, stage, whole_tile, x, y
+from yuv import to_yuv
 
-
-def to_yuv(r: hl.Expr, g: hl.Expr, b: hl.Expr) -> list[hl.Expr]:
-    v = (g + g - r - b + 2) >> 2
-    return [g - v, (r - b) >> 1, v]
+NO_FLOOR = -1e30  # a `floor` under this says that no noise was cut off
 
 
 @hl.generator(name="sensor")
@@ -25,13 +20,19 @@ class Sensor:
     bayer = hl.GeneratorParam(1)
 
     raw = hl.InputBuffer(None, 3)
-    levels = hl.InputBuffer(F32, 2)
-    grid = hl.InputBuffer(F32, 3)
+    # The next six have a value for each plane.
+    black = hl.InputBuffer(F32, 1)  # counts
+    unit = hl.InputBuffer(F32, 1)  # 1 / (white - black)
+    quarter_shot = hl.InputBuffer(F32, 1)  # a quarter of the noise model that the denoiser will average away
+    quarter_read = hl.InputBuffer(F32, 1)
+    floor = hl.InputBuffer(F32, 1)  # a count at or under this was cut off,
+    below_floor = hl.InputBuffer(F32, 1)  # and stands for this one
+    grid = hl.InputBuffer(F32, 3)  # (columns, rows, planes): lens shading times white balance
     origin_x = hl.InputScalar(I32)  # where x = 0 lies in the frame that the grid spans
     origin_y = hl.InputScalar(I32)
     width = hl.InputScalar(I32)
     height = hl.InputScalar(I32)
-    ceiling = hl.InputScalar(F32)
+    ceiling = hl.InputScalar(F32)  # light
     offset = hl.InputScalar(F32)
     scale = hl.InputScalar(F32)
     output = hl.OutputBuffer(I16, 3)
@@ -39,21 +40,21 @@ class Sensor:
     def generate(self) -> None:
         at_x, at_y = (2 * x + c % 2, 2 * y + c // 2) if self.bayer else (x, y)
         count = self.raw[at_x, at_y, 0 if self.bayer else c]
-        black, unit, shot, read, floor, below_floor = (self.levels[i, c] for i in range(6))
+        unit = self.unit[c]
         # Light is counted in square samples here, so that its root needs no scaling.
         square = self.scale * self.scale
         offset, ceiling = self.offset * square, (self.ceiling + self.offset) * square
         shading = Shading(self.grid, at_x + self.origin_x, at_y + self.origin_y, self.width, self.height, unit * square)
         gain = shading.gain[x, y, c]  # square samples to a count
 
-        floors = [self.levels[4, plane] for plane in range(4 if self.bayer else 3)]
-        has_floor = hl.max(*floors) > -1e30
-        restored = hl.select(has_floor & (hl.f32(count) <= floor), below_floor, hl.f32(count))
-        light = hl.min((restored - black) * gain + offset, ceiling)
+        floors = [self.floor[plane] for plane in range(4 if self.bayer else 3)]
+        has_floor = hl.max(*floors) > NO_FLOOR
+        restored = hl.select(has_floor & (hl.f32(count) <= self.floor[c]), self.below_floor[c], hl.f32(count))
+        light = hl.min((restored - self.black[c]) * gain + offset, ceiling)
         # The mean of a square root falls short by variance / (4 * mean). Adding that here lets the
         # denoiser average without darkening the noisier colours. With the noise in counts, that variance is
         # gain * (shot * (light - offset) + read * gain).
-        shot, read = shot / unit, read / unit / unit
+        shot, read = self.quarter_shot[c] / unit, self.quarter_read[c] / unit / unit
         bias = gain * (shot + (read * gain - shot * offset) / hl.max(light, offset))
         root = hl.sqrt(hl.max(light + bias, 0.0))
         sample = stage("sample", at_most(hl.i16_sat(hl.i32(root + 0.5)), FULL), c)

@@ -2,8 +2,8 @@
 
 import halide as hl
 
-from camera.sensor import to_yuv
-from common import F32, I16, c, cubic_weights, lanes, planes, stage, x, y
+from common import F32, FULL, I16, c, cubic_weights, lanes, planes, stage, x, y
+from yuv import rgb_of, to_yuv
 
 
 @hl.generator(name="warp")
@@ -16,15 +16,14 @@ class Warp:
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        luma, u, v = (self.yuv[x, y, i] for i in range(3))
-        rgb = stage("rgb", hl.mux(c, [luma - v + u, luma + v, luma - v - u]), c)
+        rgb = stage("rgb", hl.mux(c, rgb_of(self.yuv)), c)
 
-        k = [self.terms[i, c] for i in range(6)]
+        kr0, kr1, kr2, kr3, kt0, kt1 = (self.terms[i, c] for i in range(6))  # as the DNG specification names them
         dx, dy = (hl.f32(x) - self.centre_x) * (1 / self.radius), (hl.f32(y) - self.centre_y) * (1 / self.radius)
         square = dx * dx + dy * dy
-        factor = k[0] + square * (k[1] + square * (k[2] + square * k[3]))
-        moved_x = dx * factor + k[4] * (2 * dx * dy) + k[5] * (square + 2 * dx * dx)
-        moved_y = dy * factor + k[5] * (2 * dx * dy) + k[4] * (square + 2 * dy * dy)
+        factor = kr0 + square * (kr1 + square * (kr2 + square * kr3))
+        moved_x = dx * factor + kt0 * (2 * dx * dy) + kt1 * (square + 2 * dx * dx)
+        moved_y = dy * factor + kt1 * (2 * dx * dy) + kt0 * (square + 2 * dy * dy)
 
         def taps(at: hl.Expr, axis: int) -> tuple[hl.Expr, list[hl.Expr]]:
             low, high = self.yuv.dim(axis).min() + 1, self.yuv.dim(axis).max() - 2
@@ -36,7 +35,7 @@ class Warp:
         top, down = taps(self.centre_y + moved_y * self.radius, 1)
         rows = [sum((w * hl.f32(rgb[left + i, top + j, c]) for i, w in enumerate(across)), hl.f32(0)) for j in range(4)]
         total = sum((w * row for w, row in zip(down, rows, strict=True)), hl.f32(0.5))
-        moved = stage("moved", hl.i16(hl.clamp(hl.i32(total), 0, 8191)), c)
+        moved = stage("moved", hl.i16(hl.clamp(hl.i32(total), 0, FULL)), c)
         self.output[x, y, c] = hl.mux(c, to_yuv(*(moved[x, y, i] for i in range(3))))
 
         planes(self.output, 3)

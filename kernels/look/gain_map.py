@@ -5,16 +5,19 @@ It goes by a pixel's strongest colour in the camera, so that pure colours are no
 
 import halide as hl
 
+from camera.finish import GAIN
 from common import F32, GUARD, I16, I32, U8, lanes, stage, x, y
 from look.render import local_gain, shouldered
-from look.surroundings import brightest
+from yuv import brightest
+
+BULGE = 0.3466  # log2(1 + f) is about f + BULGE * f * (1 - f); set for the least largest error
 
 
 def log_two(value: hl.Expr) -> hl.Expr:
     """A float's bits are nearly its logarithm. A parabola brings them within 0.008."""
     bits = hl.reinterpret(I32, value) - (127 << 23)
     part = hl.f32(bits & 0x7FFFFF) * 2.0**-23
-    return hl.f32(bits) * 2.0**-23 + 0.3466 * part * (1 - part)
+    return hl.f32(bits) * 2.0**-23 + BULGE * part * (1 - part)
 
 
 @hl.generator(name="gain_map")
@@ -42,7 +45,7 @@ class GainMap:
 
     def generate(self) -> None:
         own, gain = hl.f32(brightest(self.yuv)), local_gain(self)
-        gain *= hl.select(self.corrected != 0, self.correction[3, x, y], hl.f32(1))
+        gain *= hl.select(self.corrected != 0, self.correction[GAIN, x, y], hl.f32(1))
         light = hl.max(own * own * self.per_square - self.black, 1.0)
         on_paper = shouldered(hl.max(light * gain, 1.0), self.knee, self.bend)
         # Below the knee the two pictures are one, whatever the local gain.

@@ -2,7 +2,7 @@
 
 import halide as hl
 
-from camera.finish import to_roots
+from camera.finish import CONSTANT, to_roots
 from camera.shading import locate
 from common import F32, GUARD, I16, I32, lanes, x, y
 
@@ -22,7 +22,9 @@ class GainTable:
 
     def generate(self) -> None:
         squares = [hl.f32(hl.widening_mul(root, root)) for root in to_roots(self.yuv, self.white)]
-        light = [sum((self.matrix[i, row] * squares[i] for i in range(3)), self.matrix[3, row]) for row in range(3)]
+        light = [
+            sum((self.matrix[i, row] * squares[i] for i in range(3)), self.matrix[CONSTANT, row]) for row in range(3)
+        ]
         first, *rest = (self.weights[i] * value for i, value in enumerate([*light, hl.min(*light), hl.max(*light)]))
         entries = self.table.dim(0).extent()
         at = hl.clamp(sum(rest, first) * hl.f32(entries), 0.0, hl.f32(entries - 1))

@@ -1,53 +1,64 @@
-"""The default look's last steps: a local gain, then a shoulder that keeps hue. See kernels/camera/finish.py.
+"""The default look's last steps: a local gain, then a shoulder that keeps hue. See kernels/camera/finish.py."""
 
-bases  float (columns, rows, 2), with `pitch` cells to a pixel. The brightness of a pixel's
-       surroundings, its base, is bases[0] * its own + bases[1].
-       Light is divided by constant + by_base * base + by_square * base ** 2, held between `least` and `most`.
-"""
-
-from typing import Any
+from typing import Protocol
 
 import halide as hl
 
 from camera.finish import by_rows, encode, schedule, to_light
 from common import F32, I16, c, lanes, q15, stage, x, y
 from grids import between
-from look.surroundings import brightest
+from look.surroundings import INTERCEPT, SLOPE
+from yuv import brightest
 
-TINY = 1e-12
+TINY = 1e-12  # keeps black from 0 / 0
+WHITE = 65535.0  # the light that the tone table ends at
 
 
-def local_gain(g: Any) -> hl.Expr:
-    """The base is found in 16 bits, as twice a sample; the grid's first plane becomes Q15."""
-    (left, right, across), (top, bottom, down) = (
-        between(v, g.pitch, g.bases.dim(i).extent()) for i, v in enumerate((x, y))
-    )
-    widened = g.bases[left, y, c] + (g.bases[right, y, c] - g.bases[left, y, c]) * across
-    rows = stage("rows", hl.i16_sat(hl.i32(widened * hl.select(c == 0, hl.f32(32768), hl.f32(2)) + 0.5)), c)
+class LocalGainInputs(Protocol):
+    """Light is divided by constant + by_base * base + by_square * base ** 2, held between `least` and `most`."""
+
+    yuv: hl.ImageParam
+    bases: hl.ImageParam  # float (columns, rows, 2), from look/surroundings.py
+    pitch: hl.Expr  # its cells to a pixel
+    constant: hl.Expr
+    by_base: hl.Expr
+    by_square: hl.Expr
+    least: hl.Expr
+    most: hl.Expr
+
+
+def local_gain(inputs: LocalGainInputs) -> hl.Expr:
+    """The base is found in 16 bits: the slope as Q15, and the intercept and the base as twice a sample."""
+    bases = inputs.bases
+    left, right, across = between(x, inputs.pitch, bases.dim(0).extent())
+    top, bottom, down = between(y, inputs.pitch, bases.dim(1).extent())
+    widened = bases[left, y, c] + (bases[right, y, c] - bases[left, y, c]) * across
+    rows = stage("rows", hl.i16_sat(hl.i32(widened * hl.select(c == SLOPE, hl.f32(32768), hl.f32(2)) + 0.5)), c)
     rows.compute_root().bound(c, 0, 2).reorder(c, x, y).unroll(c).vectorize(x, lanes(F32))
+
     share = hl.i16_sat(hl.i32(down * 32768))
-    slope, rest = (rows[x, top, i] + q15(rows[x, bottom, i] - rows[x, top, i], share) for i in range(2))
-    own = brightest(g.yuv)
-    twice = hl.f32(q15(own + own, slope) + rest)
-    return 1 / hl.clamp(g.constant + twice * (g.by_base * 0.5 + twice * (g.by_square * 0.25)), g.least, g.most)
+    slope, intercept = (rows[x, top, i] + q15(rows[x, bottom, i] - rows[x, top, i], share) for i in (SLOPE, INTERCEPT))
+    own = brightest(inputs.yuv)
+    twice = hl.f32(q15(own + own, slope) + intercept)
+    divisor = inputs.constant + twice * (inputs.by_base * 0.5 + twice * (inputs.by_square * 0.25))
+    return 1 / hl.clamp(divisor, inputs.least, inputs.most)
 
 
 def shouldered(light: hl.Expr, knee: hl.Expr, bend: hl.Expr) -> hl.Expr:
     over = light - knee
-    return hl.min(knee + over / (1 + hl.max(over, 0.0) * bend), 65535.0)
+    return hl.min(knee + over / (1 + hl.max(over, 0.0) * bend), WHITE)
 
 
-def rolled_off(g: Any, light: list[hl.Expr], gain: hl.Expr, fade: hl.Expr) -> list[hl.Expr]:
-    """The largest channel goes under the shoulder. The others keep their places between it and the smallest.
+def under(top: hl.Expr, most: hl.Expr, light: list[hl.Expr], purest: hl.Expr, fade: hl.Expr) -> list[hl.Expr]:
+    """The colour with its largest channel, `most`, at `top`. The others keep their places between it and the smallest.
 
-    So only the largest needs the gain. Saturation is divided by `fade`.
+    Saturation is spread / most. Of the spread beyond `purest`, only excess * room / (excess + room) is kept, which
+    never reaches the room that is left in the gamut. That takes excess ** 2 / (excess + room) off the spread, and
+    so multiplies it by (inside - excess ** 2) / inside. Last, saturation is divided by `fade`.
     """
-    most = hl.max(*light, TINY)
-    top = shouldered(most * gain, g.knee, g.bend)
-
-    spread = most - hl.min(*light)
-    excess = hl.max(spread - g.purest * most, 0.0)
-    inside = (excess + most * (1 - g.purest)) * spread + TINY
+    spread, room = most - hl.min(*light), most * (1 - purest)
+    excess = hl.max(spread - purest * most, 0.0)
+    inside = (excess + room) * spread + TINY
     scale = top * (inside - excess * excess) / (most * fade * inside + TINY)
     return [top - (most - channel) * scale for channel in light]
 
@@ -69,9 +80,7 @@ class Look:
     knee = hl.InputScalar(F32)  # the light at which the shoulder starts
     bend = hl.InputScalar(F32)  # light that is d above the knee comes out d / (1 + d * bend) above it
     purest = hl.InputScalar(F32)  # the saturation above which colours are compressed into the gamut
-    paling = hl.InputScalar(
-        F32
-    )  # from the squares of a pixel's samples to glare, which is 1 where colours start to fade
+    paling = hl.InputScalar(F32)  # from square samples to glare, which is 1 where colours start to fade
     tone = hl.InputBuffer(None, 1)
     output = hl.OutputBuffer(None, 3)
 
@@ -83,7 +92,10 @@ class Look:
         fading = hl.max(squares * self.paling * gain - 1, 0.0)  # glare fades colours, as on film
         # In one loop with the shoulder, its division would stall that.
         local = stage("local", hl.mux(c, [gain, 1 + fading * fading]), c)
-        encode(self, rolled_off(self, to_light(self), local[x, y, 0], local[x, y, 1]))
+        gain, fade, light = local[x, y, 0], local[x, y, 1], to_light(self)
+        most = hl.max(*light, TINY)
+        top = shouldered(most * gain, self.knee, self.bend)
+        encode(under(top, most, light, self.purest, fade), self.tone, self.output, self.corrected)
         by_rows(local, self.output, 2)
 
 

@@ -2,7 +2,25 @@
 
 import halide as hl
 
-from common import I16, ONE, ROUND_UP, at_least, at_most, in_sigmas, lanes, q15, stage, whole_tile, widest, within, x, y
+from common import (
+    I16,
+    LARGEST_DIFFERENCE,
+    ONE,
+    ROUND_UP,
+    SIGMA,
+    at_least,
+    at_most,
+    in_sigmas,
+    lanes,
+    q15,
+    stage,
+    tent,
+    whole_tile,
+    widest,
+    within,
+    x,
+    y,
+)
 
 
 @hl.generator(name="sharpen")
@@ -20,16 +38,16 @@ class Sharpen:
     output = hl.OutputBuffer(I16, 2)
 
     def generate(self) -> None:
-        def tent(before: hl.Expr, here: hl.Expr, after: hl.Expr) -> hl.Expr:
-            return (((before + after) >> 1) + here + 1) >> 1
-
         column = stage("column", tent(*(self.guide[x, y + i] for i in (-1, 0, 1))))
-        detail = within(self.guide[x, y] - tent(*(column[x + i, y] for i in (-1, 0, 1))), -4095, 4095)
+        detail = within(
+            self.guide[x, y] - tent(*(column[x + i, y] for i in (-1, 0, 1))), -LARGEST_DIFFERENCE, LARGEST_DIFFERENCE
+        )
         precision = self.precision[x // 2, y // 2]
-        sure = at_most(within(in_sigmas(detail, precision) - self.threshold, 0, 16) << 10, ONE // 2) << 1
+        sure = at_most(within(in_sigmas(detail, precision) - self.threshold, 0, SIGMA // 2) << 10, ONE // 2) << 1
         most = at_least(self.guide[x, y], 0) >> 4  # an eighth of the light, so that edges get no bright rim
         sharper = hl.clamp(q15(q15(detail, sure) << 3, self.amount), -most, most)
 
+        # grain / sigma as Q15, since precision is 32767 * 4 / sigma.
         share = hl.min(hl.i16_sat(hl.widening_mul(precision, self.grain) >> 2), self.most_grain)
         row = stage("row", self.luma[x, y] + sharper + q15(self.noisy[x, y] - self.luma[x, y], share))
         self.output[x, y] = row[x, y]  # vectors overlap at the row's end, which they may not do in place

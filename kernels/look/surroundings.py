@@ -2,17 +2,15 @@
 
 Where brightness varies little the base is the local mean, so texture keeps its contrast under the local
 gain. At a strong edge it is the pixel itself, so the gain changes there and draws no halo.
+Brightness is the largest of R, G and B. By luma, pure colours would be lifted out of range.
 """
 
 import halide as hl
 
 from common import F32, GUARD, I16, I32, c, lanes, planes, stage, x, y
+from yuv import brightest
 
-
-def brightest(yuv: hl.ImageParam) -> hl.Expr:
-    """The largest of R, G and B. By luma, pure colours would be lifted out of range."""
-    luma, u, v = (yuv[x, y, i] for i in range(3))
-    return luma + hl.max(v, hl.i16(hl.abs(u)) - v)
+SLOPE, INTERCEPT = 0, 1  # the planes of `bases`: a pixel's base is slope * its own brightness + intercept
 
 
 @hl.generator(name="surroundings")
@@ -50,6 +48,7 @@ class Surroundings:
         moments = box_mean("moments", [own, own * own])
         mean = moments[x, y, 0]
         light = hl.max(mean * mean - self.black, 0.0) + self.floor
+        # The variance of log(light): d log(light) = 2 * sample * d sample / light.
         contrast = hl.max(moments[x, y, 1] - mean * mean, 0.0) * (4 * mean * mean) / (light * light)
         slope = contrast / (contrast + self.edge)
         self.bases[x, y, c] = box_mean("fits", [slope, mean - slope * mean])[x, y, c]

@@ -14,6 +14,7 @@ from common import (
     FULL,
     I16,
     ONE,
+    SIGMA,
     at_most,
     c,
     in_sigmas,
@@ -29,6 +30,21 @@ from common import (
 )
 
 UNKNOWN = 10000  # noise left, from which on a place does not count at all
+LEAST_LEFT = 1 / 512  # of one frame's sigma
+ENERGY = 3  # the plane of `local` that follows the differences of Y, U and V
+
+# Limits that keep sums within 16 bits.
+MOST_CHANGE = 500  # Q5 sigmas, of one pixel
+MOST_SHIFT = 4000  # samples
+
+# Chosen by trial on simulated bursts and clips.
+# A tolerance is the multiple of the expected variance that passes for noise.
+FINE_TOLERANCE, FINE_TOLERANCE_BY_GRAIN = 0.6, 0.35  # for the energy of single pixels
+BROAD_TOLERANCE = 5  # for the squares of the three planes' means
+EXCESS_GAIN = 1.5  # on what is beyond them
+COARSEST_GRAIN = 4.0  # times white noise's
+# A frame counts as fresh by FRESH_SLOPE * seen / expected - FRESH_OFFSET: not at all below a tenth, fully above 0.43.
+FRESH_SLOPE, FRESH_OFFSET = 3, 0.3
 
 
 def levelled(moved: hl.Expr, gain: hl.Expr, bias: hl.Expr) -> hl.Expr:
@@ -72,7 +88,7 @@ class Agreement:
 
     def generate(self) -> None:
         change = levelled(self.moved_luma[x, y], self.gain[y // 2], self.bias[y // 2]) - self.kept_luma[x, y]
-        size = at_most(in_sigmas(change, self.fine[x // 2, y // 2]), 500)
+        size = at_most(in_sigmas(change, self.fine[x // 2, y // 2]), MOST_CHANGE)
         square = stage("square", q15(size << 6, size << 4))  # Q5
         pairs = stage("pairs", (square[x, 2 * y] + square[x, 2 * y + 1]) >> 1)
         energy = (pairs[2 * x, y] + pairs[2 * x + 1, y] + 1) >> 1
@@ -80,24 +96,28 @@ class Agreement:
             levelled(self.moved[x, y, i], self.gain[y], self.bias[y] if i == 0 else hl.i16(0)) - self.kept[x, y, i]
             for i in range(3)
         ]
-        local = stage("local", hl.mux(c, [*(within(shift, -4000, 4000) for shift in shifts), energy]), c)
+        local = stage("local", hl.mux(c, [*(within(shift, -MOST_SHIFT, MOST_SHIFT) for shift in shifts), energy]), c)
         tall, around = smoothed("around", local)
 
         kept_left, moved_left = (hl.f32(left[x, y]) for left in (self.kept_left, self.moved_left))
-        shares = (hl.clamp(left * (1 / FULL), 1 / 512, 1.0) for left in (kept_left, moved_left))
+        shares = (hl.clamp(left * (1 / FULL), LEAST_LEFT, 1.0) for left in (kept_left, moved_left))
         own, other = (share * share for share in shares)
-        unit = 1 / (32 * self.zoom)
-        expected, seen = own + other, hl.f32(around[x, y, 3]) * (unit / self.zoom)
+        unit = 1 / (SIGMA * self.zoom)
+        expected, seen = own + other, hl.f32(around[x, y, ENERGY]) * (unit / self.zoom)
         offsets = [hl.f32(in_sigmas(hl.abs(around[x, y, i]), self.coarse[x, y, i])) * unit for i in range(3)]
         broad = offsets[0] * offsets[0] + offsets[1] * offsets[1] + offsets[2] * offsets[2]
-        # 1 for white noise. Coarse noise has fewer independent values in a window, so its energy varies more.
-        grain = hl.clamp(8 * hl.f32(self.fine[x, y]) / hl.f32(hl.max(self.coarse[x, y, 0], hl.i16(1))), 1.0, 4.0)
-        beyond = hl.max(seen - (0.6 + 0.35 * grain) * expected, 0.0) + hl.max(broad - 5 * expected, 0.0) * self.by_broad
-        excess = 1.5 * beyond / grain
+        # 1 for white noise, whose mean over 8x8 has an eighth of its sigma.
+        # Coarse noise has fewer independent values in a window, so its energy varies more.
+        grain = hl.clamp(
+            8 * hl.f32(self.fine[x, y]) / hl.f32(hl.max(self.coarse[x, y, 0], hl.i16(1))), 1.0, COARSEST_GRAIN
+        )
+        fine_excess = hl.max(seen - (FINE_TOLERANCE + FINE_TOLERANCE_BY_GRAIN * grain) * expected, 0.0)
+        broad_excess = hl.max(broad - BROAD_TOLERANCE * expected, 0.0)
+        excess = EXCESS_GAIN * (fine_excess + broad_excess * self.by_broad) / grain
         usable = hl.clamp((UNKNOWN - moved_left) * (1 / (UNKNOWN - FULL)), 0.0, 1.0)
         weight = usable * own / (other + self.caution * excess * (1 + excess))  # beside the kept picture's 1
         # Frames that share their noise, as a codec's repeats do, differ too little and are worth nothing.
-        fresh = hl.clamp(3 * seen / expected - 0.3, self.least_fresh, 1.0)
+        fresh = hl.clamp(FRESH_SLOPE * seen / expected - FRESH_OFFSET, self.least_fresh, 1.0)
         left = FULL * hl.sqrt(hl.max(own / (1 + weight * fresh), 1 / self.most))
 
         # Of two clipped places, the brighter is nearer the truth.

@@ -3,6 +3,7 @@
 import halide as hl
 
 from common import F32, GUARD, I16, c, interleaved, lanes, x, y
+from yuv import rgb_of
 
 
 @hl.generator(name="to_counts")
@@ -10,15 +11,16 @@ class ToCounts:
     channels = hl.GeneratorParam(1)  # an RGGB mosaic, or RGB
 
     yuv = hl.InputBuffer(I16, 3)
-    levels = hl.InputBuffer(F32, 2)  # (2, sites or colours): a count is levels[0] * sample ** 2 + levels[1]
+    # For each site or colour: a count is per_square * sample ** 2 + at_zero.
+    per_square = hl.InputBuffer(F32, 1)
+    at_zero = hl.InputBuffer(F32, 1)
     white = hl.InputScalar(F32)
     counts = hl.OutputBuffer(F32, 3)
 
     def generate(self) -> None:
         def count(site: int, colour: int) -> hl.Expr:
-            luma, u, v = (self.yuv[x, y, i] for i in range(3))
-            root = hl.f32(hl.max([luma - v + u, luma + v, luma - v - u][colour], hl.i16(0)))
-            return self.levels[0, site] * (root * root) + self.levels[1, site]
+            root = hl.f32(hl.max(rgb_of(self.yuv)[colour], hl.i16(0)))
+            return self.per_square[site] * (root * root) + self.at_zero[site]
 
         if self.channels == 3:
             value = hl.mux(c, [count(i, i) for i in range(3)])

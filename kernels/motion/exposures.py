@@ -3,8 +3,9 @@
 import halide as hl
 
 from common import F32, FULL, I16, lanes, stage, within, x, y
+from yuv import rgb_of
 
-FADE = 64  # samples below a limit, over which a colour stops being usable
+FADE = 64  # samples below a limit, over which a colour stops being usable; chosen by eye
 CLIPPED = 2 * FULL  # as the noise that is left; see kernels/motion/blend.py
 
 
@@ -19,8 +20,8 @@ class Unclipped:
     output = hl.OutputBuffer(I16, 2)
 
     def generate(self) -> None:
-        luma, u, v = (self.yuv[x, y, i] for i in range(3))
-        room = stage("room", hl.min(self.red - (luma - v + u), self.green - (luma + v), self.blue - (luma - v - u)))
+        red, green, blue = rgb_of(self.yuv)
+        room = stage("room", hl.min(self.red - red, self.green - green, self.blue - blue))
         pairs = stage("pairs", hl.min(room[x, 2 * y], room[x, 2 * y + 1]))
         least = within(hl.min(pairs[2 * x, y], pairs[2 * x + 1, y]), 0, FADE)
         self.output[x, y] = within(least * ((FULL + 1) // FADE), 0, FULL)

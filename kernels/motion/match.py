@@ -5,6 +5,10 @@ import halide as hl
 from common import F32, I16, I32, c, q15, within, x
 
 SIDE = 16
+STEEPEST = 2047  # samples: the sum of a tile's products of two such values fits 32 bits
+
+# The fields of a place, as in the core's `Place`. Corners are in pixels, and the other picture's fractions Q15.
+OWN_X, OWN_Y, OTHER_X, OTHER_Y, FRACTION_X, FRACTION_Y = range(6)
 
 
 @hl.generator(name="match")
@@ -16,7 +20,7 @@ class Match:
 
     reference = hl.InputBuffer(I16, 2)  # whole, from (0, 0)
     other = hl.InputBuffer(I16, 2)
-    places = hl.InputBuffer(I32, 2)  # (6, tiles): the corner in each picture, then the other's fractions (Q15)
+    places = hl.InputBuffer(I32, 2)  # (6, tiles)
     sums = hl.OutputBuffer(F32, 2)  # (10, tiles)
 
     def generate(self) -> None:
@@ -26,17 +30,21 @@ class Match:
             return hl.clamp(self.places[index, tile], first, picture.dim(index % 2).extent() - SIDE - 1)
 
         def own(dx: int, dy: int) -> hl.Expr:
-            return self.reference[corner(0, self.reference, 1) + x + dx, corner(1, self.reference, 1) + row.x + dy]
+            return self.reference[
+                corner(OWN_X, self.reference, 1) + x + dx, corner(OWN_Y, self.reference, 1) + row.x + dy
+            ]
 
         def between(dy: int) -> hl.Expr:
             left, right = (
-                self.other[corner(2, self.other, 0) + x + dx, corner(3, self.other, 0) + row.x + dy] for dx in (0, 1)
+                self.other[corner(OTHER_X, self.other, 0) + x + dx, corner(OTHER_Y, self.other, 0) + row.x + dy]
+                for dx in (0, 1)
             )
-            return left + q15(right - left, hl.i16(self.places[4, tile]))
+            return left + q15(right - left, hl.i16(self.places[FRACTION_X, tile]))
 
-        moved = between(0) + q15(between(1) - between(0), hl.i16(self.places[5, tile]))
+        moved = between(0) + q15(between(1) - between(0), hl.i16(self.places[FRACTION_Y, tile]))
         gx, gy, e = (
-            within(value, -2047, 2047) for value in (own(1, 0) - own(-1, 0), own(0, 1) - own(0, -1), moved - own(0, 0))
+            within(value, -STEEPEST, STEEPEST)
+            for value in (own(1, 0) - own(-1, 0), own(0, 1) - own(0, -1), moved - own(0, 0))
         )
         terms = [hl.widening_mul(*pair) for pair in ((gx, gx), (gx, gy), (gy, gy), (gx, e), (gy, e), (e, e))]
         terms += [gx, gy, e, own(0, 0) >> 2]

@@ -3,8 +3,9 @@
 import halide as hl
 
 from common import I16, U8, lanes, stage, x, y
+from yuv import brightest
 
-REACH = 3
+REACH = 3  # half-size pixels to the ring
 
 
 @hl.generator(name="specks")
@@ -16,8 +17,7 @@ class Specks:
     output = hl.OutputBuffer(U8, 2)
 
     def generate(self) -> None:
-        luma, u, v = (self.yuv[x, y, i] for i in range(3))
-        strongest, steps = stage("strongest", luma + hl.max(v, hl.max(u, -u) - v)), range(-REACH, REACH + 1)
+        strongest, steps = stage("strongest", brightest(self.yuv)), range(-REACH, REACH + 1)
         side = stage("side", hl.max(*(strongest[x, y + i] for i in steps)))
         ends = stage("ends", hl.max(strongest[x, y - REACH], strongest[x, y + REACH]))
         ring = hl.max(side[x - REACH, y], side[x + REACH, y], *(ends[x + i, y] for i in steps[1:-1]))

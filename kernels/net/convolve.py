@@ -9,7 +9,7 @@ The network's kernels may fuse multiplies and adds, so targets differ in the las
 
 import halide as hl
 
-from common import GUARD, ROUND_UP, c, lanes, target, x, xi, y
+from common import GUARD, ROUND_UP, c, is_arm64, lanes, target, x, xi, y
 
 MOST_PIXELS = 6  # no map is narrower
 
@@ -39,8 +39,7 @@ class Convolve:
 
         # Three quarters of the vector registers hold sums; the rest hold weights and one input.
         vector = lanes(kind) if self.block % lanes(kind) == 0 else 8
-        arm64 = target().arch == hl.TargetArch.ARM and target().bits == 64
-        roomy = arm64 or lanes(kind) == 16
+        roomy = is_arm64() or lanes(kind) == 16
         registers = 32 if roomy else 16
         channels = self.block
         while channels // vector > registers // 4 - (registers == 16) or (roomy and channels // vector > 6):
@@ -53,10 +52,10 @@ class Convolve:
         self.output.split(c, c, ci, channels, ROUND_UP).split(x, x, xi, pixels).reorder(ci, xi, c, x, y)
         self.output.vectorize(ci, vector).unroll(ci).unroll(xi)
         total.compute_at(self.output, c).store_in(hl.MemoryType.Register).vectorize(c, vector).unroll(c).unroll(x)
-        inner, at_once = hl.RVar("inner"), lanes(kind) if arm64 else 8
+        inner, at_once = hl.RVar("inner"), lanes(kind) if is_arm64() else 8
         total.update().split(r.x, r.x, inner, at_once, GUARD).reorder(c, x, inner, r.x, r.y)
         total.update().vectorize(c, vector).unroll(c).unroll(x).unroll(inner)
-        if arm64:  # it multiplies by one lane of a vector, so a load serves several terms
+        if is_arm64():  # it multiplies by one lane of a vector, so a load serves several terms
             inputs.compute_at(total, r.x).store_in(hl.MemoryType.Register).bound_extent(term, at_once)
             inputs.vectorize(term).unroll(x)
         terms = self.weights.dim(1)

@@ -6,7 +6,7 @@ level, and where there is no noise it has little room to do harm.
 
 import halide as hl
 
-from common import F32, FULL, I16, ROUND_UP, c, lanes, planes, stage, whole_tile, x, xi, y, yi
+from common import F32, FULL, I16, ROUND_UP, c, lanes, planes, stage, tent, whole_tile, x, xi, y, yi
 
 SITES = [(0, 0), (1, 0), (0, 1), (1, 1)]
 FEATURES = 32
@@ -33,9 +33,6 @@ class Features:
     features = hl.OutputBuffer(None, 3)
 
     def generate(self) -> None:
-        def tent(before: hl.Expr, here: hl.Expr, after: hl.Expr) -> hl.Expr:
-            return (((before + after) >> 1) + here + 1) >> 1
-
         mean = stage("mean", tent(*(tent(*(self.half[x + i, y + j, c] for i in (-1, 0, 1))) for j in (-1, 0, 1))), c)
         sigmas = []
         for sigma in (self.fine_sigma, self.coarse_sigma):

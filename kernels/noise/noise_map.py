@@ -14,7 +14,12 @@ import halide as hl
 from camera.shading import Shading
 from common import F32, I16, I32, MIN_SIGMA, ONE, c, lanes, stage, within, x, y
 from grids import Bilinear
+from lookup import Table
 
+# The table's cells, as the core fills them: 128 samples of Y, and 512 of U and V, with grey in the middle of one.
+LUMA_CELLS, LUMA_SHIFT = 64, 7
+CHROMA_CELLS, CHROMA_SHIFT = 16, 9
+CHROMA_OFFSET = (CHROMA_CELLS + 1) << (CHROMA_SHIFT - 1)
 SHARED_ROWS = 4  # of a map, that share one look-up: under the working curve, noise changes little with colour
 
 
@@ -49,15 +54,11 @@ class NoiseMap:
 
     def generate(self) -> None:
         row = hl.max(SHARED_ROWS * y, self.output.output_buffer().dim(1).min())
-        luma = within(self.guide[x, row, 0] >> 7, 0, 63)
-        u, v = (within((self.guide[x, row, i] + 4352) >> 9, 0, 15) for i in (1, 2))  # grey is mid-cell
-        spare = hl.count_leading_zeros(
-            hl.u16(self.table.width() - 1)
-        )  # after a mask, Halide would clamp each cell anew
-        cell = stage("cell", hl.u16(luma + 64 * u + 1024 * v) << spare >> spare)
-        entry = stage(
-            "entry", self.table[hl.unsafe_promise_clamped(hl.i32(cell[x, y]), 0, 65535 >> hl.i32(spare)), c], c
-        )
+        luma = within(self.guide[x, row, 0] >> LUMA_SHIFT, 0, LUMA_CELLS - 1)
+        u, v = (within((self.guide[x, row, i] + CHROMA_OFFSET) >> CHROMA_SHIFT, 0, CHROMA_CELLS - 1) for i in (1, 2))
+        table = Table(self.table)
+        cell = stage("cell", table.low_bits(hl.u16(luma + LUMA_CELLS * u + LUMA_CELLS * CHROMA_CELLS * v)))
+        entry = stage("entry", table.at(cell[x, y], c), c)
 
         shading = on_the_map(self, SHARED_ROWS)
         gain = shading.gain[x, y, 0]
@@ -66,7 +67,6 @@ class NoiseMap:
         band = stage("band", stored(sigma, self.reciprocal), c)
         self.output[x, y, c] = band[x, y // SHARED_ROWS, c]
 
-        self.table.dim(0).set_min(0)
         self.output.reorder(x, c, y).vectorize(x, lanes())
         band.compute_root().reorder(x, c, y).vectorize(x, lanes())
         cell.compute_at(band, y).hoist_storage_root().vectorize(x, lanes())

@@ -5,7 +5,24 @@ Wong and Milanfar 2016, section 2.2: result = smooth + mask * filtered residual 
 
 import halide as hl
 
-from common import I16, ROUND_UP, U8, at_most, c, lanes, q15, stage, whole_tile, widest, within, x, y, yi
+from common import (
+    FULL,
+    I16,
+    LARGEST_DIFFERENCE,
+    ROUND_UP,
+    U8,
+    at_most,
+    c,
+    lanes,
+    q15,
+    stage,
+    whole_tile,
+    widest,
+    within,
+    x,
+    y,
+    yi,
+)
 
 # Bit i of a census code is neighbour i of this ring, clockwise from the top left.
 RING = [(-1, -1), (0, -1), (1, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0)]
@@ -55,7 +72,9 @@ class StructureMask:
     mask = hl.OutputBuffer(I16, 2)  # Q15
 
     def generate(self) -> None:
-        scaled = q15(within(self.residual[x, y], -4095, 4095) << 3, self.precision[x // 2, y // 2])
+        scaled = q15(
+            within(self.residual[x, y], -LARGEST_DIFFERENCE, LARGEST_DIFFERENCE) << 3, self.precision[x // 2, y // 2]
+        )
         level = stage("level", hl.i8_sat(scaled))
         code = census(level, self.delta)
         score = stage("score", self.scores[hl.i32(code[x, y * self.rows])])
@@ -88,7 +107,7 @@ class Boost:
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        detail = within(self.residual[x, y, c], -8191, 8191) << 2
+        detail = within(self.residual[x, y, c], -FULL, FULL) << 2  # makes up for the Q13 of the gain
         self.output[x, y, c] = self.smooth[x, y, c] + q15(detail, q15(self.mask[x, y], self.gain))
         whole_tile(self.output)
         self.output.vectorize(x, lanes(), ROUND_UP)

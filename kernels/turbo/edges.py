@@ -23,6 +23,9 @@ from common import (
 )
 
 STEPS = [(1, 0), (0, 1)]
+LUMA, CHROMA = 0, 1
+LONGEST = 511  # Q7: the distance of 4, at which a weight is 0
+THIN_LINE_SHIFT = 4  # a sixteenth of the unblurred change counts too; chosen so that clean print stays sharp
 FARTHEST = 1023  # Q5 sigmas; an edge of this height stops the filter, so that a clean picture stays as it is
 
 
@@ -34,7 +37,7 @@ def blur(taps: list[hl.Expr], amount: hl.Expr) -> hl.Expr:
 
 def falloff(distance: hl.Expr, feedback: hl.Expr) -> hl.Expr:
     """feedback * (1 - d / 4)**4, for d in Q7: close to feedback * exp(-d), but it ends at 0."""
-    rest = beyond(hl.i16(511), distance) << 6
+    rest = beyond(hl.i16(LONGEST), distance) << 6
     squared = q15(rest, rest)
     return q15(q15(squared, squared), feedback)
 
@@ -58,33 +61,34 @@ class Edges:
 
     guide = hl.InputBuffer(I16, 3)  # two pixels beyond the output
     precision = hl.InputBuffer(I16, 3)  # half size
-    # (5, 2), for luma and chroma: feedback and blur (Q15), threshold (Q5 sigmas), and the distance
-    # that one sigma of a luma and of a chroma edge adds (Q12).
-    settings = hl.InputBuffer(I16, 2)
+    # Each has two values: for luma and for chroma. They are the core's `LevelTuning`, in fixed point.
+    feedback = hl.InputBuffer(I16, 1)  # Q15: the weight where there is no edge
+    blur = hl.InputBuffer(I16, 1)  # Q15: of the guide
+    threshold = hl.InputBuffer(I16, 1)  # Q5 sigmas: a smaller change is no edge
+    by_luma = hl.InputBuffer(I16, 1)  # Q12: the distance that one sigma of a luma edge adds,
+    by_chroma = hl.InputBuffer(I16, 1)  # and of a chroma edge
     weights = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        sets = range(1 if self.planes == 1 else 2)
-        feedback, amount, threshold, by_luma, by_chroma = ([self.settings[i, s] for s in sets] for i in range(5))
-        own = hl.select(c == 0, amount[0], amount[-1])
+        kinds = [LUMA] if self.planes == 1 else [LUMA, CHROMA]
+        own = hl.select(c == 0, self.blur[LUMA], self.blur[kinds[-1]])
         wide = stage("wide", blur([self.guide[x + i, y, c] for i in (-1, 0, 1)], own), c)
         smooth = stage("smooth", blur([wide[x, y + i, c] for i in (-1, 0, 1)], own), c)
 
         def excess(plane: int, dx: int, dy: int) -> hl.Expr:
             blurred, sharp = (distance_between(f[x, y, plane], f[x - dx, y - dy, plane]) for f in (smooth, self.guide))
-            change = hl.max(blurred, sharp >> 4)  # the blur can hide a thin line, however strong
+            change = hl.max(blurred, sharp >> THIN_LINE_SHIFT)  # the blur can hide a thin line, however strong
             sigmas = in_sigmas(change, self.precision[x // 2, y // 2, plane])
-            return at_most(beyond(sigmas, threshold[plane > 0]), FARTHEST)
+            return at_most(beyond(sigmas, self.threshold[CHROMA if plane else LUMA]), FARTHEST)
 
         def weight(kind: int, step: tuple[int, int]) -> hl.Expr:
-            distance = q15(excess(0, *step) << 5, by_luma[kind])
+            distance = q15(excess(0, *step) << 5, self.by_luma[kind])
             if self.planes == 3:
                 chroma = at_most(excess(1, *step) + excess(2, *step), FARTHEST) << 5
-                distance = hl.saturating_add(distance, q15(chroma, by_chroma[kind]))
-            return falloff(distance, feedback[kind])
+                distance = hl.saturating_add(distance, q15(chroma, self.by_chroma[kind]))
+            return falloff(distance, self.feedback[kind])
 
-        write(self.weights, [weight(kind, step) for kind in sets for step in STEPS])
-        self.settings.dim(0).set_bounds(0, 5).dim(1).set_bounds(0, 2).set_stride(5)
+        write(self.weights, [weight(kind, step) for kind in kinds for step in STEPS])
         for f in (wide, smooth):
             f.compute_root().align_storage(x, 32).vectorize(x, widest())
 

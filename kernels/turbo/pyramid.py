@@ -6,6 +6,7 @@ from common import (
     I16,
     ONE,
     ROUND_UP,
+    SIGMA,
     at_most,
     beyond,
     c,
@@ -21,6 +22,9 @@ from common import (
     y,
     yi,
 )
+
+# In Q5 sigmas. Whatever the tuning, chroma detail of 8 sigmas starts to return, and at 16 all of it does.
+SURE_FROM, RAMP = 8 * SIGMA, 8 * SIGMA - 1
 
 
 def _split(taps: list[hl.Expr], second: hl.Expr, softness: hl.Expr) -> hl.Expr:
@@ -121,9 +125,9 @@ class RestoreChroma:
         noisy = Upsampled("noisy", self.half, self.softness)
         clean = Upsampled("clean", self.clean_half, self.softness)
         detail = self.full[x, y, c] - noisy.full[x, y, c]
-        size = at_most(in_sigmas(detail, self.precision[x // 2, y // 2, c]), 511)
-        certain = beyond(size, hl.i16(256)) << 6  # from 8 sigmas to 16, whatever the tuning
-        share = at_most(hl.max(at_most(beyond(size, self.threshold), 255) * self.slope, certain), ONE // 2) << 1
+        size = at_most(in_sigmas(detail, self.precision[x // 2, y // 2, c]), SURE_FROM + RAMP)
+        certain = beyond(size, hl.i16(SURE_FROM)) << 6  # Q14
+        share = at_most(hl.max(at_most(beyond(size, self.threshold), RAMP) * self.slope, certain), ONE // 2) << 1
         self.restored[x, y, c] = clean.full[x, y, c] + q15(detail, share)
 
         _by_row_pairs(self.restored)

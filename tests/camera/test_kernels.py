@@ -21,7 +21,9 @@ def test_sensor(kernel, rng, layout, kind):
     grid = rng.uniform(1, 2, (planes, 3, 5)).astype(np.float32)
     levels = np.array([[16 + i, 1 / 235, 1e-3 * i, 1e-4, 20, 5] for i in range(planes)], np.float32)
     out = np.empty((4, 16, 24) if layout == "bayer" else (3, 32, 48), np.int16)
-    kernel(f"sensor_{layout}_{kind}", raw.transpose(2, 0, 1), levels, grid, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out)
+    kernel(
+        f"sensor_{layout}_{kind}", raw.transpose(2, 0, 1), *levels.T.copy(), grid, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out
+    )
 
     counts, gain = raw.transpose(2, 0, 1), np.array([camera.shading(plane, (32, 48)) for plane in grid])
     if layout == "bayer":

@@ -54,7 +54,7 @@ def test_to_counts_squares_grey_back(kernel, rng):
     yuv = np.zeros((3, 8, 64), np.int16)
     yuv[0] = rng.integers(0, 8000, (8, 64))
     counts = np.empty((8, 64, 1), np.float32).transpose(2, 0, 1)
-    kernel("to_counts_mosaic", yuv, np.float32([[1e-5, 60]] * 4), 9999, counts)
+    kernel("to_counts_mosaic", yuv, np.float32([1e-5] * 4), np.float32([60] * 4), 9999, counts)
     assert_allclose(counts[0], 1e-5 * yuv[0].astype(float) ** 2 + 60, rtol=1e-5)
 
 

@@ -75,7 +75,7 @@ def test_edges(kernel, rng, name, planes):
     settings = np.array([[0.5, 0.75], [0.5, 0.625], [0.25, 0.5], [1, 0.25], [0.5, 0.75]])
     out = np.empty((min(planes, 2), 2, *SHAPE), np.int16)
     fixed = np.ascontiguousarray(settings.T * [32768, 32768, 32, 4096, 4096], np.int16)
-    kernel(name, bordered(guide, 2), precision, fixed, out.reshape(-1, *SHAPE))
+    kernel(name, bordered(guide, 2), precision, *fixed.T.copy(), out.reshape(-1, *SHAPE))
     assert_allclose(out[..., 1:, 1:] / 32768, turbo.edges(guide, sigma, *settings)[..., 1:, 1:], atol=0.03)
 
 

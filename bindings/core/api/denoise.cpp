@@ -8,7 +8,7 @@ namespace {
 
 using ByPlane = std::array<float, 3>;
 
-// What white noise of 1 in each channel comes to in Y, U and V.
+// What white noise of 1 in each channel comes to in Y, U and V: the lengths of BT.601's rows.
 constexpr ByPlane kOfGrey{1, 0, 0}, kOfRgb{0.669f, 0.623f, 0.657f};
 constexpr ByPlane kOfVideo{1, 2, 2};  // whose chroma is at half size already
 

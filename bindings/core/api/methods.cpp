@@ -26,13 +26,18 @@ void run_on_one(turbocam_context& context, const Source& source, const Pyramid& 
   }
 }
 
-// Where a frame seems to be all noise, Turbo is told of more than there is. If the differences
-// between frames show that much of it was texture, that is taken back.
+// Where a frame seems to be all noise, Turbo assumes more than was measured. If the differences
+// between frames show that much of it was texture, that surplus is taken back. `correction` is
+// their factor on the measured sigma.
 void allow_for_texture(Noise& noise, float correction) {
-  const float share = std::clamp((0.85f - correction) / 0.25f, 0.f, 1.f);
+  // Chosen with tools/temporal_study.py: nothing is taken back from 0.85 up, and all from 0.6 down.
+  constexpr float kTextureBelow = 0.85f, kRamp = 0.25f;
+  const float share = std::clamp((kTextureBelow - correction) / kRamp, 0.f, 1.f);
   for (int level = 0; level < kPyramidLevels && share > 0; ++level) {
     noise.fields[level].variances.for_each_value(
-        [=](float& told, float found) { told -= share * std::max(told - found, 0.f); },
+        [=](float& assumed, float measured) {
+          assumed -= share * std::max(assumed - measured, 0.f);
+        },
         noise.total[level].variances);
   }
 }

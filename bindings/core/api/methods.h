@@ -8,17 +8,20 @@ namespace turbocam {
 // Checks the settings. A strength of 0 is TURBOCAM_OFF.
 turbocam_method method_of(const turbocam_denoiser& denoiser);
 
-// On the noise that the pyramid's methods are told; see net.h.
+// The factor on the noise that a method assumes. Below 1, the network keeps grain instead; see
+// net.h.
 float noise_factor(const turbocam_denoiser& denoiser);
 
+// All that a method on the pyramid knows of a frame's noise.
 struct Noise {
   NoiseByLevel fields;   // what Turbo assumes
-  NoiseByLevel for_net;  // what the network is told
+  NoiseByLevel for_net;  // the network's input
   NoiseByLevel total;    // what differences between frames show; only for temporal denoising
-  Tuning (*tuning)(float level);
-  float level;
+  Tuning (*tuning)(float level);  // Turbo's constants, for raw frames or for finished pictures
+  float level;  // a typical sigma, as a share of the range, which picks among them
   NetKind kind;
 
+  // For merged frames, whose noise differs from place to place. `factor` is on every sigma.
   void apply_map(const NoiseMap& map, float factor = 1);
 };
 

@@ -170,8 +170,9 @@ std::optional<float> find_floor(const turbocam_image& raw, float white) {
 
 // The form of Sampford's bound on Mills' ratio, with its constant set to be exact at 0. Within 3%.
 float mean_below(float limit) {
+  constexpr float kExactAtZero = 10.2f;  // 32 / pi
   const float depth = std::max(-limit, 0.f);
-  return -(3 * depth + std::sqrt(depth * depth + 10.2f)) / 4;
+  return -(3 * depth + std::sqrt(depth * depth + kExactAtZero)) / 4;
 }
 
 }  // namespace turbocam

@@ -7,8 +7,8 @@
 namespace turbocam {
 namespace {
 
-constexpr float kFaint = 1 / 32.f;
-constexpr int kProbes = 48;  // on each side
+constexpr float kFaint = 1 / 32.f;  // of white: under this, a frame would waste its samples' bits
+constexpr int kProbes = 48;         // on each side
 constexpr int kRowsPerTask = 64;
 
 float largest_in(const turbocam_image& raw) {

@@ -16,7 +16,7 @@ constexpr int kStrip = 8;              // rows in which highlights are looked fo
 
 }  // namespace
 
-Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, std::vector<Levels>& levels,
+Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, const Levels& levels,
                            const Rect& rect) const {
   static constexpr decltype(&kernel::sensor_bayer_u8) kKernels[2][3] = {
       {kernel::sensor_bayer_u8, kernel::sensor_bayer_u16, kernel::sensor_bayer_f32},
@@ -25,9 +25,11 @@ Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, std::vec
   const Geometry& g = sensor_.geometry;
   const Curve& curve = sensor_.curve;
   Tile out(rect, rgb ? 3 : 4);
-  check(kKernels[rgb][type](counts, buffer_of(levels), sensor_.gains, g.origin_x, g.origin_y,
-                            g.frame.width, g.frame.height, curve.ceiling, curve.offset, curve.scale,
-                            out));
+  check(kKernels[rgb][type](counts, view_of(levels.black), view_of(levels.unit),
+                            view_of(levels.quarter_shot), view_of(levels.quarter_read),
+                            view_of(levels.floor), view_of(levels.below_floor), sensor_.gains,
+                            g.origin_x, g.origin_y, g.frame.width, g.frame.height, curve.ceiling,
+                            curve.offset, curve.scale, out));
   return out;
 }
 

@@ -41,7 +41,7 @@ class RawSource : public Source {
   Cells cells(const Rect& rect) const;
   Tile known_of(Planes sites, const Rect& cells) const;
   void demosaic(Planes sites, Planes known, Planes yuv) const;
-  Tile linearised(halide_buffer_t* counts, turbocam_type type, std::vector<Levels>& levels,
+  Tile linearised(halide_buffer_t* counts, turbocam_type type, const Levels& levels,
                   const Rect& rect) const;
   Tile samples(const Rect& rect) const;  // four sites by cell, or for an RGB frame YUV by pixel
   void patch(Window& counts) const;

@@ -1,6 +1,7 @@
 #include "camera/sensor.h"
 
 #include <limits>
+#include <vector>
 
 #include "camera/faint.h"
 #include "runtime/numbers.h"
@@ -8,7 +9,14 @@
 namespace turbocam {
 namespace {
 
-constexpr float kHeadroom = 2.5f;  // times white
+// The working curve, chosen by trial on simulated frames.
+constexpr float kLeastOffset = 0.003f;  // of white: straightens the curve in the deepest shadows
+constexpr float kNoiseRoom = 2.5f;      // sigmas of noise that survive below black and above white
+
+constexpr float kDefectSigmas = 3;  // by which a sample must lie outside its neighbours
+
+// Chosen by eye, on blown skies and lamps.
+constexpr float kHeadroom = 2.5f;  // times white: light that is kept for the look to roll off
 constexpr float kNearly = 0.04f;   // of the range: so far below saturation, a sample may be clipped
 
 // In sigmas from black. A cut further down shifts nothing, and a pile further up is a dark surface.
@@ -36,11 +44,6 @@ bool all_within(const float (&values)[N], float low, float high) {
 }
 
 }  // namespace
-
-Buffer<float, 2> buffer_of(std::vector<Levels>& levels) {
-  return Buffer<float, 2>(&levels[0].black, sizeof(Levels) / sizeof(float),
-                          static_cast<int>(levels.size()));
-}
 
 float range_of(const turbocam_capture& capture) {
   const int count = capture.pattern == TURBOCAM_RGB ? 3 : 4;
@@ -114,6 +117,7 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   nearly_white = capture.white;
 
   // Lifted shadows show the steps between counts as bands, unless they are smoothed as noise.
+  // A third of a square count covers rounding and a converter's uneven steps.
   const float rounding =
       capture.local_tone && raw.type != TURBOCAM_F32 ? 1 / (3 * range * range) : 0;
 
@@ -137,20 +141,26 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
     });
     const float black = capture.black[p.black];
     constexpr float kNoFloor = std::numeric_limits<float>::lowest();
-    Levels own{black, 1 / range, averaging * own_shot / 4, averaging * own_read / 4, kNoFloor, 0};
+    const auto set = [&](Levels& of, float zero) {
+      of.black[i] = zero;
+      of.unit[i] = 1 / range;
+      of.quarter_shot[i] = averaging * own_shot / 4;
+      of.quarter_read[i] = averaging * own_read / 4;
+      of.floor[i] = kNoFloor;
+    };
     const float nearly = capture.white - (1 - clipping.full[p.black] + kNearly) * range;
     nearly_white = std::min(nearly_white, nearly);
-    limits.push_back(own);
-    limits.back().black -= nearly;
+    set(levels, black);
+    set(limits, black - nearly);
     // Samples that were cut off get the mean that they had where there is no light. Where there is
     // some, that is wrong by at most a twentieth of the noise.
     if (const float sigma = range * std::sqrt(capture.read[p.colour]);
         clipping.floor && sigma > 0) {
       const float depth = (*clipping.floor - black) / sigma;
       if (depth > -kDeepestCut && depth < kHighestCut)
-        own.floor = *clipping.floor, own.below_floor = black + sigma * mean_below(depth);
+        levels.floor[i] = *clipping.floor,
+        levels.below_floor[i] = black + sigma * mean_below(depth);
     }
-    levels.push_back(own);
     full[p.colour] = balance * clipping.full[p.black];
     shot[p.colour] = balance * own_shot;
     read[p.colour] = balance * balance * own_read;
@@ -168,7 +178,7 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   const float exposure = capture.exposure * power_of_two(capture.brightness);
   const float reach = reach_ = reach_of(raw, capture, most_gain);
   curve.unit = std::min(reach, unit_above(0.99f / std::max(exposure, 1.f)));
-  curve.offset = 0.003f * curve.unit + 2.5f * std::sqrt(most_read) + most_shot;
+  curve.offset = kLeastOffset * curve.unit + kNoiseRoom * std::sqrt(most_read) + most_shot;
   // Light above the first colour's saturation is kept only if something will bring it into view.
   const float headroom = capture.roll_off || capture.local_tone ? kHeadroom : 1;
   const float wanted_light = std::max(headroom, 1 / std::max(exposure, 1e-3f));
@@ -176,7 +186,7 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   rebuilds = capture.clip_highlights && (clipped_at > least_gain || clipping.early());
   curve.white = capture.clip_highlights ? clipped_at : std::numeric_limits<float>::max();
   const float top_light = std::min(reach < 1 ? reach : most_gain, curve.white);
-  curve.ceiling = top_light + 2.5f * std::sqrt(most_shot * top_light + most_read);
+  curve.ceiling = top_light + kNoiseRoom * std::sqrt(most_shot * top_light + most_read);
   curve.scale = kFull / std::sqrt(curve.ceiling + curve.offset);
 
   if (capture.mend_defects && pattern != TURBOCAM_RGB) set_defect_margins();
@@ -186,11 +196,11 @@ void Sensor::level_with(const Sensor& common, float exposure, const Rgb& added) 
   curve = common.curve;
   const std::vector<Plane> planes = planes_of(pattern);
   for (size_t i = 0; i < planes.size(); ++i) {
-    Levels& own = levels[i];
-    own.unit /= exposure;
-    own.black -= added[planes[i].colour] / (own.unit * gains(0, 0, static_cast<int>(i)));
-    own.quarter_shot /= exposure;
-    own.quarter_read /= exposure * exposure;
+    levels.unit[i] /= exposure;
+    levels.black[i] -=
+        added[planes[i].colour] / (levels.unit[i] * gains(0, 0, static_cast<int>(i)));
+    levels.quarter_shot[i] /= exposure;
+    levels.quarter_read[i] /= exposure * exposure;
   }
   for (int colour = 0; colour < 3; ++colour) {
     shot[colour] /= exposure;
@@ -210,7 +220,7 @@ void Sensor::set_defect_margins() {
     const float own_read = mean_shading * mean_shading * read[planes[i].colour];
     const float variance =
         std::max(own_read / curve.offset, (own_shot * reach_ + own_read) / (reach_ + curve.offset));
-    defect_margins(i) = fixed(3 * curve.scale * std::sqrt(variance) / 2, 0, kFull);
+    defect_margins(i) = fixed(kDefectSigmas * curve.scale * std::sqrt(variance) / 2, 0, kFull);
   }
 }
 

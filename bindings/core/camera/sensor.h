@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <vector>
 
 #include "camera/clipping.h"
 #include "camera/colour.h"
@@ -25,14 +24,14 @@ struct Curve {
   float unit;  // 1, or for a frame that uses little of its range, the light that stands for white
 };
 
-// Of one site or colour: a row of `levels` in kernels/camera/sensor.py.
+// The inputs of kernels/camera/sensor.py that have a value for each site or colour.
 struct Levels {
-  float black;
-  float unit;                        // 1 / (white - black)
-  float quarter_shot, quarter_read;  // of the noise that will be averaged
-  float floor, below_floor;          // a count at or under the first stands for the second
+  using ByPlane = std::array<float, 4>;
+  ByPlane black;                       // counts
+  ByPlane unit;                        // 1 / (white - black)
+  ByPlane quarter_shot, quarter_read;  // of the noise that will be averaged
+  ByPlane floor, below_floor;          // a count at or under the first stands for the second
 };
-Buffer<float, 2> buffer_of(std::vector<Levels>& levels);
 
 // Counts from the largest black level to white.
 float range_of(const turbocam_capture& capture);
@@ -63,13 +62,12 @@ struct Sensor {
   Size area;
   Rect crop;  // in working coordinates
   Curve curve;
-  std::vector<Levels> levels;
+  Levels levels{};
   Buffer<float, 3> gains;    // lens shading times white balance, for each site or colour
   Buffer<float, 3> shading;  // the colours' mean lens shading
   float mean_shading;
-  bool rebuilds;  // clipped colours; see kernels/camera/highlights.py
-  std::vector<Levels>
-      limits;          // under which a count of 0 gives the light from which a site may clip
+  bool rebuilds;       // clipped colours; see kernels/camera/highlights.py
+  Levels limits{};     // under which a count of 0 gives the light from which a site may clip
   float nearly_white;  // the least such count
   float first_saturation = 1e9f;      // the light at which the first colour clips,
   float saturation = 0;               // and the last; both before lens shading

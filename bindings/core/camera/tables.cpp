@@ -6,7 +6,7 @@ namespace {
 // The default look's curve, fitted with its exposure: see look/lighting.cpp.
 constexpr double kToe = 0.008;     // light well below this is halved
 constexpr double kBend = 0.33;     // of the S: the slope in the middle grows by half of this
-constexpr double kMidGrey = 0.46;  // of the finished range
+constexpr double kMidGrey = 0.46;  // of the finished range: 18% under the sRGB curve
 
 double own_curve(double light) {
   const double tone =

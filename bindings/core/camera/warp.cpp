@@ -5,6 +5,9 @@
 namespace turbocam {
 namespace {
 
+// Places in turbocam_capture's `warp`, after six terms for each of three colours.
+constexpr int kCentreX = 18, kCentreY = 19, kNumbers = 20;
+
 constexpr int kProbes = 8;       // on each side of a tile
 constexpr int kMargin = 4;       // the filter's reach, and what lies between probes
 constexpr int kMostGrowth = 16;  // of a tile's area
@@ -12,12 +15,12 @@ constexpr int kMostGrowth = 16;  // of a tile's area
 }  // namespace
 
 Warp::Warp(const float* numbers, const Sensor& sensor, int level) {
-  require(std::all_of(numbers, numbers + 20, [](float v) { return std::abs(v) <= 100; }),
+  require(std::all_of(numbers, numbers + kNumbers, [](float v) { return std::abs(v) <= 100; }),
           "the warp must hold numbers within -100 to 100");
-  std::copy_n(numbers, 18, terms_.data());
+  std::copy_n(numbers, kCentreX, terms_.data());
   const Geometry& g = sensor.geometry;
-  const float shrink = 1.f / (1 << level), x = numbers[18] * g.frame.width,
-              y = numbers[19] * g.frame.height;
+  const float shrink = 1.f / (1 << level), x = numbers[kCentreX] * g.frame.width,
+              y = numbers[kCentreY] * g.frame.height;
   const float across = std::max(x, g.frame.width - x), down = std::max(y, g.frame.height - y);
   centre_x_ = (x - g.origin_x) * shrink - 0.5f;
   centre_y_ = (y - g.origin_y) * shrink - 0.5f;
@@ -29,17 +32,19 @@ Warp::Warp(const float* numbers, const Sensor& sensor, int level) {
 Rect Warp::source_of(const Rect& rect) const {
   float low[] = {1e9f, 1e9f}, high[] = {-1e9f, -1e9f};
   for (int probe = 0; probe < 3 * (kProbes + 1) * (kProbes + 1); ++probe) {
-    const float* k = &terms_(0, probe % 3);
+    const auto term = [&](int i) { return terms_(i, probe % 3); };
+    const float kr0 = term(0), kr1 = term(1), kr2 = term(2), kr3 = term(3), kt0 = term(4),
+                kt1 = term(5);
     const float dx =
         (rect.x + rect.width * (probe / 3 % (kProbes + 1)) / kProbes - centre_x_) / radius_;
     const float dy =
         (rect.y + rect.height * (probe / 3 / (kProbes + 1)) / kProbes - centre_y_) / radius_;
     const float square = dx * dx + dy * dy,
-                factor = k[0] + square * (k[1] + square * (k[2] + square * k[3]));
+                factor = kr0 + square * (kr1 + square * (kr2 + square * kr3));
     const float x =
-        centre_x_ + radius_ * (dx * factor + k[4] * 2 * dx * dy + k[5] * (square + 2 * dx * dx));
+        centre_x_ + radius_ * (dx * factor + kt0 * 2 * dx * dy + kt1 * (square + 2 * dx * dx));
     const float y =
-        centre_y_ + radius_ * (dy * factor + k[5] * 2 * dx * dy + k[4] * (square + 2 * dy * dy));
+        centre_y_ + radius_ * (dy * factor + kt1 * 2 * dx * dy + kt0 * (square + 2 * dy * dy));
     const float held[] = {std::clamp<float>(x, frame_.x, frame_.x + frame_.width),
                           std::clamp<float>(y, frame_.y, frame_.y + frame_.height)};
     for (int axis = 0; axis < 2; ++axis) {

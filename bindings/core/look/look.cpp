@@ -8,7 +8,10 @@
 namespace turbocam {
 namespace {
 
-// The surroundings that set a pixel's local gain.
+constexpr int kGainOfCorrection = 3;  // GAIN of kernels/camera/finish.py
+
+// The surroundings that set a pixel's local gain; chosen for the least halo on wide scenes.
+constexpr float kBlackBelowWhite = 500;  // the factor by which light that counts as none is darker
 constexpr int kLevel = 4;
 constexpr float kRadius = 0.02f;  // as a share of width plus height
 constexpr float kEdge = 0.16f;    // in the logarithm of light
@@ -18,11 +21,15 @@ constexpr float kEdge = 0.16f;    // in the logarithm of light
 // lighting.cpp.
 constexpr float kKnee = 0.18f, kEnd = 2.5f;
 constexpr float kKneeOverGainTables = 0.55f;  // their makers have shaped the highlights already
-// Colours start to fade before the sensor clips them, which would shift their hue.
+// Colours start to fade before the sensor clips them, which would shift their hue. Chosen by
+// eye: a share of the clipped light, and the least and most exposed light at which fading starts.
 constexpr float kPaleOfBlown = 0.33f, kEarliestPale = 0.55f, kLatestPale = 1.1f;
 constexpr float kPurest = 0.97f;  // the saturation from which colours are compressed into the gamut
+constexpr float kSurelyBlown = 0.99f;  // of clipped light: the shoulder ends just below it
 constexpr float kSaturation = 1.05f;
 
+// Sharpening, chosen by eye. Detail below a threshold, in Q5 sigmas, is left alone.
+constexpr int16_t kThresholdIfDenoised = 2, kThresholdIfNoisy = 64;
 constexpr float kAmount = 1.3f;                        // of the unsharp mask
 constexpr float kGrain = 0.0035f, kMostGrain = 0.45f;  // of the finished range; of what was removed
 
@@ -47,8 +54,8 @@ LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
   LocalGain gain{Buffer<float, 3>(all.width, all.height, 2)};
   check(kernel::surroundings(crop(warped ? *warped : level.noisy, all),
                              1 + static_cast<int>(kRadius * (all.width + all.height)),
-                             square * curve.offset, square * white / 500, kEdge * kEdge,
-                             gain.bases));
+                             square * curve.offset, square * white / kBlackBelowWhite,
+                             kEdge * kEdge, gain.bases));
 
   // The gain is lift / (1 + by_root * root + by_light * light), where both are 1 at white.
   const float fall = lighting.lift * lighting.white - 1;
@@ -92,7 +99,7 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
   // What the sensor has clipped comes out white, unless the exposure is turned down.
   const Curve& curve = sensor.curve;
   const float blown = (blown_ - flare) * exposure * local_gain_at(blown_);
-  const float end = std::clamp(0.99f * blown, 1.f, kEnd);
+  const float end = std::clamp(kSurelyBlown * blown, 1.f, kEnd);
   const float knee = has_gain_table() ? kKneeOverGainTables : kKnee;
   constexpr float kTop = ToneTable::kEntries - 1;
   const float pale_from = std::clamp(kPaleOfBlown * blown, kEarliestPale, kLatestPale);
@@ -110,8 +117,8 @@ float Look::local_gain_at(float light) const {
 
 // Highlights stay true to the mid-tones, which the local tone has lifted, as far as there is room.
 Headroom Look::headroom(float most_stops) const {
-  constexpr float kLeastPeak = 1.4f;
-  float middle = kKnee / exposure;  // the light that the local gain brings to the knee
+  constexpr float kLeastPeak = 1.4f;  // times white: so that the map always has a range to code
+  float middle = kKnee / exposure;    // the light that the local gain brings to the knee
   for (int round = 0; round < 8; ++round) middle = kKnee / (exposure * local_gain_at(middle));
   const float room = power_of_two(most_stops);
   const float gain =
@@ -145,16 +152,16 @@ void Look::set_gain_table(const turbocam_capture& capture, const Curve& curve) {
 
 void Look::look_up_gains(Planes yuv, int16_t white, Buffer<float, 3>& correction) const {
   const Geometry& g = geometry_;
-  check(kernel::gain_table(yuv, white, to_prophoto_, Buffer<float, 1>(weights_.data(), 5),
-                           gain_table_, g.origin_x, g.origin_y, g.frame.width, g.frame.height,
-                           correction.sliced(0, 3)));
+  check(kernel::gain_table(yuv, white, to_prophoto_, view_of(weights_), gain_table_, g.origin_x,
+                           g.origin_y, g.frame.width, g.frame.height,
+                           correction.sliced(0, kGainOfCorrection)));
 }
 
 void Look::sharpen(const Luma& luma, bool denoised) const {
   if (sharpness_ == 0) return;
   check(kernel::sharpen(plane(luma.clean, 0), plane(luma.smooth, 0), plane(luma.noisy, 0),
                         plane(luma.precision, 0), fixed(kAmount * sharpness_, 12),
-                        denoised ? 2 : 64, grain_,
+                        denoised ? kThresholdIfDenoised : kThresholdIfNoisy, grain_,
                         fixed(kMostGrain * std::min(sharpness_, 1.f), 15), plane(luma.clean, 0)));
 }
 

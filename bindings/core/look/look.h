@@ -62,7 +62,7 @@ class Look {
   Geometry geometry_;  // at the size that comes out
   mutable Buffer<float, 3> gain_table_;
   mutable Buffer<float, 2> to_prophoto_;
-  mutable std::array<float, 5> weights_;
+  std::array<float, 5> weights_;  // of R, G, B, their least and their largest
 };
 
 }  // namespace turbocam

@@ -5,9 +5,10 @@
 namespace turbocam {
 namespace {
 
+// The scene is measured on the finest level from this one on that has at most so many pixels.
 constexpr int kFinestLevel = 2, kMostPixels = 60000;
 
-// Quantiles.
+// Quantiles, chosen with the constants of lighting.cpp.
 constexpr double kDarkest = 0.005, kShade = 0.25, kBright = 0.9, kHighlights = 0.995;
 constexpr double kSubject = 0.9;  // where each pixel counts by the square of its light
 

@@ -4,6 +4,7 @@ namespace turbocam {
 namespace {
 
 constexpr int kTerms = 6;
+constexpr double kDamping = 2e-3;  // of the shift's own terms, as Levenberg has it; chosen by trial
 using Equations = std::array<std::array<double, kTerms + 1>, kTerms>;
 
 // They are symmetric and positive definite, so no pivoting is needed. The last column becomes the
@@ -37,7 +38,7 @@ void Affine::improve(const std::vector<Trial>& trials, const std::vector<Fit>& f
       rows[i][kTerms] -= own * pull[i % 2];
     }
   }
-  const double damping = 2e-3 * (rows[0][0] + rows[1][1]) + 1e-9;
+  const double damping = kDamping * (rows[0][0] + rows[1][1]) + 1e-9;
   for (int i = 0; i < kTerms; ++i) rows[i][i] += damping;
   solve(rows);
 

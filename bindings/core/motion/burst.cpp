@@ -9,18 +9,23 @@
 namespace turbocam {
 namespace {
 
-constexpr float kCaution = 1.7f;
-constexpr float kMostFrames = 127, kMostInBrackets = 65536;
-constexpr float kUsable = 0.92f;  // of the light at which a colour clips
-constexpr float kStreak =
-    0.3f;  // counts by which black wanders from row to row, which no mean removes
+// Chosen by trial on simulated bursts and brackets.
+constexpr float kCaution = 1.7f;    // see kernels/motion/blend.py
+constexpr float kUsable = 0.92f;    // of the light at which a colour clips
+constexpr float kAveraging = 0.8f;  // the share of the noise that merging is taken to remove
+// The reference's finest chroma returns from this many sigmas on, by this share for each further
+// one.
+constexpr float kDetailFrom = 1, kDetailSlope = 0.25f;
 
-// Stops. Flicker up to the first is only levelled. Beyond it, the frame's clipping matters too.
+// Counts by which black wanders from row to row, which no mean removes. Chosen on a real bracket.
+constexpr float kStreak = 0.3f;
+
+// Limits. A place's noise is never taken to be lower than that of a mean of so many frames.
+constexpr float kMostFrames = 127, kMostInBrackets = 65536;
+// In stops. Flicker up to the first is only levelled. Beyond it, the frame's clipping matters too.
 constexpr float kSlightFlicker = 0.06f, kMostFlicker = 0.8f;
-constexpr float kMostMistake = 1.5f;  // of a bracket's stated exposure
-constexpr float kAveraging = 0.8f;
-constexpr float kDetailFrom = 1, kDetailSlope = 0.25f;  // in sigmas, and the share by sigma
-constexpr int kMostStrips = 4;
+constexpr float kMostMistake = 1.5f;  // stops by which a bracket's stated exposure may be off
+constexpr int kMostStrips = 4;        // on which sharpness is measured
 
 // The whole frame as the sensor saw it. White balance stays, for the sake of the demosaic.
 turbocam_capture plain(turbocam_capture capture) {
@@ -122,7 +127,10 @@ Sensor Burst::sensor_of(const turbocam_image& raw, const turbocam_capture& captu
 RelativeNoise Burst::noise_of(const Sensor& frame) const {
   const Curve& curve = sensor_.curve;
   const float square = curve.scale * curve.scale;
-  const auto luma = [](const Rgb& of) { return of[0] + 4 * of[1] + of[2]; };
+  const auto luma = [](const Rgb& variances) {  // of R + 2G + B
+    const auto [red, green, blue] = variances;
+    return red + 4 * green + blue;
+  };
   constexpr float kNone = 1e-14f;  // keeps frames without noise apart from 0 / 0
   return {square * curve.offset, luma(frame.shot) / square, luma(frame.read) + kNone,
           luma(sensor_.shot) / square, luma(sensor_.read) + kNone};
@@ -220,19 +228,19 @@ void Burst::finish(const turbocam_image& counts, const turbocam_image& noise_lef
   const FrameBuffer& mean = means_[current_];
   const Curve& curve = sensor_.curve;
   const Geometry& g = sensor_.geometry;
-  Buffer<float, 2> levels(2, static_cast<int>(sensor_.levels.size()));
-  for (int i = 0; i < levels.height(); ++i) {
-    const float per_light = 1 / (sensor_.levels[i].unit * sensor_.gains(0, 0, i));
-    levels(0, i) = per_light / (curve.scale * curve.scale);
+  std::array<float, 4> per_square{}, at_zero{};  // see kernels/motion/counts.py
+  for (int i = 0; i < sensor_.gains.channels(); ++i) {
+    const float per_light = 1 / (sensor_.levels.unit[i] * sensor_.gains(0, 0, i));
+    per_square[i] = per_light / (curve.scale * curve.scale);
     const int colour = like_.channels == 3 ? i : (i + 1) / 2;
     const int site = capture_.pattern <= TURBOCAM_BGGR ? i ^ capture_.pattern : i;
-    levels(1, i) = stated_black_[site] - per_light * (curve.offset + black_error_[colour]);
+    at_zero[i] = stated_black_[site] - per_light * (curve.offset + black_error_[colour]);
   }
   for_each_tile(mean.size(), 0, [&](const Rect& tile) {
     const Rect rect = tile.clipped(sensor_.crop);
     if (rect.width == 0 || rect.height == 0) return;
     const auto kernel = like_.channels == 3 ? kernel::to_counts_rgb : kernel::to_counts_mosaic;
-    check(kernel(with_fine_chroma(tile), levels, capture_.white,
+    check(kernel(with_fine_chroma(tile), view_of(per_square), view_of(at_zero), capture_.white,
                  Window(counts, rect, g.origin_x, g.origin_y)));
   });
   for (const Sample& sample : hot_pixels_.acquitted()) {

@@ -8,6 +8,7 @@
 namespace turbocam {
 namespace {
 
+// Chosen by trial on simulated brackets.
 constexpr int kThumbnailSide = 32;
 constexpr size_t kFewest = 8;  // pixels of a thumbnail, or patches
 constexpr int kMostPatches = 500, kPatchSide = 8;

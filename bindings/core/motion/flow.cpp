@@ -5,31 +5,41 @@
 namespace turbocam {
 namespace {
 
-constexpr float kReach = 0.05f;         // of the frame's longer side
-constexpr int kMostReach = 10;          // pixels of the coarsest level
-constexpr int kDenseBelow = 100000;     // pixels: on smaller levels, tiles overlap by half
-constexpr size_t kEnoughTiles = 1200;   // of which each gives its shift to a tenth of a pixel or so
-constexpr float kClearlyBetter = 0.8f;  // of the error
+constexpr float kReach = 0.05f;        // of the search, as a share of the frame's longer side
+constexpr int kMostReach = 10;         // pixels of the coarsest level
+constexpr int kDenseBelow = 100000;    // pixels: on smaller levels, tiles overlap by half
+constexpr size_t kEnoughTiles = 1200;  // of which each gives its shift to a tenth of a pixel or so
 constexpr float kChance = 10;  // the chi-square of two degrees of freedom that noise seldom reaches
+
+// The rest were chosen by trial on simulated bursts and clips. An error is a variance, as in `Fit`.
+constexpr double kTypical = 0.4;  // the quantile of the tiles' errors that is taken for noise
+constexpr float kByDistance =
+    0.004f;                          // added to an error for each square pixel of shift, as a share
+constexpr float kRidge = 0.02f;      // of the error: keeps a step along a straight edge short
+constexpr float kByGradient = 0.1f;  // square pixels of misfit that still count as the same motion
+constexpr float kDistinct = 0.4f;  // square pixels from which a neighbour's shift is worth a trial
+constexpr float kClearlyBetter = 0.8f;  // of the error, for such a shift to be taken
+constexpr float kOnWholePixels = 1.5f;  // the factor by which interpolation has lowered an error
+constexpr float kShortestStep = 1e-3f;  // square pixels
 
 float typical_error(const std::vector<Fit>& fits) {
   std::vector<float> errors;
   for (const Fit& fit : fits) {
     if (!fit.blank()) errors.push_back(fit.error);
   }
-  return quantile(errors, 0.4);
+  return quantile(errors, kTypical);
 }
 
 // The reference's noise has gradients of its own, which shorten every step. Up to half of them is
 // taken off.
-void sharpen(Fit& fit, float noise) {
+void discount_noise(Fit& fit, float noise) {
   const float share = std::max(1 - 0.5f * noise / (fit.xx + fit.yy + 1e-6f), 0.5f);
   fit.xx *= share, fit.xy *= share, fit.yy *= share;
 }
 
 // The step of Lucas and Kanade, shrunk by how far chance explains it.
 Vector step_of(const Fit& fit, float chance) {
-  const float ridge = 0.02f * fit.error, xx = fit.xx + ridge, yy = fit.yy + ridge;
+  const float ridge = kRidge * fit.error, xx = fit.xx + ridge, yy = fit.yy + ridge;
   const float inverse = 1 / std::max(xx * yy - fit.xy * fit.xy, 1e-3f * xx * yy);
   const Vector step{(fit.xy * fit.pull.y - yy * fit.pull.x) * inverse,
                     (fit.xy * fit.pull.x - xx * fit.pull.y) * inverse};
@@ -80,7 +90,7 @@ void Flow::search(const Buffer<int16_t, 2>& reference, const Buffer<int16_t, 2>&
     float least = 1e30f;
     for (int i = 0; i < shifts; ++i) {
       const Vector shift = trials[i].shift;
-      const float cost = fits[tile * shifts + i].error * (1 + 0.004f * shift.square());
+      const float cost = fits[tile * shifts + i].error * (1 + kByDistance * shift.square());
       votes[i] += log_two(cost);
       if (cost < least) least = cost, grid_.tiles[tile].shift = shift;
     }
@@ -106,9 +116,9 @@ void Flow::refine(const Buffer<int16_t, 2>& reference, const Buffer<int16_t, 2>&
     for (size_t i = 0; i < some.size(); ++i) {
       // A tile that a fraction of a pixel does not explain shows something else, or something that
       // moves.
-      const float explained = 2 * typical + 0.1f * (fits[i].xx + fits[i].yy);
+      const float explained = 2 * typical + kByGradient * (fits[i].xx + fits[i].yy);
       weights[i] = fits[i].error < 2 * explained ? 1 / std::max(fits[i].error, typical) : 0;
-      sharpen(fits[i], typical);
+      discount_noise(fits[i], typical);
     }
     whole_.improve(some, fits, weights);
   }
@@ -127,7 +137,7 @@ void Flow::refine(const Buffer<int16_t, 2>& reference, const Buffer<int16_t, 2>&
       const Vector shift = before.nearest(centre * (1 / growth), right, down).shift * growth,
                    whole = shift.rounded();
       const auto same = [&](const Trial& trial) { return (trial.shift - whole).square() == 0; };
-      if ((shift - tiles[i].shift).square() > 0.4f &&
+      if ((shift - tiles[i].shift).square() > kDistinct &&
           std::none_of(trials.begin() + first, trials.end(), same))
         trials.push_back({centre, whole});
     }
@@ -140,7 +150,7 @@ void Flow::refine(const Buffer<int16_t, 2>& reference, const Buffer<int16_t, 2>&
   for (size_t n = 0; n < trials.size(); ++n) {
     const size_t i = owners[n];
     if (n == 0 || i != owners[n - 1]) {
-      best = kClearlyBetter * std::min(tried[n].error, 1.5f * fits_[i].error);
+      best = kClearlyBetter * std::min(tried[n].error, kOnWholePixels * fits_[i].error);
     } else if (tried[n].error < best) {
       best = tried[n].error, tiles[i].shift = trials[n].shift, fits_[i] = tried[n], moved[i] = true;
     }
@@ -150,7 +160,7 @@ void Flow::refine(const Buffer<int16_t, 2>& reference, const Buffer<int16_t, 2>&
     trials.clear(), owners.clear();
     for (size_t i = 0; i < tiles.size(); ++i) {
       const Vector step = step_of(fits_[i], moved[i] ? 1 : kChance);
-      if (step.square() < 1e-3f) continue;
+      if (step.square() < kShortestStep) continue;
       tiles[i].shift = tiles[i].shift + step, moved[i] = true;
       trials.push_back(tiles[i]), owners.push_back(i);
     }

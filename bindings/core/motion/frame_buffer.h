@@ -5,7 +5,8 @@
 
 namespace turbocam {
 
-// The noise that is left, in the format of kernels/motion/blend.py.
+// The noise that is left at a place, in the format of kernels/motion/blend.py: a share of one
+// frame's standard deviation, or a mark for a place of which nothing is known.
 constexpr int16_t kOneFrame = kFull, kUnknown = 2 * kFull;
 inline float variance_left(int16_t left) {
   const float share = std::clamp(static_cast<float>(left) / kOneFrame, 1 / 512.f, 1.f);

@@ -8,8 +8,8 @@ namespace turbocam {
 namespace {
 
 // The constants were chosen with tools/temporal_study.py, and on two real clips.
-constexpr float kMostFrames = 12;
-constexpr float kCut = 0.1f;  // of the mean was used
+constexpr float kMostFrames = 12;  // that the running mean counts for
+constexpr float kCut = 0.1f;       // if less of the mean agrees with a frame, the scene has changed
 
 // The less the motion is that of one picture, the more often a tile fits by chance. Unevenness is
 // in half-size pixels, and caution is that of kernels/motion/blend.py.
@@ -38,6 +38,12 @@ constexpr float kMostDoubt = 0.22f;             // of the noise's sigma
 // A tile is repeated if it has changed by less than this share of what fresh noise would give, and
 // is still this near the mean, in variances.
 constexpr float kUnchanged = 0.05f, kNearTheMean = 3;
+
+constexpr float kLeftByMatching = 0.6f;  // of the older picture's variance, as it is interpolated
+constexpr int kLeastVariance = 9 * kMinSigma * kMinSigma;  // square samples: less tells nothing
+constexpr float kFollowing = 0.5f;  // of the way to a new correction, in one frame
+constexpr float kMostWithheld =
+    1.3f;  // the factor by which a frame's own denoising may get less of it
 
 // How much more the picture changes from pixel to pixel than from frame to frame.
 float relief(const Flow& flow) {
@@ -83,13 +89,13 @@ float History::correct(const Flow& flow, const std::vector<Place>& places) {
   size_t repeated = 0;
   for (size_t i = 0; i < places.size(); ++i) {
     repeated += places[i].repeated;
-    if (places[i].repeated || places[i].variance <= 9 * kMinSigma * kMinSigma) continue;
+    if (places[i].repeated || places[i].variance <= kLeastVariance) continue;
     const Vector centre = flow.tiles()[i].centre;
     const int16_t left = mean.left(std::min<int>(centre.x, half.width - 1),
                                    std::min<int>(centre.y, half.height - 1), 0);
-    // Matching interpolates the older picture, which leaves about 0.6 of its noise.
     const Fit& fit = flow.fits()[i];
-    ratios.push_back(fit.error / (places[i].variance * (1 + 0.6f * variance_left(left))));
+    ratios.push_back(fit.error /
+                     (places[i].variance * (1 + kLeftByMatching * variance_left(left))));
     if (fit.xx + fit.yy < kFlat * fit.error &&
         std::abs(fit.moved - fit.kept) < kMeansMove * std::sqrt(fit.error))
       flat.push_back(ratios.back());
@@ -108,14 +114,15 @@ float History::correct(const Flow& flow, const std::vector<Place>& places) {
                          ramp(spread, kScattered, kAlike) * (flat_share >= needed);
     ratio = 1 + belief * std::max(claim - 1, 0.f);
   }
-  if (ratio > kUnchanged && ratio < kMost) correction_ += 0.5f * (std::sqrt(ratio) - correction_);
+  if (ratio > kUnchanged && ratio < kMost)
+    correction_ += kFollowing * (std::sqrt(ratio) - correction_);
   return seen / std::max(ratio, 1.f);
 }
 
 // Differences hold motion and flicker too, which must not be smoothed away within a frame.
 float History::correction() const {
   return correction_ < 1 ? correction_
-                         : std::max(std::sqrt(std::sqrt(correction_)), correction_ / 1.3f);
+                         : std::max(std::sqrt(std::sqrt(correction_)), correction_ / kMostWithheld);
 }
 
 bool History::is_repeat(const Level& half) const {

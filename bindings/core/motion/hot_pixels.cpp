@@ -10,7 +10,9 @@
 namespace turbocam {
 namespace {
 
-constexpr int kReach = 3;                // cells, as in kernels/motion/specks.py
+constexpr int kReach = 3;  // cells, as in kernels/motion/specks.py
+
+// Chosen by trial on simulated clusters and stars.
 constexpr int16_t kMargin = kFull / 48;  // half-size samples by which a speck stands out
 constexpr float kSigmas = 10;            // and noise by which each of its samples does
 constexpr float kOverRing = 7;           // and times as far as the brightest of its ring

@@ -7,7 +7,11 @@ namespace {
 
 constexpr int kApron = 8;                            // rows
 constexpr double kLeastGain = 0.7, kMostGain = 1.4;  // on samples: half the light, and twice
-constexpr float kWithinScatter = 0.5f;
+
+// The rest were chosen by trial on simulated flicker.
+constexpr double kUsualError = 0.6;  // a quantile; tiles with twice its error do not count
+constexpr float kOutlier = 3;  // median distances from the line, beyond which a tile is left out
+constexpr float kWithinScatter = 0.5f;  // of that median: a smaller change is taken for none
 
 constexpr float kDimmest = 100;      // samples above black, that a tile needs to tell of a band
 constexpr size_t kFewestTiles = 4;   // of a row
@@ -26,7 +30,7 @@ Levelling::Levelling(const Flow& flow, int rows, float ceiling, bool levelled)
   for (const Fit& fit : flow.fits()) {
     if (!fit.blank()) values.push_back(fit.error);
   }
-  usual_error_ = quantile(values, 0.6);
+  usual_error_ = quantile(values, kUsualError);
   std::vector<Fit> fits;
   for (const Fit& fit : flow.fits()) {
     if (!levelled && counts(fit)) fits.push_back(fit);
@@ -38,7 +42,7 @@ Levelling::Levelling(const Flow& flow, int rows, float ceiling, bool levelled)
       return static_cast<float>(std::abs(fit.kept - slope * fit.moved - offset));
     };
     std::transform(fits.begin(), fits.end(), values.begin(), off);
-    const double limit = 3 * quantile(values, 0.5) + 1;
+    const double limit = kOutlier * quantile(values, 0.5) + 1;
     double n = 0, x = 0, y = 0, xx = 0, xy = 0;
     for (const Fit& fit : fits) {
       if (off(fit) > limit) continue;
@@ -82,7 +86,8 @@ void Levelling::follow_bands(const Flow& flow, float black) {
   if (size < std::max(kClearly * quantile(errors, 0.5), kFaintest)) return;
   std::replace(bands.begin(), bands.end(), 0.f, quantile(known, 0.5));
 
-  // A tile's mean, and the line between two of them, flatten a band by its curvature times this.
+  // A tile's mean, and the line between two of them, flatten a band by its curvature times this:
+  // a mean over a width w adds w * w / 24 of it, and a straight line between two points 1 / 12.
   const float tile = static_cast<float>(kTileSide) / flow.stride();
   const float flattening = tile * tile / 24 + 1 / 12.f;
   const auto sharpened = [&](int row) {

@@ -5,17 +5,26 @@
 namespace turbocam {
 namespace {
 
-constexpr int kSmallestSide = 32, kTrialsPerTask = 512;
+constexpr int kSmallestSide = 32;  // pixels of the coarsest level: two tiles
+constexpr int kTrialsPerTask = 512;
 
-void place(float centre, float shift, int length, int32_t* places) {
-  const float room = static_cast<float>(length - kTileSide - 3);
-  const float held = std::clamp(shift, -room, room), whole = std::floor(held);
-  const int step = static_cast<int>(whole), last = length - kTileSide - 1;
-  places[0] = std::clamp(static_cast<int>(centre) - kTileSide / 2, std::max(1, -step),
-                         std::min(last, last - step));
-  places[2] = places[0] + step;
-  places[4] = std::min(static_cast<int>((held - whole) * 32768), kOne);
-}
+// A row of `places` in kernels/motion/match.py. Each field is (x, y).
+struct Place {
+  int32_t own[2], other[2];  // the tile's corner in each picture
+  int32_t fraction[2];       // of a pixel by which the other's lies further on; Q15
+
+  void set(int axis, float centre, float shift, int length) {
+    const float room = static_cast<float>(length - kTileSide - 3);
+    const float held = std::clamp(shift, -room, room), whole = std::floor(held);
+    const int step = static_cast<int>(whole), last = length - kTileSide - 1;
+    own[axis] = std::clamp(static_cast<int>(centre) - kTileSide / 2, std::max(1, -step),
+                           std::min(last, last - step));
+    other[axis] = own[axis] + step;
+    fraction[axis] = std::min(static_cast<int>((held - whole) * 32768), kOne);
+  }
+};
+
+constexpr float kLeastError = 0.25f;  // square samples: about what rounding leaves
 
 }  // namespace
 
@@ -46,23 +55,25 @@ std::vector<Fit> try_out(Buffer<int16_t, 2> reference, Buffer<int16_t, 2> other,
   std::vector<Fit> fits(count);
   parallel_for((count + kTrialsPerTask - 1) / kTrialsPerTask, [&](int task) {
     const int first = task * kTrialsPerTask, tiles = std::min(kTrialsPerTask, count - first);
-    int32_t places[kTrialsPerTask][6];
+    Place places[kTrialsPerTask];
     float sums[kTrialsPerTask][10];
     for (int i = 0; i < tiles; ++i) {
       const auto& [centre, shift] = trials[first + i];
-      place(centre.x, shift.x, reference.width(), places[i]);
-      place(centre.y, shift.y, reference.height(), places[i] + 1);
+      places[i].set(0, centre.x, shift.x, reference.width());
+      places[i].set(1, centre.y, shift.y, reference.height());
     }
-    check(kernel::match(reference, other, Buffer<int32_t, 2>(places[0], 6, tiles),
+    check(kernel::match(reference, other,
+                        Buffer<int32_t, 2>(places[0].own, sizeof(Place) / sizeof(int32_t), tiles),
                         Buffer<float, 2>(sums[0], 10, tiles)));
     for (int i = 0; i < tiles; ++i) {
       for (float& sum : sums[i]) sum /= kTileSide * kTileSide;
       const auto [xx, xy, yy, xe, ye, ee, x, y, e, own] = sums[i];
+      // The kernel's gradients span two pixels, hence the quarters and halves.
       fits[first + i] = {(xx - x * x) / 4,
                          (xy - x * y) / 4,
                          (yy - y * y) / 4,
                          {(xe - x * e) / 2, (ye - y * e) / 2},
-                         std::max(ee - e * e, 0.25f),
+                         std::max(ee - e * e, kLeastError),
                          own,
                          own + e};
     }

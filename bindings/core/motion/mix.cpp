@@ -8,22 +8,33 @@ namespace turbocam {
 namespace {
 
 constexpr Size kBlock{16, 8};  // of kernels/motion/resample.py
-constexpr int kPhases = 64, kTaps = 6, kApron = 8;
-// A long exposure would take a place over altogether, so a faint ghost counts for more there.
+constexpr int kPhaseBits = 6, kPhases = 1 << kPhaseBits, kTaps = 6, kApron = 8;
+constexpr int kShare = 0, kLeft = 1;  // the planes that `agreement` writes
+
+// The `by_broad` and `zoom` of kernels/motion/blend.py, chosen by trial on simulated bursts and
+// brackets. A long exposure would take a place over altogether, so a faint ghost counts for more
+// there.
 constexpr float kByBroad = 1 / 24.f, kByBroadIfUnlike = 0.15f;
 constexpr float kZoom = 4;  // long exposures differ by far less than a short one's noise
 
-// The cubic spline of six points, which keeps enough detail to be applied again and again.
+// The weight of a sample that lies `away` pixels off, known as Spline36. Put the natural cubic
+// spline through six samples, with no bend at either end, and evaluate it between the middle two:
+// each sample's share is one of these cubics. It keeps enough detail to be applied again and again.
+double spline_weight(double away) {
+  const double t = away - std::floor(away);
+  if (away < 1) return ((247 * t - 453) * t - 3) * t / 209 + 1;
+  if (away < 2) return ((-114 * t + 270) * t - 156) * t / 209;
+  return ((19 * t - 45) * t + 26) * t / 209;
+}
+
+// Q15. The nearest tap takes up the rounding, so that a flat picture stays as it is.
 Buffer<int16_t, 2> make_taps() {
   Buffer<int16_t, 2> taps(kTaps, kPhases);
   for (int phase = 0; phase < kPhases; ++phase) {
     int weights[kTaps], total = 0;
     for (int i = 0; i < kTaps; ++i) {
-      const double away = std::abs(i - 2 - double(phase) / kPhases), t = away - std::floor(away);
-      const double weight = away < 1   ? ((13 * 19 * t - 453) * t - 3) * t / 209 + 1
-                            : away < 2 ? ((-6 * 19 * t + 270) * t - 156) * t / 209
-                                       : ((19 * t - 45) * t + 26) * t / 209;
-      total += weights[i] = static_cast<int>(std::lround(32768 * weight));
+      const double away = std::abs(i - 2 - double(phase) / kPhases);
+      total += weights[i] = static_cast<int>(std::lround(32768 * spline_weight(away)));
     }
     weights[2 + 2 * phase / kPhases] += 32768 - total;
     for (int i = 0; i < kTaps; ++i)
@@ -47,7 +58,8 @@ Tile resampled(const Planes& planes, Size size, int level, const Flow& flow, con
       const Vector centre{(x + 0.5f) * kBlock.width, (y + 0.5f) * kBlock.height};
       const Vector shift = (flow.at(centre * to_half) * (kPhases / to_half)).rounded();
       for (int axis = 0; axis < 2; ++axis) {
-        const int whole = (shifts(axis, x, y) = static_cast<int>(axis ? shift.y : shift.x)) >> 6;
+        const int whole =
+            (shifts(axis, x, y) = static_cast<int>(axis ? shift.y : shift.x)) >> kPhaseBits;
         low[axis] = std::min(low[axis], whole), high[axis] = std::max(high[axis], whole);
       }
     }
@@ -114,17 +126,17 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Levellin
                             coarse.precision(a_half, own), level.gain, level.bias, mixing.caution,
                             mixing.unlike ? kByBroadIfUnlike : kByBroad, mixing.most, zoom,
                             mixing.unlike, weights));
-    copy_planes(pick(weights, 1), crop(out.left, own));
+    copy_planes(pick(weights, kLeft), crop(out.left, own));
 
     for (int c = 0; c < 3; ++c) {
       Buffer<int16_t, 1>& bias = c ? level.no_bias : level.bias;
       if (c >= a.channels()) {
         check(kernel::blend_half(plane(a_half.as<int16_t>(), c), plane(b_half, c),
-                                 plane(weights, 0), level.gain, bias,
+                                 plane(weights, kShare), level.gain, bias,
                                  plane(crop(out.half, own), c)));
         continue;
       }
-      check(kernel::blend(plane(a, c), plane(b, c), plane(weights, 0), level.gain, bias,
+      check(kernel::blend(plane(a, c), plane(b, c), plane(weights, kShare), level.gain, bias,
                           plane(crop(out.full, core), c)));
       check(kernel::downsample(pick(out.full, c), pick(crop(out.half, own), c)));
     }
@@ -137,7 +149,7 @@ float mix(const Kept& kept, const Moved& moved, const Flow& flow, const Levellin
         // What a picture would get that agrees in full.
         const float own = variance_left(a_left(x, y, 0)), other = variance_left(b_left(x, y, 0));
         const float due = a_left(x, y, 0) > kOneFrame ? 1 : own / (own + other);
-        share += std::min(static_cast<int>(weights(x, y, 0) / due), kOne);
+        share += std::min(static_cast<int>(weights(x, y, kShare) / due), kOne);
         ++count;
       }
     }

@@ -5,11 +5,11 @@
 namespace turbocam {
 namespace {
 
-constexpr float kJump = 1;  // stops
+constexpr float kJump = 1;  // stops: a larger change of the noise is followed at once
 
 // The noise that the network is given at its two scales, as (luma, chroma): shares of the noise at
-// that scale and at the next, and a least level in samples. They are set so that version 1 weights
-// get about what they were trained on.
+// that scale and at the next, and a least level in samples. It was trained on these, so they change
+// only with it.
 struct Mix {
   float own, coarser, least;
 };

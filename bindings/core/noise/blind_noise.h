@@ -21,8 +21,8 @@ class BlindNoise {
   void steady(const BlindNoise& last, float steadiness);
 
   NoiseByLevel for_turbo(float strength) const { return fields(kAssumed, strength); }
-  NoiseByLevel total()
-      const;  // at each scale with all that is coarser, as differences between frames show it
+  // At each scale with all that is coarser, as differences between frames show it.
+  NoiseByLevel total() const;
   NoiseByLevel for_net(float strength) const;
 
   // What is there, as white noise of the same roughness would have it: log2 of samples.

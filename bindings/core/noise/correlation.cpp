@@ -7,11 +7,12 @@ namespace turbocam {
 namespace {
 
 // Stops by which the measured noise exceeds the model's. A mosaic that shows far more than
-// smoothing on a chip explains has next to no noise, and its texture has been measured.
+// smoothing on a chip explains has next to no noise, and its texture has been measured. Chosen by
+// trial on simulated linear and smoothed frames.
 constexpr float kClearly = 0.45f, kMostForMosaics = 3;
 constexpr int kMostRows = 16;
 
-constexpr float kPossibly = 0.25f;  // of one strip
+constexpr float kPossibly = 0.25f;  // stops, in one strip, from which the whole frame is measured
 constexpr int kStrips = 3, kStripHeight = 96;
 
 // Rows of a source, from `top`.

@@ -6,7 +6,8 @@
 namespace turbocam {
 namespace {
 
-constexpr int kLumaCells = 64;
+// The cells of the table in kernels/noise/noise_map.py, and their widths in samples.
+constexpr int kLumaCells = 64, kLumaWidth = 128, kChromaCells = 16, kChromaWidth = 512;
 
 // How much of the variance of R, G and B samples reaches Y, U and V. For RGB these are the squares
 // of the YUV matrix. For a mosaic they also hold the paper's calibration matrix D_NM, as measured
@@ -23,7 +24,8 @@ constexpr Mixing kMono = {{0, 1, 0}, {0, 0, 0}, {0, 0, 0}};
 constexpr float kBayerCoarse[][2] = {
     {1, 1}, {1.2f, 1.8f}, {1.2f, 2.85f}, {1.2f, 3.55f}, {1.2f, 3.9f}};
 
-// The variance of a sample, from light of the variance given.
+// The variance of a sample, from light of the variance given: times the square of the curve's
+// slope.
 float through_curve(const Curve& curve, float light, float variance) {
   return variance * curve.scale * curve.scale / (4 * (light + curve.offset));
 }
@@ -37,10 +39,11 @@ Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
   const Mixing& mixing = sensor.pattern == TURBOCAM_RGB    ? kRgb
                          : sensor.pattern == TURBOCAM_MONO ? kMono
                                                            : kBayer;
-  Buffer<uint32_t, 2> table(kLumaCells * 16 * 16, 3);
+  Buffer<uint32_t, 2> table(kLumaCells * kChromaCells * kChromaCells, 3);
   for (int cell = 0; cell < table.width(); ++cell) {
-    const int y = cell % kLumaCells * 128 + 64;
-    const int u = (cell / kLumaCells % 16 - 8) * 512, v = (cell / kLumaCells / 16 - 8) * 512;
+    const int y = cell % kLumaCells * kLumaWidth + kLumaWidth / 2;
+    const int u = (cell / kLumaCells % kChromaCells - kChromaCells / 2) * kChromaWidth;
+    const int v = (cell / kLumaCells / kChromaCells - kChromaCells / 2) * kChromaWidth;
     const int samples[] = {y - v + u, y + v, y - v - u};
     float shot[3] = {}, read[3] = {};
     for (int colour = 0; colour < 3; ++colour) {

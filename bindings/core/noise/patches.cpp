@@ -137,8 +137,8 @@ Patches::Patches(const turbocam_image& raw, const turbocam_capture& capture) {
     for (float& value : means[n]) value /= unit;
     for (float& value : details[n]) value /= unit;
   }
-  floor =
-      500 * at_floor < seen ? -1e9f : floor / unit;  // where nothing piles up, nothing is clipped
+  constexpr int kRarest = 500;  // if fewer than one sample in so many is at the floor, none was cut
+  floor = kRarest * at_floor < seen ? -1e9f : floor / unit;
 }
 
 std::vector<Energy> energies(const Patches& patches, const std::vector<BySite>& variances) {

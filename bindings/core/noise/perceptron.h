@@ -6,7 +6,8 @@
 namespace turbocam {
 
 // Answers are log2 of a standard deviation in samples, for each scale and each of Y, U and V: first
-// the noise that is there, then the noise that Turbo does best to assume, which in doubt is less.
+// the noise that is there, then the level at which Turbo's error is least, which is lower where
+// texture and noise look alike.
 constexpr int kFound = 0, kAssumed = 3 * kPyramidLevels, kAnswers = 2 * kAssumed;
 
 constexpr int kPerceptronPlanes = 96;  // the spare planes that it needs

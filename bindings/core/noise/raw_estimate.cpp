@@ -11,6 +11,18 @@ namespace {
 constexpr int kFewestPatches = 49, kFewestForColours = 400;
 constexpr float kLeast = 1e-12f;  // of any variance
 
+// Chosen by trial on simulated frames. An energy is in variances of the noise, so noise alone
+// has 1.
+constexpr double kCalmest = 0.25;  // the share of the patches of one brightness that always counts
+constexpr float kCalmEnergy = 1.3f;  // and any other patch up to this
+constexpr float kTextureFrom = 2;  // busy energy from which texture leaks into the quiet directions
+constexpr double kOutlier = 3;     // times the expected energy: a defect or an edge
+constexpr float kMostExcess = 8;   // that one patch may count for
+constexpr double kFirstGuess =
+    0.2;  // the quantile of the patches' fine variance that starts the fit
+constexpr float kUnevenColours = 1.35f;  // the ratio of two colours' variances that shows a gain
+constexpr float kGainStep = 0.7f;        // of the way to that gain, in one round
+
 struct Model {
   float shot, read;
   float at(float signal) const { return shot * signal + read + kLeast; }
@@ -68,13 +80,15 @@ std::vector<int> calm_ones(std::vector<int> by_brightness, const std::vector<Ene
     const auto end = by_brightness.begin() + by_brightness.size() * (group + 1) / kGroups;
     std::vector<float> busy;
     std::for_each(first, end, [&](int n) { busy.push_back(energy[n].busy); });
-    const float limit = std::max(quantile(busy, 0.25), 1.3f);
+    const float limit = std::max(quantile(busy, kCalmest), kCalmEnergy);
     std::copy_if(first, end, std::back_inserter(calm),
                  [&](int n) { return energy[n].busy <= limit; });
   }
   return calm;
 }
 
+// The three causes of a patch's quiet energy.
+enum Cause { kShot, kRead, kTexture };
 using Triple = std::array<double, 3>;
 
 // Least squares with no negative factor, from the normal equations, one coordinate at a time.
@@ -104,10 +118,9 @@ Model fit(const std::vector<int>& calm, const std::vector<Triple>& design,
       const Triple& row = design[n];
       const double expected = std::max(
           round ? std::inner_product(row.begin(), row.end(), factors.begin(), 0.0) : typical, 1e-3);
-      // An energy scatters in proportion to its mean; beyond 3 times that, it is a defect or an
-      // edge.
-      if (energy[n].quiet >= 3 * expected) continue;
-      const double weight = 1 / (expected * expected * std::max(energy[n].busy, 2.f));
+      // An energy scatters in proportion to its mean.
+      if (energy[n].quiet >= kOutlier * expected) continue;
+      const double weight = 1 / (expected * expected * std::max(energy[n].busy, kTextureFrom));
       for (int i = 0; i < 3; ++i) {
         moment[i] += weight * row[i] * energy[n].quiet;
         for (int j = 0; j < 3; ++j) gram[i][j] += weight * row[i] * row[j];
@@ -115,7 +128,7 @@ Model fit(const std::vector<int>& calm, const std::vector<Triple>& design,
     }
     factors = solve(gram, moment);
   }
-  return {static_cast<float>(factors[0]), static_cast<float>(factors[1])};
+  return {static_cast<float>(factors[kShot]), static_cast<float>(factors[kRead])};
 }
 
 // The mean square of a site's finest checkerboard, which for noise is its variance.
@@ -145,7 +158,7 @@ Model common_model(const Patches& patches, BySite& excess) {
     spreads.push_back(sum_of(checker_energy(patches.details[n])) / 4);
     mean += sum_of(patches.means[n]) / (4 * count);
   }
-  const float start = quantile(spreads, 0.2);
+  const float start = quantile(spreads, kFirstGuess);
   Model model{start / 2 / std::max(mean, 1e-3f), start / 2};
 
   std::vector<BySite> variances(count);
@@ -158,12 +171,13 @@ Model common_model(const Patches& patches, BySite& excess) {
         const auto [signal, kept] = unclipped(patches.means[n][site]);
         const float assumed = model.at(signal + 1e-3f);  // or black might count without bound
         variances[n][site] = kept * assumed;
-        design[n][0] += signal / assumed / 4;
-        design[n][1] += 1 / assumed / 4;
+        design[n][kShot] += signal / assumed / 4;
+        design[n][kRead] += 1 / assumed / 4;
       }
     }
     const std::vector<Energy> energy = energies(patches, variances);
-    for (int n = 0; n < count; ++n) design[n][2] = std::max(energy[n].busy - 2, 0.f);
+    for (int n = 0; n < count; ++n)
+      design[n][kTexture] = std::max(energy[n].busy - kTextureFrom, 0.f);
     calm = calm_ones(order, energy);
     model = fit(calm, design, energy);
   }
@@ -171,7 +185,7 @@ Model common_model(const Patches& patches, BySite& excess) {
   for (int n : calm) {
     const BySite own = checker_energy(patches.details[n]);
     for (int site = 0; site < 4; ++site)
-      excess[site] += std::min(own[site] / variances[n][site], 8.f) / calm.size();
+      excess[site] += std::min(own[site] / variances[n][site], kMostExcess) / calm.size();
   }
   return model;
 }
@@ -196,10 +210,10 @@ void estimate_noise(const turbocam_image& raw, turbocam_capture& capture) {
     const float by_colour[] = {excess[red], (excess[red ^ 1] + excess[red ^ 2]) / 2,
                                excess[red ^ 3]};
     const auto [least, most] = std::minmax({by_colour[0], by_colour[1], by_colour[2]});
-    if (least > 1 || least <= 0 || most < 1.35f * least) break;
+    if (least > 1 || least <= 0 || most < kUnevenColours * least) break;
     for (int colour : {0, 2}) {
-      const float gain =
-          power_of_two(0.7f * std::clamp(log_two(by_colour[colour] / by_colour[1]), -2.f, 2.f));
+      const float gain = power_of_two(
+          kGainStep * std::clamp(log_two(by_colour[colour] / by_colour[1]), -2.f, 2.f));
       const int site = colour ? red ^ 3 : red;
       gains[colour] *= gain;
       for (int n = 0; n < patches.count(); ++n) {

@@ -17,10 +17,6 @@ constexpr decltype(&kernel::rgb_out_u8) kOut[3][3] = {
 
 int layout(const turbocam_image& picture) { return picture.channels / 2; }
 
-Buffer<float, 1> numbers_of(const Range& range) {
-  return Buffer<float, 1>(const_cast<float*>(&range.black), 3);
-}
-
 }  // namespace
 
 PictureSource::PictureSource(const turbocam_image& picture, const Range& range)
@@ -30,7 +26,8 @@ PictureSource::PictureSource(const turbocam_image& picture, const Range& range)
 
 Tile PictureSource::read(const Rect& rect) const {
   Tile yuv(rect, 3);
-  check(kIn[layout(picture_)][picture_.type](Window(picture_, rect), numbers_of(range_), yuv));
+  check(kIn[layout(picture_)][picture_.type](Window(picture_, rect), range_.black, range_.span,
+                                             range_.bend, yuv));
   return yuv;
 }
 
@@ -45,8 +42,8 @@ PictureSink::PictureSink(const turbocam_image& original, const Range& range,
 void PictureSink::write(Planes yuv) const {
   const Rect rect = rect_of(yuv).clipped({0, 0, out_.width, out_.height});
   if (rect.width == 0 || rect.height == 0) return;
-  check(kOut[layout(out_)][out_.type](yuv, Window(original_, rect), numbers_of(range_),
-                                      Window(out_, rect)));
+  check(kOut[layout(out_)][out_.type](yuv, Window(original_, rect), range_.black, range_.span,
+                                      range_.bend, Window(out_, rect)));
 }
 
 }  // namespace turbocam

@@ -5,15 +5,21 @@
 namespace turbocam {
 namespace {
 
-constexpr int kSamples = 16384;
+constexpr int kSamples = 16384;       // pixels that are looked at
 constexpr double kOutliers = 0.0003;  // at each end, such as hot pixels
-constexpr float kDarkestMedian = 0.12f, kMostBend = 0.98f;
+
+// Chosen by trial on deep pictures and star fields.
+constexpr float kDarkestMedian =
+    0.12f;  // of the range: a darker picture is bent until its median is here
+constexpr float kMostBend = 0.98f;  // 1 would be a square root, with no slope at black
+constexpr float kNearSpan = 0.2f,
+                kNearBend = 0.3f;  // shares by which a range may differ and be the same
 
 }  // namespace
 
 bool Range::near(const Range& other) const {
-  return std::abs(span - other.span) + std::abs(black - other.black) < 0.2f * span &&
-         std::abs(bend - other.bend) < 0.3f * (1 - bend);
+  return std::abs(span - other.span) + std::abs(black - other.black) < kNearSpan * span &&
+         std::abs(bend - other.bend) < kNearBend * (1 - bend);
 }
 
 Range whole_range(const turbocam_image& picture) {

@@ -4,6 +4,7 @@
 #include <HalideBuffer.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 
@@ -14,10 +15,10 @@ namespace turbocam {
 
 using Halide::Runtime::Buffer;
 
-// The formats of kernels/common.py.
-constexpr int kFull = 8191;
-constexpr int kMinSigma = 4;
-constexpr int kOne = 32767;
+// The number formats, which kernels/common.py describes.
+constexpr int kFull = 8191;   // the sample of white
+constexpr int kMinSigma = 4;  // samples: the least noise that a precision can stand for
+constexpr int kOne = 32767;   // the largest Q15
 
 // `value` with `bits` fractional bits, held to 0..limit.
 inline int16_t fixed(double value, int bits, int limit = kOne) {
@@ -58,6 +59,12 @@ Planes pick(const Planes& planes, int first, int count = 1);  // numbered from 0
 inline Buffer<int16_t, 2> plane(const Planes& planes, int index) { return planes.sliced(2, index); }
 
 void copy_planes(const Planes& from, const Planes& to);  // `from` covers `to`
+
+// A few numbers as a kernel's input. Kernels take mutable descriptors, and do not write to inputs.
+template <typename T, size_t N>
+Buffer<T, 1> view_of(const std::array<T, N>& values) {
+  return Buffer<T, 1>(const_cast<T*>(values.data()), static_cast<int>(N));
+}
 
 // Planes in scratch memory, with room for a border of two pixels.
 class Tile : public Planes {

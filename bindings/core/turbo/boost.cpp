@@ -17,8 +17,7 @@ Booster::Booster(const LevelTuning& level, const float (&scores)[256], bool spar
 Tile Booster::mask(const Planes& residual, const Planes& precision, const Rect& rect) const {
   Tile mask(rect, 1);
   check((sparse_ ? kernel::structure_mask_sparse : kernel::structure_mask)(
-      plane(residual, 0), plane(precision, 0), delta_, energy_,
-      Buffer<uint8_t, 1>(scores_.data(), 256), plane(mask, 0)));
+      plane(residual, 0), plane(precision, 0), delta_, energy_, view_of(scores_), plane(mask, 0)));
   return mask;
 }
 

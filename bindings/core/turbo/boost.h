@@ -23,7 +23,7 @@ class Booster {
   int8_t delta_;
   uint8_t energy_;
   int16_t gain_;
-  mutable std::array<uint8_t, 256> scores_;
+  std::array<uint8_t, 256> scores_;
 };
 
 // The paper's form, with scores by rule: it does not print its own.

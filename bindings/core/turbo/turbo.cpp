@@ -33,11 +33,11 @@ TurboLevel::TurboLevel(const Tuning& tuning, int level, bool boost)
       booster_(tuning_, tuning.scores, /*sparse=*/level == 0),
       boost_(boost) {
   for (int i = 0; i < 2; ++i) {
-    edges_[i][0] = fixed(tuning_.feedback[i], 15);
-    edges_[i][1] = fixed(tuning_.blur[i], 15);
-    edges_[i][2] = fixed(tuning_.threshold[i], 5);
-    edges_[i][3] = fixed(tuning_.by_luma[i], 12);
-    edges_[i][4] = fixed(tuning_.by_chroma[i], 12);
+    edges_.feedback[i] = fixed(tuning_.feedback[i], 15);
+    edges_.blur[i] = fixed(tuning_.blur[i], 15);
+    edges_.threshold[i] = fixed(tuning_.threshold[i], 5);
+    edges_.by_luma[i] = fixed(tuning_.by_luma[i], 12);
+    edges_.by_chroma[i] = fixed(tuning_.by_chroma[i], 12);
   }
 }
 
@@ -51,7 +51,8 @@ Tile TurboLevel::run(const Planes& noisy, const Planes& half, const Planes& clea
                         pick(merged, c)));
   }
   check((planes == 1 ? kernel::edges_luma : kernel::edges_yuv)(
-      merged.bordered(2), precision, Buffer<int16_t, 2>(edges_[0], 5, 2), weights));
+      merged.bordered(2), precision, view_of(edges_.feedback), view_of(edges_.blur),
+      view_of(edges_.threshold), view_of(edges_.by_luma), view_of(edges_.by_chroma), weights));
   Tile smooth(rect, planes);
   two_iterations(merged, weights, smooth);
 

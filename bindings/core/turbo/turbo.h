@@ -21,7 +21,10 @@ class TurboLevel {
 
  private:
   LevelTuning tuning_;
-  mutable int16_t edges_[2][5];  // the settings of kernels/turbo/edges.py
+  // The inputs of `edges` in kernels/turbo/edges.py, for luma and for chroma.
+  struct Edges {
+    std::array<int16_t, 2> feedback, blur, threshold, by_luma, by_chroma;
+  } edges_;
   Booster booster_;
   bool boost_;
 };
