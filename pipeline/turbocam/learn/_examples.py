@@ -147,7 +147,9 @@ def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generat
             frame = _as_if_merged(frame, ideal(taken, camera), rng)
         # No noise model is exact, and some cameras overstate theirs by far.
         error = np.exp(rng.normal(0, 0.08) if rng.random() < 0.88 else rng.uniform(-0.4, 1.5))
-        stated = NoiseModel(np.multiply(frame.noise.shot, error).tolist(), np.multiply(frame.noise.read, error).tolist())
+        stated = NoiseModel(
+            np.multiply(frame.noise.shot, error).tolist(), np.multiply(frame.noise.read, error).tolist()
+        )
         return raw_example(replace(frame, noise=stated), truth, lift, headroom=lift > 1 or rng.random() < 0.25)
 
     return make
@@ -160,7 +162,7 @@ def simulated_pictures(photos: Sequence[Photo]) -> Maker:
             if lot > 0.2:
                 return picture_example(noisy, truth)
             return picture_example(noisy * np.uint16(16), truth * (16 / 257))  # deep, and so fitted to the range
-        truth, sigma = sharp_picture(_pick(photos, rng), SIDE, rng), 2 ** rng.uniform(1.5, 5.7)  # which the network is given
+        truth, sigma = sharp_picture(_pick(photos, rng), SIDE, rng), 2 ** rng.uniform(1.5, 5.7)
         return picture_example(as_bytes(truth + grain(truth.shape, rng) * np.float32(sigma / 255)), truth, sigma)
 
     return make
