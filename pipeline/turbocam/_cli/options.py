@@ -169,9 +169,19 @@ _METHOD_FLAGS: dict[str, Decorator] = {
 }
 
 
+# Click keeps the lines of a paragraph that starts with \b.
+_METHODS_HELP = """\b
+turbo: fast enough for video.
+net: the cleanest, and about eight times as slow.
+turbo-paper: Turbo as published, for study.
+ala: for study; patented (WO 2018/122008).
+off: no denoising.
+"""
+
+
 def method(*flags: str) -> Decorator:
     return together(
-        click.option(*flags, "method", type=any_case(*METHODS), default="turbo", show_default=True),
+        click.option(*flags, "method", type=any_case(*METHODS), default="turbo", show_default=True, help=_METHODS_HELP),
         click.option("--strength", default=1.0, show_default=True, help="A factor on the noise level; 0 is off."),
         *_METHOD_FLAGS.values(),
     )
