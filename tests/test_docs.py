@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import re
+import subprocess
 from pathlib import Path
 
 import click
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 import turbocam
+from turbocam._api.methods import METHODS
 from turbocam._cli import _turbocam
 
 ROOT = Path(__file__).parents[1]
@@ -74,3 +76,17 @@ def test_the_tasks_work_as_typed(cli, frame, noisy, task):
     for words in map(str.split, lines):
         cli(*words)
         assert "-o" not in words or Path(words[words.index("-o") + 1]).exists()
+
+
+def test_the_worked_example_still_applies(need):
+    need("git")
+    edits = "".join(re.findall(r"```diff\n(.*?)```", (ROOT / "docs" / "how-it-works.md").read_text(), re.DOTALL))
+    done = subprocess.run(["git", "apply", "--check", "-p0"], input=edits, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("command", ["develop", "denoise", "merge", "stream"])
+def test_the_help_has_a_line_for_each_method(cli, command):
+    lines = {words[0]: line for line in cli(command, "--help").out.splitlines() if (words := line.split())}
+    assert {f"{name}:" for name in METHODS} <= lines.keys()
+    assert "patented" in lines["ala:"]

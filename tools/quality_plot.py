@@ -1,4 +1,4 @@
-"""Draw the README's plot from files that `turbocam evaluate --json` wrote, one panel each."""
+"""Draw the manual's plot of quality against time, from files that `turbocam evaluate --json` wrote, one panel each."""
 
 import json
 from pathlib import Path
