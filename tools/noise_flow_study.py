@@ -34,7 +34,7 @@ def awkward(signal: NDArray[Any], _colours: NDArray[Any], rng: np.random.Generat
 
 
 def pair(path: Path, seed: int) -> tuple[RawFrame, RawFrame]:
-    picture = read_picture(path)[0][:384, :384]
+    picture = read_picture(path)[:384, :384]
     return expose(picture, Sensor(NOISE, bits=14, sampler=awkward), seed=seed), ideal(picture)
 
 
