@@ -110,6 +110,12 @@ std::tuple<float, float, float> describe(const py::array& raw, const py::object&
   return {noise_level(sensor, 1 / sensor.curve.unit), sensor.curve.offset, sensor.curve.scale};
 }
 
+// Where the crop starts in the working coordinates, which take in a margin around it.
+std::pair<int, int> crop_corner(const py::array& raw, const py::object& capture) {
+  const Sensor sensor(image_of(raw), capture_of(capture), true);
+  return {sensor.crop.x, sensor.crop.y};
+}
+
 // The context's later calls leave their output alone, and fill these with the network's input.
 // The arrays must outlive those calls.
 void record_net_input(Context& context, const py::array_t<float, py::array::c_style>& features,
@@ -169,6 +175,7 @@ void bind_stages(py::module_& module) {
   module.def("structure_mask", mask);
   module.def("inspect", inspect);
   module.def("describe", describe);
+  module.def("crop_corner", crop_corner);
   module.def("record_net_input", record_net_input);
   module.def("picture_noise", picture_noise);
   module.def("assume_noise", assume_noise);

@@ -54,13 +54,16 @@ def cells(planes: NDArray[Any]) -> NDArray[Any]:
 
 
 def _recorded(
-    shape: tuple[int, ...], run: Callable[[_native.Context], Any]
+    shape: tuple[int, ...], run: Callable[[_native.Context], Any], corner: tuple[int, int] = (0, 0)
 ) -> tuple[NDArray[np.float16], NDArray[np.int16]]:
-    features, smooth = np.empty((33, shape[0] // 2, shape[1] // 2), np.float32), np.empty((3, *shape[:2]), np.int16)
+    """The network's input for a picture of that shape, which starts at an even `corner` of what the kernels see."""
+    left, top = corner
+    height, width = top + shape[0], left + shape[1]
+    features, smooth = np.empty((33, height // 2, width // 2), np.float32), np.empty((3, height, width), np.int16)
     context = _native.Context()
     _native.record_net_input(context, features, smooth)
     run(context)
-    return features.astype(np.float16), cells(smooth)
+    return features[:, top // 2 :, left // 2 :].astype(np.float16), cells(smooth[:, top:, left:])
 
 
 def _planes(picture: NDArray[Any]) -> NDArray[np.float16]:
@@ -76,7 +79,8 @@ def raw_example(frame: RawFrame, truth: NDArray[Any], lift: float = 1, headroom:
     _, offset, scale = _native.describe(job.raw, job.capture)
     matrix = (lift * np.reshape(job.capture.matrix, (3, 3))).astype(np.float32)
     to_rgb = (_YUV_TO_CAMERA / scale).astype(np.float32)
-    return Example(*_recorded(job.shape, job.run), _planes(truth), to_rgb, offset, matrix)
+    recorded = _recorded(job.shape, job.run, _native.crop_corner(job.raw, job.capture))
+    return Example(*recorded, _planes(truth), to_rgb, offset, matrix)
 
 
 def picture_example(noisy: NDArray[Any], truth: NDArray[Any], sigma: float | None = None) -> Example:
