@@ -155,6 +155,6 @@ class FakePhone:
         done = subprocess.run([QEMU[self.abi], runner, folder], capture_output=True)
         if self.fault == "wrong":
             result = bytearray((folder / "out").read_bytes())
-            result[30] ^= 4
+            result[min(30, len(result) - 1)] ^= 4
             (folder / "out").write_bytes(result)
         return done.returncode % 256, done.stdout, done.stderr

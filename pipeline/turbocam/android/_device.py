@@ -153,13 +153,12 @@ class Device:
         The other calls of turbocam.h, and the paths that the frame may not take, follow with one method.
         """
         raw = _test_frame((301, 154)) if frame is None else as_frame(frame)
-        plain = Development(raw, denoiser_of("off"))
-        picture = plain.run(_native.Context())
+        picture = Development(raw, denoiser_of("off")).run(_native.Context())
         video = _as_nv21(picture)
 
         def develop(engine: Engine, denoiser: dict[str, Any]) -> NDArray[Any]:
-            plain.denoiser = denoiser
-            return plain.run(engine)
+            # The look's contrast and sharpening would magnify the network's rounding by as much as the scene asks.
+            return Development(raw, denoiser, tone="srgb" if denoiser.get("weights") else "auto").run(engine)
 
         jobs: dict[str, Callable[[Engine, dict[str, Any]], NDArray[Any]]] = {
             "develop": develop,
