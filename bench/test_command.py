@@ -16,26 +16,13 @@ from turbocam.simulation import Sensor, chart, expose
 
 RAWPY = "cv2.imwrite(sys.argv[2], rawpy.imread(sys.argv[1]).postprocess(use_camera_wb=True)[..., ::-1])"
 PYTHON = sys.executable
+X264 = ["-c:v", "libx264", "-preset", "veryfast", "-crf", "17"]  # what the command uses by default
 PEERS = {
     "rawpy to jpg": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.jpg"],
     "rawpy to png": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.png"],
     "rawpy from lossless": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "lossless.dng", "out.jpg"],
     "import numpy": [PYTHON, "-c", "import numpy"],
-    "ffmpeg": [
-        "ffmpeg",
-        "-v",
-        "error",
-        "-y",
-        "-i",
-        "a.mp4",
-        "-c:v",
-        "libx264",
-        "-preset",
-        "veryfast",
-        "-crf",
-        "18",
-        "out.mp4",
-    ],
+    "ffmpeg": ["ffmpeg", "-v", "error", "-y", "-i", "a.mp4", *X264, "out.mp4"],
 }
 VIDEO_FRAMES = 60
 OURS = {
