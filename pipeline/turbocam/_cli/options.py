@@ -172,7 +172,7 @@ _METHOD_FLAGS: dict[str, Decorator] = {
 # Click keeps the lines of a paragraph that starts with \b.
 _METHODS_HELP = """\b
 turbo: fast enough for video.
-net: the cleanest, and about eight times as slow.
+net: the cleanest; eight times as slow.
 turbo-paper: Turbo as published, for study.
 ala: for study; patented (WO 2018/122008).
 off: no denoising.
