@@ -37,6 +37,21 @@ class Mosaic:
         return self.at(site, step, -times) + self.at(site, step, times)
 
 
+def raw_mosaic(sites: hl.ImageParam, row: hl.Expr = y) -> Mosaic:
+    return Mosaic("raw", SITES, lambda site: sites[x, row, site[0] + 2 * site[1]])
+
+
+def known_mosaic(known: hl.ImageParam) -> Mosaic:
+    """G - R at red, and G - B at blue."""
+    return Mosaic("known", [RED, BLUE], lambda site: known[x, y, site[0]])
+
+
+def yuv_from(green: hl.Expr, less_red: hl.Expr, less_blue: hl.Expr) -> list[hl.Expr]:
+    """From G, G - R and G - B."""
+    v = (less_red + less_blue + 2) >> 2
+    return [green - v, (less_blue - less_red) >> 1, v]
+
+
 def colour_difference(raw: Mosaic, step: Site) -> Mosaic:
     """Green minus the line's other colour, by Hamilton and Adams' five taps."""
 
@@ -83,8 +98,7 @@ class DemosaicGreen:
     def generate(self) -> None:
         steps = [ALONG_ROWS, ALONG_COLUMNS]
         # Halide starts the rows below one early, and asks for a row of sites that no result depends on.
-        top = self.sites.dim(1).min()
-        raw = Mosaic("raw", SITES, lambda site: self.sites[x, hl.max(y, top), site[0] + 2 * site[1]])
+        raw = raw_mosaic(self.sites, hl.max(y, self.sites.dim(1).min()))
         differences = [colour_difference(raw, step) for step in steps]
         changes, rough = zip(*map(roughness, differences, steps), strict=True)
 
@@ -106,47 +120,37 @@ class DemosaicGreen:
                 widely(f.store_root().compute_at(self.known, y).fold_storage(y, 4).align_storage(x, 32), cells)
 
 
-class RedAndBlue:
-    """The second step: red and blue follow green. `known` reaches 2 cells beyond the output on every side."""
+@hl.generator(name="demosaic")
+class Demosaic:
+    """The second step: red and blue follow green."""
 
-    def __init__(self, sites: hl.ImageParam, known: hl.ImageParam) -> None:
+    sites = hl.InputBuffer(I16, 3)
+    known = hl.InputBuffer(I16, 3)  # 2 cells beyond the output on every side
+    yuv = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
         def cubic(source: Mosaic, site: Site, step: Site) -> hl.Expr:
             """(9 * near - far) / 8: the cubic through four points, at their middle."""
             near, far = source.around(site, step) >> 1, source.around(site, step, 3) >> 1
             return near + ((near - far + 6) >> 3)
 
-        self.raw = Mosaic("raw", SITES, lambda site: sites[x, y, site[0] + 2 * site[1]])
-        self.known = Mosaic("known", [RED, BLUE], lambda site: known[x, y, site[0]])
-        self.between = Mosaic("between", GREENS, lambda site: cubic(self.known, site, ALONG_ROWS))
-        self.opposite = Mosaic("opposite", [RED, BLUE], lambda site: cubic(self.between, site, ALONG_COLUMNS))
+        raw, known = raw_mosaic(self.sites), known_mosaic(self.known)
+        between = Mosaic("between", GREENS, lambda site: cubic(known, site, ALONG_ROWS))
+        opposite = Mosaic("opposite", [RED, BLUE], lambda site: cubic(between, site, ALONG_COLUMNS))
 
-    def green_minus(self, colour: Site, site: Site) -> hl.Expr:
-        if site not in GREENS:
-            return (self.known if site == colour else self.opposite).at(site)
-        direct, crosswise = (ALONG_ROWS, ALONG_COLUMNS) if site[1] == colour[1] else (ALONG_COLUMNS, ALONG_ROWS)
-        return ((self.known.around(site, direct) >> 1) + (self.opposite.around(site, crosswise) >> 1) + 1) >> 1
+        def green_minus(colour: Site, site: Site) -> hl.Expr:
+            if site not in GREENS:
+                return (known if site == colour else opposite).at(site)
+            direct, crosswise = (ALONG_ROWS, ALONG_COLUMNS) if site[1] == colour[1] else (ALONG_COLUMNS, ALONG_ROWS)
+            return ((known.around(site, direct) >> 1) + (opposite.around(site, crosswise) >> 1) + 1) >> 1
 
-    def pixel(self, site: Site) -> list[hl.Expr]:
-        red, blue = self.green_minus(RED, site), self.green_minus(BLUE, site)
-        green = self.raw.at(site) if site in GREENS else self.raw.at(site) + self.known.at(site)
-        v = (red + blue + 2) >> 2
-        return [green - v, (blue - red) >> 1, v]
+        def pixel(site: Site) -> list[hl.Expr]:
+            green = raw.at(site) if site in GREENS else raw.at(site) + known.at(site)
+            return yuv_from(green, green_minus(RED, site), green_minus(BLUE, site))
 
-    def schedule(self, cells: hl.Expr) -> None:
-        for f in (*self.between.funcs.values(), *self.opposite.funcs.values()):
-            widely(f.compute_root().align_storage(x, 32), cells)
-
-
-@hl.generator(name="demosaic")
-class Demosaic:
-    sites = hl.InputBuffer(I16, 3)
-    known = hl.InputBuffer(I16, 3)
-    yuv = hl.OutputBuffer(I16, 3)
-
-    def generate(self) -> None:
-        colours = RedAndBlue(self.sites, self.known)
-        interleave(self.yuv, colours.pixel)
-        colours.schedule(self.yuv.output_buffer().width() // 2)
+        interleave(self.yuv, pixel)
+        for f in (*between.funcs.values(), *opposite.funcs.values()):
+            widely(f.compute_root().align_storage(x, 32), self.yuv.output_buffer().width() // 2)
 
 
 @hl.generator(name="demosaic_half")
@@ -182,8 +186,7 @@ class DemosaicHalf:
         green_at_blue = self.sites[x, y, 3] + self.known[x, y, 1]
         greens = self.sites[x, y + down, 1] + self.sites[x + right, y, 2]
         green = (((green_at_red + green_at_blue) >> 1) + (greens >> 1) + 1) >> 1
-        v = (red + blue + 2) >> 2
-        self.yuv[x, y, c] = hl.mux(c, [green - v, (blue - red) >> 1, v])
+        self.yuv[x, y, c] = hl.mux(c, yuv_from(green, red, blue))
 
         planes(self.yuv, 3)
         widely(self.yuv.reorder(c, x, y).unroll(c), self.yuv.output_buffer().width())

@@ -5,10 +5,21 @@ Its errors differ from frame to frame and average out, and the result's finest c
 
 import halide as hl
 
-from camera.demosaic import ALONG_COLUMNS, ALONG_ROWS, BLUE, GREENS, RED, SITES, Mosaic, Site, interleave
+from camera.demosaic import (
+    ALONG_COLUMNS,
+    ALONG_ROWS,
+    BLUE,
+    GREENS,
+    RED,
+    Site,
+    colour_difference,
+    interleave,
+    known_mosaic,
+    raw_mosaic,
+)
 from common import I16, ONE, c, planes, q15, widely, x, y
 
-EVEN = 40  # samples of roughness that count as none, so that flat places blend both directions; chosen by eye
+EVEN = 40  # samples of roughness that count as none, so that flat places blend both directions; not tuned
 
 
 @hl.generator(name="quick_green")
@@ -19,12 +30,12 @@ class QuickGreen:
     known = hl.OutputBuffer(I16, 3)  # G - R at red, and G - B at blue
 
     def generate(self) -> None:
-        raw = Mosaic("raw", SITES, lambda site: self.sites[x, y, site[0] + 2 * site[1]])
+        raw = raw_mosaic(self.sites)
 
         def estimate_and_roughness(site: Site, step: Site) -> tuple[hl.Expr, hl.Expr]:
-            own, beside = raw.at(site), raw.around(site, step, 2) >> 1
-            roughness = hl.abs(beside - own) + hl.abs(raw.at(site, step) - raw.at(site, step, -1)) + EVEN
-            return (raw.around(site, step) - beside - own) >> 1, hl.f32(roughness)
+            bend = (raw.around(site, step, 2) >> 1) - raw.at(site)
+            roughness = hl.abs(bend) + hl.abs(raw.at(site, step) - raw.at(site, step, -1)) + EVEN
+            return colour_difference(raw, step).at(site), hl.f32(roughness)
 
         def blend(site: Site) -> hl.Expr:
             by_row, row = estimate_and_roughness(site, ALONG_ROWS)
@@ -46,8 +57,8 @@ class QuickLuma:
     luma = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
-        raw = Mosaic("raw", SITES, lambda site: self.sites[x, y, site[0] + 2 * site[1]])
-        known = Mosaic("known", [RED, BLUE], lambda site: self.known[x, y, site[0]])
+        raw = raw_mosaic(self.sites)
+        known = known_mosaic(self.known)
 
         def luma(site: Site) -> list[hl.Expr]:
             """Green, less a quarter of G - R and G - B."""
