@@ -36,7 +36,8 @@ std::optional<float> level_under(const turbocam_image& raw, const turbocam_captu
   int count = 0;
   for (int y = at.y - kStep; y <= at.y + kStep; y += kStep) {
     for (int x = at.x - kStep; x <= at.x + kStep; x += kStep) {
-      if ((x == at.x && y == at.y) || x < 0 || y < 0 || x >= raw.width || y >= raw.height) continue;
+      if ((x == at.x && y == at.y) || !Rect{0, 0, raw.width, raw.height}.holds({x, y, 1, 1}))
+        continue;
       if ((ring[count++] = sample_at(raw, x, y, at.channel)) >= own) return {};
     }
   }

@@ -9,7 +9,7 @@ namespace {
 
 // Wide, so that the processor fetches rows ahead. Larger where the apron would eat it up.
 constexpr Size kTileWithApron{512, 128};
-// These tiles mostly stream through memory, where longer rows were measured to gain 5%.
+// These tiles mostly stream through memory, where rows of 1024 were 3 to 5% quicker than 512.
 constexpr Size kEvenTile{1024, 96};
 constexpr int kBorder = 2;
 
