@@ -40,59 +40,46 @@ def tally(log, counts):
                 lengths[start] += 1
 
 
-def develop(frame, method="turbo", **options):
-    return Development(frame, denoiser_of(method), **options).run
+def develop(remote, frame, more, method="turbo", **options):
+    Development(frame, denoiser_of(method), **options).run(replace(remote, rounds=more))
 
 
-def merge(frame, count):
-    def run(engine):
-        _, capture = capture_for_merging(frame)
-        engine.merge_begin(frame.mosaic, capture)
-        for i in range(1, count):
-            engine.merge_add(np.roll(frame.mosaic, 2 * i, axis=1))
-        engine.merge_finish(*outputs_for(frame.mosaic))
-
-    return run
+def merge(remote, frame, more):
+    _, capture = capture_for_merging(frame)
+    remote.merge_begin(frame.mosaic, capture)
+    for i in range(1, 1 + more):
+        remote.merge_add(np.roll(frame.mosaic, 2 * i, axis=1))
+    remote.merge_finish(*outputs_for(frame.mosaic))
 
 
-def temporal(frame, count):
-    layout, denoiser = (
-        layout_of(MOTION_SIZE, "nv21", None),
-        denoiser_of("turbo") | {"temporal": True, "steadiness": 0.9},
-    )
+def temporal(remote, frame, more):
     luma = turbocam.develop(frame, denoise="off")[..., 1]
-    clip = [
-        np.pad(np.roll(luma, 2 * i, axis=1), ((0, len(luma) // 2), (0, 0)), constant_values=128) for i in range(count)
-    ]
-
-    def run(remote):
-        remote._earlier = [video.reshape(1, -1) for video in clip[:-1]]  # so that all go through one process
-        denoise_video_frame(remote, clip[-1].ravel(), layout, denoiser)
-
-    return run
+    *earlier, last = (
+        np.pad(np.roll(luma, 2 * i, axis=1), ((0, len(luma) // 2), (0, 0)), constant_values=128)
+        for i in range(1 + more)
+    )
+    remote._earlier = [video.reshape(1, -1) for video in earlier]  # so that all go through one process
+    denoiser = denoiser_of("turbo") | {"temporal": True, "steadiness": 0.9}
+    denoise_video_frame(remote, last.ravel(), layout_of(MOTION_SIZE, "nv21", None), denoiser)
 
 
-def repeated(make):
-    return lambda frame, count: lambda remote: make(frame)(replace(remote, rounds=count))
-
-
-# Each makes the work for a frame and a count. What is counted is one more: a round, or a frame.
+# Each runs with `more` at 1 and at 2. What is counted is the difference: a round, or a frame.
 JOBS = {
-    "arm64-v8a off": repeated(partial(develop, method="off", tone="srgb")),
-    "arm64-v8a turbo": repeated(partial(develop, tone="srgb")),
-    "arm64-v8a net": repeated(partial(develop, method="net", tone="srgb")),
-    "armeabi-v7a turbo": repeated(partial(develop, tone="srgb")),
-    "arm64-v8a default": repeated(develop),
-    "arm64-v8a half size": repeated(partial(develop, scale=0.5)),
-    "arm64-v8a merged frame": lambda frame, count: merge(frame, 1 + count),
-    "arm64-v8a temporal frame": lambda frame, count: temporal(frame, 1 + count),
+    "arm64-v8a off": partial(develop, method="off", tone="srgb"),
+    "arm64-v8a turbo": partial(develop, tone="srgb"),
+    "arm64-v8a net": partial(develop, method="net", tone="srgb"),
+    "armeabi-v7a turbo": partial(develop, tone="srgb"),
+    "arm64-v8a default": develop,
+    "arm64-v8a half size": partial(develop, scale=0.5),
+    "arm64-v8a merged frame": merge,
+    "arm64-v8a temporal frame": temporal,
 }
 
 
-def count(work, remote, log):
+def count(work, log):
     counts = Counter()
     (reader := threading.Thread(target=tally, args=[log, counts], daemon=True)).start()
-    work(remote)
+    work()
     reader.join()
     return counts
 
@@ -107,7 +94,7 @@ def test_instructions(record, need, tmp_path, monkeypatch, job):
     with Device(emulate=job.split()[0], threads=1) as emulator:
         monkeypatch.setenv("QEMU_LOG", "in_asm,exec,nochain")
         monkeypatch.setenv("QEMU_LOG_FILENAME", str(log))
-        once, twice = (count(JOBS[job](frame, n), replace(emulator._remote), log) for n in (1, 2))
+        once, twice = (count(partial(JOBS[job], replace(emulator._remote), frame, n), log) for n in (1, 2))
     twice.subtract(once)  # which leaves one frame, without the start-up and the tables
     names = (
         subprocess.run(["c++filt"], input=b"".join(twice), capture_output=True, check=True).stdout.decode().splitlines()
