@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._frame.colour_profile import Calibration, Matrix
 from .._runtime.errors import TurbocamError
@@ -21,6 +21,9 @@ SRGB_TO_XYZ_D50 = np.array(
 D65, D50 = SRGB_TO_XYZ_D65.sum(axis=1), SRGB_TO_XYZ_D50.sum(axis=1)
 _BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
 _TINTS_PER_UV = 3000  # as in Adobe's DNG SDK, and so in most editors
+_REAL_KELVINS = (2000, 2400, 2850, 3400, 4200, 5200, 6500, 9000, 14000)  # from a candle to a clear sky
+_USUAL_TINT = 8  # bulbs have 0, daylight has 10, and most fluorescent tubes more
+_LEAST_CONE = 0.09  # the weakest cone's response to a candle, as a share of the strongest's
 
 # Kelvin by EXIF LightSource code.
 ILLUMINANTS = {
@@ -109,10 +112,30 @@ def white_of(calibrations: Sequence[Calibration], neutral: Matrix) -> Matrix:
     return white
 
 
+def real_lights(calibrations: Sequence[Calibration]) -> NDArray[np.float32] | None:
+    """The `lights` of turbocam_capture; None for a calibration that gives no two of them a colour."""
+    neutrals = np.array([neutral_of(calibrations, tinted(white_at(kelvin), _USUAL_TINT)) for kelvin in _REAL_KELVINS])
+    neutrals = neutrals[neutrals.min(axis=1) > neutrals.max(axis=1) / 100]
+    return np.ascontiguousarray(neutrals[:, ::2] / neutrals[:, 1:2], np.float32) if len(neutrals) > 1 else None
+
+
+def _adaptable(white: Matrix) -> Matrix:
+    """The white itself, or mixed with as much daylight as it takes to stir all three cones."""
+    cones, daylight = _BRADFORD @ white, _BRADFORD @ D50
+    lacking = _LEAST_CONE * cones.max() - cones
+    return white + D50 * max(0, (lacking / (daylight - _LEAST_CONE * daylight[cones.argmax()])).max())
+
+
 def camera_to_srgb(calibrations: Sequence[Calibration], neutral: Matrix) -> tuple[Matrix, Matrix | None]:
-    """The matrix from camera RGB divided by `neutral` to linear sRGB, which keeps white; and the hue map."""
+    """The matrix from camera RGB divided by `neutral` to linear sRGB, which keeps white; and the hue map.
+
+    A light that the eye cannot adapt to, such as a sodium lamp, gets the matrix of the nearest that it can.
+    """
     white = white_of(calibrations, neutral)
     here = under(calibrations, white)
+    if here.forward is None:
+        white = _adaptable(white)
+        neutral = here.xyz_to_camera @ white
     if here.forward is not None:
         to_reference = _inverse(here.unit)
         source, target = to_reference @ neutral, np.ones(3)
