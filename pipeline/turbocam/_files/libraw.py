@@ -129,8 +129,7 @@ def _demosaiced(raw: Any, file: File) -> RawFrame:
     return RawFrame(np.broadcast_to(linear, (*linear.shape[:2], 3)), "RGB", white_balance=(1, 1, 1))
 
 
-def _metadata(raw: Any, file: File) -> Metadata:
-    """From EXIF where the file has it, since rawpy reports neither the camera nor the place."""
+def _exif_tags(file: File) -> Tags:
     import exifread
 
     try:
@@ -140,8 +139,12 @@ def _metadata(raw: Any, file: File) -> Metadata:
     named = {
         key.partition(" ")[2]: tag.values for key, tag in found.items() if key.startswith(("Image ", "EXIF ", "GPS "))
     }
-    stated = exif.metadata_of(Tags({Tag[name]: value for name, value in named.items() if name in Tag.__members__}))
-    shot = raw.other
+    return Tags({Tag[name]: value for name, value in named.items() if name in Tag.__members__})
+
+
+def _metadata(raw: Any, tags: Tags) -> Metadata:
+    """From EXIF where the file has it, since rawpy reports neither the camera nor the place."""
+    stated, shot = exif.metadata_of(tags), raw.other
     reported = {
         "iso": round(shot.iso_speed),
         "exposure_time": shot.shutter_speed,
@@ -200,4 +203,5 @@ def _read(file: File) -> RawFrame:
         mono = raw.num_colors == 1 and raw.raw_image.ndim == 2
         frame = _mosaic(raw, sites, file) if sites is not None or mono else _demosaiced(raw, file)
         crop, orientation = _crop(sizes, frame.mosaic.shape), _ORIENTATION_OF_FLIP[sizes.flip & 7]
-        return replace(frame, exposure=0, crop=crop, orientation=orientation, metadata=_metadata(raw, file))
+        frame, tags = replace(frame, exposure=0, crop=crop, orientation=orientation), _exif_tags(file)
+        return replace(frame, metadata=_metadata(raw, tags), subject_area=exif.subject_area(tags, frame))

@@ -16,6 +16,7 @@ from .noise_model import as_noise_model
 # In the order of turbocam_pattern.
 PATTERNS = ("RGGB", "GRBG", "GBRG", "BGGR", "RGB", "MONO")
 BAYER = PATTERNS[:4]
+_RECTANGLE = ("left", "top", "width", "height")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,8 @@ class RawFrame:
             mosaic; and the weights of R, G, B, their least and their largest in a table's input.
         noise_map: factors on the variance of `noise`, on a grid that spans the mosaic, as `merge` leaves them.
         calibration: the camera's colours under known lights, as `read_raw` found them. Its form is private.
+        subject_area: the part that the default look must expose well, in pixels of the mosaic as `crop` is.
+            What lies outside the crop does not count.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -74,6 +77,7 @@ class RawFrame:
     gain_table: Any = field(default=None, repr=False)
     noise_map: Any = field(default=None, repr=False)
     calibration: ColourProfile | None = field(default=None, repr=False)
+    subject_area: Any = None
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -99,6 +103,7 @@ class RawFrame:
             "noise": lambda noise: as_noise_model(noise, self.metadata.iso),
             "exposure": lambda stops: checks.number("exposure", stops, -16, 16),
             "crop": lambda crop: _crop(crop, self.mosaic.shape),
+            "subject_area": lambda area: checks.integers("the subject area", area, _RECTANGLE),
         }
         for name, check in optional.items():
             if getattr(self, name) is not None:
@@ -154,7 +159,7 @@ def _matrix(given: Any) -> NDArray[np.float64]:
 
 
 def _crop(given: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
-    left, top, width, height = crop = checks.integers("the crop", given, ("left", "top", "width", "height"))
+    left, top, width, height = crop = checks.integers("the crop", given, _RECTANGLE)
     if not (0 < width <= shape[1] - left and 0 < height <= shape[0] - top):
         raise TurbocamError(f"the crop {crop} does not lie inside the {shape[1]}x{shape[0]} frame")
     return crop

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..._frame.metadata import Metadata
+from ..._frame.raw_frame import RawFrame
 from ..._runtime.errors import TurbocamError
 from .directory import Entries, Kind
 from .tags import Tag, Tags
 
 _DATE = "%Y:%m:%d %H:%M:%S"
 _UNCALIBRATED = 65535  # the colour space is that of the ICC profile
+_SPOT = 0.1  # of the shorter side: the size of a subject that is given as a point, as in a spot meter
 _SIXTIETHS = np.array([1, 1 / 60, 1 / 3600])
 
 
@@ -59,6 +61,26 @@ def metadata_of(tags: Tags) -> Metadata:
         copyright=tags.text(Tag.Copyright),
         **_place(tags),
     )
+
+
+def subject_area(tags: Tags, frame: RawFrame) -> tuple[int, ...] | None:
+    """SubjectArea is a point of the main picture, before that is turned; and maybe a diameter, or two sides."""
+    given = _numbers(tags, Tag.SubjectArea)
+    if not 2 <= given.size <= 4:
+        return None
+    left, top, width, height = frame.crop or (0, 0, *frame.mosaic.shape[1::-1])
+    middle, sides = given[:2], np.resize(given[2:] if given.size > 2 else _SPOT * min(width, height), 2)
+    first, end = (np.rint(middle + way * sides / 2).clip(0, (width, height)).astype(int) for way in (-1, 1))
+    return (left + first[0], top + first[1], *(end - first)) if all(end > first) else None
+
+
+def subject_entry(frame: RawFrame) -> Entries:
+    """The inverse of `subject_area`, for the EXIF directory."""
+    if not frame.subject_area:
+        return {}
+    corner, sides = np.reshape(frame.subject_area, (2, 2))
+    middle = corner + sides // 2 - (frame.crop or (0, 0))[:2]
+    return {Tag.SubjectArea: (Kind.SHORT, np.clip([*middle, *sides], 0, 65535).tolist())}
 
 
 def _sixtieths(degrees: float) -> list[float]:

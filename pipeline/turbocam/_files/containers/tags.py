@@ -39,6 +39,7 @@ class Tag(IntEnum):
     DateTimeOriginal = 36867
     OffsetTime = 36880
     OffsetTimeOriginal = 36881
+    SubjectArea = 37396
     FocalLength = 37386
     ColorSpace = 40961
     LensModel = 42036

@@ -131,10 +131,10 @@ def described(bare: RawFrame, tags: Tags, file: File, quad: tuple[int, int] | No
         file.warn(f"the noise map in DNGPrivateData is not used: {error}")
     framing, noise = meaning.framing(tags, frame.mosaic.shape, file), meaning.noise(tags, file)
     frame = replace(frame, **framing, noise=noise, exposure=meaning.exposure(tags), metadata=exif.metadata_of(tags))
+    frame = replace(frame, subject_area=exif.subject_area(tags, frame))
     if quad:
         file.note("a Quad Bayer mosaic: each 2x2 pixels of one colour are binned, which halves the width and height")
-        half = replace(frame, mosaic=samples.binned(frame.mosaic, *quad), black=np.mean(frame.black), crop=None)
-        frame = samples.at_half_size(half, frame.crop, noise)
+        frame = samples.at_half_size(frame, *quad)
     return replace(frame, **profile.colour_fields(tags, frame, file))
 
 
@@ -143,8 +143,8 @@ def _through_libraw(tags: Tags, file: File) -> RawFrame:
         for opcode in opcodes.parse(tag.name, tags.blob(tag)):
             file.warn(f"{opcode.name} in {tag.name} is not applied")
     frame = libraw.read(file)
-    framing = meaning.framing(tags, frame.mosaic.shape, file)
-    return replace(frame, **framing, metadata=exif.metadata_of(tags), exposure=meaning.exposure(tags))
+    frame = replace(frame, **meaning.framing(tags, frame.mosaic.shape, file), exposure=meaning.exposure(tags))
+    return replace(frame, metadata=exif.metadata_of(tags), subject_area=exif.subject_area(tags, frame))
 
 
 def read(pages: list[Any], file: File) -> RawFrame:

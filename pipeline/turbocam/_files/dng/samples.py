@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._frame.noise_model import NoiseModel
 from ..._frame.raw_frame import RawFrame
 from ..._runtime.errors import TurbocamError
 from ..containers.tags import Tag, Tags
@@ -59,12 +58,20 @@ def binned(mosaic: NDArray[Any], top: int, left: int) -> NDArray[np.float32]:
     return total
 
 
-def at_half_size(frame: RawFrame, crop: Any, noise: NoiseModel | None) -> RawFrame:
-    """A binned frame, with the crop and the noise that were stated for the whole one."""
-    height, width = frame.mosaic.shape
-    if crop:
-        left, top = min(crop[0] // 2, width - 1), min(crop[1] // 2, height - 1)
-        crop = left, top, min(max(crop[2] // 2, 1), width - left), min(max(crop[3] // 2, 1), height - top)
+def at_half_size(frame: RawFrame, *corner: int) -> RawFrame:
+    """A Quad Bayer frame, binned. `corner` is where its blocks start."""
+    mosaic = binned(frame.mosaic, *corner)
+    (height, width), noise = mosaic.shape, frame.noise
+
+    def halved(area: Any) -> tuple[int, ...]:
+        left, top = min(area[0] // 2, width - 1), min(area[1] // 2, height - 1)
+        return left, top, min(max(area[2] // 2, 1), width - left), min(max(area[3] // 2, 1), height - top)
+
     return replace(
-        frame, crop=crop, noise=noise and (np.divide(noise.shot, 4).tolist(), np.divide(noise.read, 4).tolist())
+        frame,
+        mosaic=mosaic,
+        black=np.mean(frame.black),
+        crop=frame.crop and halved(frame.crop),
+        subject_area=frame.subject_area and halved(frame.subject_area),
+        noise=noise and (np.divide(noise.shot, 4).tolist(), np.divide(noise.read, 4).tolist()),
     )

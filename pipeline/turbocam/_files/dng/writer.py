@@ -56,6 +56,7 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
         Tag.WhiteLevel: (Kind.LONG, [int(white)] * (3 if linear else 1)),
         Tag.BaselineExposure: (Kind.SIGNED_RATIONAL, exposure),
     }
+    entries[Tag.ExifIFD][1].update(exif.subject_entry(frame))
     if frame.pattern != "MONO":
         entries |= colour_tags.entries_of(frame, exposure)
     if frame.pattern in BAYER:
