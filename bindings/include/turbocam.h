@@ -160,6 +160,15 @@ typedef struct turbocam_capture {
   /* The output's primaries, and without `tone` its curve. `matrix`, `hue_map` and `lut` stay in
    * sRGB. */
   turbocam_space space;
+
+  /* The part that the look must expose well, such as a face, in pixels as `crop` is. A width of 0
+   * names none. */
+  int32_t subject[4];
+
+  /* For turbocam_estimate_white_balance, or NULL: the camera's response to the white of real
+   * lights, from warm to cool, as [light] of R / G and B / G. The estimate stays near that line. */
+  const float* lights;
+  int32_t lights_size; /* 2 to 256 lights */
 } turbocam_capture;
 
 /* For screens that are brighter than paper. The numbers are those of Android's Gainmap, whose
@@ -178,6 +187,7 @@ typedef struct turbocam_look {
   float shadows;    /* the stops that the local tone adds to the darkest parts, */
   float highlights; /* and takes from the brightest */
   float clips_at;   /* the share of the stated range at which the sensor saturates */
+  float withheld;   /* the stops that were not added, since they would show too much noise */
 } turbocam_look;
 
 typedef enum turbocam_method {

@@ -69,6 +69,7 @@ turbocam_capture capture_of(const py::handle& from) {
   fill(capture.shot, from.attr("shot"));
   fill(capture.read, from.attr("read"));
   fill(capture.crop, from.attr("crop"));
+  fill(capture.subject, from.attr("subject"));
   capture.orientation = from.attr("orientation").cast<int>();
   capture.clip_highlights = from.attr("clip_highlights").cast<bool>();
   capture.mend_defects = from.attr("mend_defects").cast<bool>();
@@ -115,6 +116,11 @@ turbocam_capture capture_of(const py::handle& from) {
     capture.gain_table = static_cast<const float*>(table.data());
     for (int i = 0; i < 3; ++i) capture.gain_table_size[i] = extent(table, i);
     fill(capture.gain_table_weights, from.attr("gain_table_weights"));
+  }
+  if (!from.attr("lights").is_none()) {
+    const py::array lights = floats(from.attr("lights"), 2, 2);
+    capture.lights = static_cast<const float*>(lights.data());
+    capture.lights_size = extent(lights, 0);
   }
   if (!from.attr("noise_map").is_none()) {
     const py::array map = floats(from.attr("noise_map"), 2);

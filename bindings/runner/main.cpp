@@ -64,6 +64,7 @@ turbocam_capture capture_of(Job& job) {
   job.take("shot", c.shot);
   job.take("read", c.read);
   job.take("crop", c.crop);
+  job.take("subject", c.subject);
   job.take("orientation", c.orientation);
   job.take("clip_highlights", c.clip_highlights);
   job.take("mend_defects", c.mend_defects);
@@ -103,6 +104,10 @@ turbocam_capture capture_of(Job& job) {
     c.gain_table = reinterpret_cast<const float*>(job.input("gain_table").data());
     job.take("gain_table", c.gain_table_size);
     job.take("gain_table_weights", c.gain_table_weights);
+  }
+  if (job.has("lights")) {
+    c.lights = reinterpret_cast<const float*>(job.input("lights").data());
+    job.take("lights", c.lights_size);
   }
   if (job.has("noise_map")) {
     c.noise_map = reinterpret_cast<const float*>(job.input("noise_map").data());

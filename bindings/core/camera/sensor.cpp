@@ -70,6 +70,8 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(width == 0 || (left >= 0 && top >= 0 && width > 0 && height > 0 &&
                          width <= raw.width - left && height <= raw.height - top),
           "the crop must lie inside the frame");
+  require(std::all_of(c.subject, c.subject + 4, [](int32_t n) { return n >= 0 && n <= 1 << 20; }),
+          "the subject's numbers must be within 0 to 1048576");
   require(c.auto_exposure >= 0 && c.auto_exposure <= 16, "auto_exposure must be within 0 to 16");
   require(c.sharpness >= 0 && c.sharpness <= 4, "sharpness must be within 0 to 4");
   require(std::abs(c.brightness) <= 8, "brightness must be within -8 to 8");
@@ -102,6 +104,8 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   };
   geometry = {origin(wanted.x, red % 2), origin(wanted.y, red / 2), {raw.width, raw.height}};
   crop = {wanted.x - geometry.origin_x, wanted.y - geometry.origin_y, wanted.width, wanted.height};
+  subject = {capture.subject[0] - geometry.origin_x, capture.subject[1] - geometry.origin_y,
+             capture.subject[2], capture.subject[3]};
   area = {std::min(wanted.x + wanted.width + kMargin, raw.width) - geometry.origin_x,
           std::min(wanted.y + wanted.height + kMargin, raw.height) - geometry.origin_y};
 

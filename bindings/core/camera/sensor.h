@@ -55,12 +55,15 @@ struct Sensor {
   float sample_of(float light) const { return curve.scale * std::sqrt(light + curve.offset); }
   int16_t white_sample() const { return fixed(std::ceil(sample_of(curve.white)), 0); }
 
+  // The light of what the sensor has clipped in all colours.
+  float blown_light() const { return std::min(saturation, curve.white); }
+
   Size size() const { return area; }
 
   turbocam_pattern pattern;
   Geometry geometry;
   Size area;
-  Rect crop;  // in working coordinates
+  Rect crop, subject;  // in working coordinates
   Curve curve;
   Levels levels{};
   Buffer<float, 3> gains;    // lens shading times white balance, for each site or colour

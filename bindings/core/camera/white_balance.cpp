@@ -1,5 +1,7 @@
 #include "camera/white_balance.h"
 
+#include <limits>
+
 #include "camera/thumbnail.h"
 #include "runtime/numbers.h"
 
@@ -13,6 +15,10 @@ constexpr double kGreyest = 0.05;     // the share of the pixels that is taken f
 constexpr float kDarkDoubt = 0.003f;  // stops of colour that noise explains, at mean brightness
 constexpr float kNearGrey = 0.25f;    // stops from the estimate, at which a colour counts half
 constexpr float kToGreys = 0.6f;      // of the way from the estimate to the colours near it
+
+// Stops by which a light may lie off the calibration's line. Chosen to span a bulb and a
+// fluorescent tube, which differ by some 25 of Adobe's units of tint.
+constexpr float kOffTheLine = 0.1f;
 
 // Warmth is stops of red over blue. On common sensors daylight has -0.3, a bulb 1.3, a candle 2.5.
 // The eye does not adapt all the way to a far light, and a smooth scene is more often a sky that
@@ -129,6 +135,12 @@ Sums greyest_pixels(const std::vector<Place>& places) {
 // Stops of red and of blue above green.
 struct Cast {
   float red, blue;
+
+  Cast operator+(Cast other) const { return {red + other.red, blue + other.blue}; }
+  Cast operator-(Cast other) const { return {red - other.red, blue - other.blue}; }
+  Cast operator*(float factor) const { return {red * factor, blue * factor}; }
+  float dot(Cast other) const { return red * other.red + blue * other.blue; }
+  float length() const { return std::sqrt(dot(*this)); }
 };
 
 template <typename Colour>
@@ -136,6 +148,38 @@ Cast cast_of(const Colour& colour) {
   return {log_two(static_cast<float>(colour[0] / colour[1])),
           log_two(static_cast<float>(colour[2] / colour[1]))};
 }
+
+// The colours that real lights have in this camera, as a line from warm to cool.
+class Lights {
+ public:
+  explicit Lights(const turbocam_capture& capture) {
+    if (!capture.lights) return;
+    require(capture.lights_size >= 2 && capture.lights_size <= 256, "there are 2 to 256 lights");
+    for (const float* light = capture.lights; light < capture.lights + 2 * capture.lights_size;
+         light += 2) {
+      require(light[0] > 0 && light[1] > 0 && light[0] + light[1] < 1e6f,
+              "a light's colours must be above 0");
+      line_.push_back(cast_of(Rgb{light[0], 1, light[1]}));
+    }
+  }
+
+  // The nearest colour that a light can have. With no calibration, any can.
+  Cast nearest_to(Cast cast) const {
+    Cast best = cast;
+    float least = std::numeric_limits<float>::max();
+    for (size_t i = 1; i < line_.size(); ++i) {
+      const Cast along = line_[i] - line_[i - 1], away = cast - line_[i - 1];
+      const Cast on_line =
+          line_[i - 1] + along * std::clamp(away.dot(along) / (along.dot(along) + 1e-9f), 0.f, 1.f);
+      if (const float distance = (cast - on_line).length(); distance < least)
+        least = distance, best = on_line;
+    }
+    return least > kOffTheLine ? best + (cast - best) * (kOffTheLine / least) : cast;
+  }
+
+ private:
+  std::vector<Cast> line_;
+};
 
 // A large wall or lawn draws all four estimates a little its way. The bright colours near their
 // mean are more often true greys.
@@ -196,7 +240,9 @@ std::array<float, 3> estimate_white_balance(const turbocam_image& raw,
     if (!(light[0] > 0 && light[1] > 0 && light[2] > 0)) continue;  // a flat frame has no edges
     sum.red += cast_of(light).red, sum.blue += cast_of(light).blue, count += 1;
   }
-  const auto [red, blue] = drawn_to_greys({sum.red / count, sum.blue / count}, colours);
+  const Lights real(capture);
+  const Cast guess = real.nearest_to({sum.red / count, sum.blue / count});
+  const auto [red, blue] = real.nearest_to(drawn_to_greys(guess, colours));
   const float kept = warmth_to_keep(red - blue, places);
   const auto gain = [](float stops) {
     return power_of_two(std::clamp(-stops, -kMostStops, kMostStops));

@@ -1,7 +1,7 @@
 """From a frame and the user's choices to the plain numbers that cross turbocam.h."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .. import _native
 from .._frame.raw_frame import BAYER, PATTERNS, RawFrame, site_colours
 from .._runtime.arrays import for_kernels
+from . import colour
 from .tone import Tone, tone_points
 
 
@@ -35,6 +36,8 @@ class Capture:
     gain_table: NDArray[np.float32] | None
     gain_table_weights: Sequence[float]
     noise_map: NDArray[np.float32] | None
+    subject: Sequence[int]
+    lights: NDArray[np.float32] | None = None
     auto_exposure: float = 0
     local_tone: bool = False
     roll_off: bool = False
@@ -84,6 +87,7 @@ def capture_of(
         shot=np.broadcast_to(shot, 3).tolist(),
         read=np.broadcast_to(read, 3).tolist(),
         crop=frame.crop or (0, 0, *frame.mosaic.shape[1::-1]),
+        subject=frame.subject_area or (0, 0, 0, 0),
         orientation=frame.orientation if upright else 1,
         clip_highlights="highlights" not in off,
         mend_defects="defects" not in off,
@@ -97,10 +101,15 @@ def capture_of(
     )
 
 
+def capture_for_balancing(frame: RawFrame) -> Capture:
+    lights = colour.real_lights(frame.calibration.calibrations) if frame.calibration else None
+    return replace(capture_of(frame, off=["white_balance"]), lights=lights)
+
+
 def white_balance_of(frame: RawFrame) -> tuple[float, ...]:
     """The frame's own gains, or those that bindings/core/camera/white_balance.h finds."""
     if frame.white_balance:
         return tuple(frame.white_balance)
     found = np.empty((1, 10), np.float32)
-    _native.Context().estimate_white_balance(for_kernels(frame.mosaic), capture_of(frame, off=["white_balance"]), found)
+    _native.Context().estimate_white_balance(for_kernels(frame.mosaic), capture_for_balancing(frame), found)
     return tuple(found[0, [6, 7, 9]].tolist())

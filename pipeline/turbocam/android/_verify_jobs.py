@@ -30,7 +30,8 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
     def estimate(engine: Engine) -> NDArray[Any]:
         found = np.empty((2, 1, 10), np.float32)
         engine.estimate_noise(for_kernels(frame.mosaic), capture_of(frame), found[0])
-        engine.estimate_white_balance(for_kernels(frame.mosaic), capture_of(frame), found[1])
+        lights = np.array([[1.1, 0.3], [0.6, 0.5], [0.4, 0.9]], np.float32)
+        engine.estimate_white_balance(for_kernels(frame.mosaic), replace(capture_of(frame), lights=lights), found[1])
         return found.view(np.uint8)
 
     def deep(engine: Engine) -> NDArray[Any]:
@@ -106,7 +107,7 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
     blown = replace(
         frame, mosaic=np.clip(frame.mosaic * 3.0 - 2.2 * min(frame.black), min(frame.black), 0.8 * frame.white)
     )
-    graded = Development(blown, turbo, brightness=-0.5, contrast=1.3, saturation=1.2)
+    graded = Development(blown, turbo, brightness=-0.5, contrast=1.3, saturation=1.2, subject=(0.1, 0.4, 0.3, 0.5))
     return {
         "estimates": estimate,
         "look": lambda engine: np.array([list(graded.look(engine).values())], np.float32).view(np.uint8),
