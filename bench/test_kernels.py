@@ -56,7 +56,7 @@ def arguments_of(name):
         fit = 0, 255, 0
         return [picture, *fit, tile(3)] if "_in_" in name else [tile(3), picture, *fit, pixels(len(picture[0]), kind)]
     if family in ("finish", "look"):
-        local = [table((2, 8, 16), "f4"), 1 / 16, 1, 0, 0, 1, 1] if family == "look" else []
+        local = [table((2, 8, 16), "f4"), 1 / 16, 0, 1, 0, 1] if family == "look" else []
         local += [9999, 1e-5, 0.9, 1e-8] if local and kind in TYPES else []
         tone = [table(16384 if kind == "u8" else 65536, TYPES[kind])] if kind in TYPES else []
         return [
@@ -161,7 +161,7 @@ def arguments_of(name):
             (pixels(4, "f32", False)[0][..., 3], []),
         ],
         "gain_map": [
-            *(tile(3), 0, pixels(4, "f32", False), table((2, 8, 16), "f4"), 1 / 16, 1, 0, 0, 1, 1),
+            *(tile(3), 0, pixels(4, "f32", False), table((2, 8, 16), "f4"), 1 / 16, 0, 1, 0, 1),
             *(9999, 1e-5, 1, 0, 1, 1e5, 99, table((HEIGHT, WIDTH), "u1")),
         ],
         "reduce": [

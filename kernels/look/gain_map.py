@@ -29,11 +29,10 @@ class GainMap:
     correction = hl.InputBuffer(F32, 3)
     bases = hl.InputBuffer(F32, 3)
     pitch = hl.InputScalar(F32)
+    hold = hl.InputScalar(F32)
     constant = hl.InputScalar(F32)
-    by_base = hl.InputScalar(F32)
     by_square = hl.InputScalar(F32)
     least = hl.InputScalar(F32)
-    most = hl.InputScalar(F32)
     knee = hl.InputScalar(F32)
     bend = hl.InputScalar(F32)
     per_square = hl.InputScalar(F32)  # exposed light is per_square * sample ** 2 - black

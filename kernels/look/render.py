@@ -12,19 +12,20 @@ from yuv import brightest
 
 TINY = 1e-12  # keeps black from 0 / 0
 WHITE = 65535.0  # the light that the tone table ends at
+# Chosen by eye, on suns and lamps: a factor on green's lead over blue, and a share of its way to red.
+YELLOWING, MOST_YELLOW = 2.0, 0.7
 
 
 class LocalGainInputs(Protocol):
-    """Light is divided by constant + by_base * base + by_square * base ** 2, held between `least` and `most`."""
+    """Light is multiplied by hold + 1 / max(constant + by_square * base ** 2, least)."""
 
     yuv: hl.ImageParam
     bases: hl.ImageParam  # float (columns, rows, 2), from look/surroundings.py
     pitch: hl.Expr  # its cells to a pixel
+    hold: hl.Expr
     constant: hl.Expr
-    by_base: hl.Expr
     by_square: hl.Expr
     least: hl.Expr
-    most: hl.Expr
 
 
 def local_gain(inputs: LocalGainInputs) -> hl.Expr:
@@ -40,8 +41,7 @@ def local_gain(inputs: LocalGainInputs) -> hl.Expr:
     slope, intercept = (rows[x, top, i] + q15(rows[x, bottom, i] - rows[x, top, i], share) for i in (SLOPE, INTERCEPT))
     own = brightest(inputs.yuv)
     twice = hl.f32(q15(own + own, slope) + intercept)
-    divisor = inputs.constant + twice * (inputs.by_base * 0.5 + twice * (inputs.by_square * 0.25))
-    return 1 / hl.clamp(divisor, inputs.least, inputs.most)
+    return inputs.hold + 1 / hl.max(inputs.constant + twice * twice * (inputs.by_square * 0.25), inputs.least)
 
 
 def shouldered(light: hl.Expr, knee: hl.Expr, bend: hl.Expr) -> hl.Expr:
@@ -63,6 +63,16 @@ def under(top: hl.Expr, most: hl.Expr, light: list[hl.Expr], purest: hl.Expr, fa
     return [top - (most - channel) * scale for channel in light]
 
 
+def yellowed(light: list[hl.Expr], fade: hl.Expr) -> list[hl.Expr]:
+    """A warm colour that fades turns yellow, as on film and to the eye. With its hue kept it would be salmon.
+
+    Green moves towards red, by a multiple of its lead over blue. So a pure red stays, and so does all that is not warm.
+    """
+    red, green, blue = light
+    rise = hl.min(fade - 1, 1.0) * hl.min(red - green, YELLOWING * (green - blue))
+    return [red, green + MOST_YELLOW * hl.max(rise, 0.0), blue]
+
+
 @hl.generator(name="look")
 class Look:
     yuv = hl.InputBuffer(I16, 3)
@@ -72,11 +82,10 @@ class Look:
     correction = hl.InputBuffer(F32, 3)
     bases = hl.InputBuffer(F32, 3)
     pitch = hl.InputScalar(F32)
+    hold = hl.InputScalar(F32)
     constant = hl.InputScalar(F32)
-    by_base = hl.InputScalar(F32)
     by_square = hl.InputScalar(F32)
     least = hl.InputScalar(F32)
-    most = hl.InputScalar(F32)
     knee = hl.InputScalar(F32)  # the light at which the shoulder starts
     bend = hl.InputScalar(F32)  # light that is d above the knee comes out d / (1 + d * bend) above it
     purest = hl.InputScalar(F32)  # the saturation above which colours are compressed into the gamut
@@ -95,7 +104,7 @@ class Look:
         gain, fade, light = local[x, y, 0], local[x, y, 1], to_light(self)
         most = hl.max(*light, TINY)
         top = shouldered(most * gain, self.knee, self.bend)
-        encode(under(top, most, light, self.purest, fade), self.tone, self.output, self.corrected)
+        encode(under(top, most, yellowed(light, fade), self.purest, fade), self.tone, self.output, self.corrected)
         by_rows(local, self.output, 2)
 
 
@@ -110,11 +119,10 @@ class LookLinear:
     correction = hl.InputBuffer(F32, 3)
     bases = hl.InputBuffer(F32, 3)
     pitch = hl.InputScalar(F32)
+    hold = hl.InputScalar(F32)
     constant = hl.InputScalar(F32)
-    by_base = hl.InputScalar(F32)
     by_square = hl.InputScalar(F32)
     least = hl.InputScalar(F32)
-    most = hl.InputScalar(F32)
     output = hl.OutputBuffer(F32, 3)
 
     def generate(self) -> None:

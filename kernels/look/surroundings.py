@@ -23,10 +23,10 @@ class Surroundings:
     bases = hl.OutputBuffer(F32, 3)
 
     def generate(self) -> None:
-        reach = hl.RDom([(-self.radius, 2 * self.radius + 1)], "reach")
         width, height = (self.yuv.dim(i).extent() for i in (0, 1))
 
-        def box_mean(name: str, values: list[hl.Expr]) -> hl.Func:
+        def box_mean(name: str, values: list[hl.Expr], radius: hl.Expr) -> hl.Func:
+            reach = hl.RDom([(-radius, 2 * radius + 1)], f"{name}_reach")
             source, down, across = (
                 stage(name, hl.mux(c, values), c),
                 stage(f"{name}_down", hl.f32(0), c),
@@ -42,16 +42,19 @@ class Surroundings:
                 f.compute_at(across, y)
             for f in (down, across):
                 f.update().reorder(x, reach.x, y).vectorize(x, lanes(F32), GUARD)
-            return stage(f"{name}_mean", across[x, y, c] / hl.f32((2 * self.radius + 1) * (2 * self.radius + 1)), c)
+            return stage(f"{name}_mean", across[x, y, c] / hl.f32((2 * radius + 1) * (2 * radius + 1)), c)
 
         own = hl.f32(brightest(self.yuv))
-        moments = box_mean("moments", [own, own * own])
+        # One wider than the mean of the fits, so that all the windows of the cells at an edge hold that edge.
+        moments = box_mean("moments", [own, own * own], self.radius + 1)
         mean = moments[x, y, 0]
         light = hl.max(mean * mean - self.black, 0.0) + self.floor
         # The variance of log(light): d log(light) = 2 * sample * d sample / light.
         contrast = hl.max(moments[x, y, 1] - mean * mean, 0.0) * (4 * mean * mean) / (light * light)
-        slope = contrast / (contrast + self.edge)
-        self.bases[x, y, c] = box_mean("fits", [slope, mean - slope * mean])[x, y, c]
+        # Squared, unlike theirs. Else some of a lamp's light would get into the base of the wall beside it.
+        steep = hl.min(contrast / self.edge, 1e6)
+        slope = steep * steep / (steep * steep + 1)
+        self.bases[x, y, c] = box_mean("fits", [slope, mean - slope * mean], self.radius)[x, y, c]
 
         planes(self.bases, 2)
         self.bases.vectorize(x, lanes(F32), GUARD)

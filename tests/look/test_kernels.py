@@ -21,9 +21,9 @@ def yuv_of(rgb):
 def test_surroundings(kernel, rgb):
     kernel("surroundings", yuv_of(rgb), 2, 1e5, 1e4, 0.5, out := np.empty((2, 16, 32), np.float32))
     own = rgb.max(axis=0).astype(float)
-    mean, square = uniform_filter([own, own**2], (1, 5, 5), mode="nearest")
+    mean, square = uniform_filter([own, own**2], (1, 7, 7), mode="nearest")
     contrast = (square - mean**2) * 4 * mean**2 / (mean**2 - 1e5 + 1e4) ** 2
-    slope = contrast / (contrast + 0.5)
+    slope = contrast**2 / (contrast**2 + 0.5**2)
     assert_allclose(out, uniform_filter([slope, mean * (1 - slope)], (1, 5, 5), mode="nearest"), rtol=1e-3)
 
 
@@ -35,7 +35,7 @@ def test_look(kernel, rng, rgb, kind):
     )
     slope, offset = (cv2.resize(plane, (32, 32))[:16] for plane in bases)
     base = slope * rgb.max(axis=0) + offset
-    divisor = np.clip(0.2 + 2e-5 * base + 1e-8 * base**2, 0.3, 0.8)
+    divisor = 1 / (0.5 + 1 / np.maximum(0.2 + 2e-8 * base**2, 0.5))
     light = np.einsum("ij,jyx->iyx", mix, (rgb / 8000) ** 2) / divisor
     top = 1 if kind == "linear" else 65535
     given = (
@@ -44,7 +44,7 @@ def test_look(kernel, rng, rgb, kind):
         np.float32(np.column_stack([mix * top / 8000**2, [0] * 3])),
         0,
         np.zeros((16, 32, 4), "f4"),
-        *(bases, 1 / 16, 0.2, 2e-5, 1e-8, 0.3, 0.8),
+        *(bases, 1 / 16, 0.5, 0.2, 2e-8, 0.5),
     )
     if kind == "linear":
         kernel("look_linear", *given, out := np.empty((16, 32, 3), np.float32))
@@ -54,7 +54,10 @@ def test_look(kernel, rng, rgb, kind):
     shown = np.where(most < 0.5, most, 0.5 + (most - 0.5) / (1 + 1.5 * (most - 0.5))).clip(0, 1)
     excess = np.maximum(spread / most - 0.9, 0)
     glare = 1e-8 * (rgb.max(axis=0) ** 2 + 2.0 * camera.to_yuv(rgb)[0] ** 2) / divisor
-    saturation = (spread / most - excess + excess / (1 + excess / 0.1)) / (1 + np.maximum(glare - 1, 0) ** 2)
+    fading = np.maximum(glare - 1, 0) ** 2
+    saturation = (spread / most - excess + excess / (1 + excess / 0.1)) / (1 + fading)
+    red, green, blue = light
+    light[1] += 0.7 * fading.clip(0, 1) * np.minimum(red - green, 2 * (green - blue)).clip(0)
     out = np.empty((16, 32, 3), "u1" if kind == "u8" else "u2")
     tone = np.rint(np.linspace(0, np.iinfo(out.dtype).max, 16384 if kind == "u8" else 65536)).astype(out.dtype)
     kernel(f"look_{kind}", *given, 0.5 * top, 1.5 / top, 0.9, 1e-8, tone, out)
@@ -110,7 +113,7 @@ def test_reduce(kernel, rng, rgb):
 
 
 def test_gain_map(kernel, rgb):
-    local = np.zeros((2, 1, 1), "f4"), 1 / 16, 0.8, 0, 0, 0.8, 0.8
+    local = np.zeros((2, 1, 1), "f4"), 1 / 16, 0, 0.8, 0, 0.8
     given = yuv_of(rgb), 0, np.zeros((16, 32, 4), "f4"), *local, 20000, 2e-5, 2e-3, 50, 2, 2e5, 100
     kernel("gain_map", *given, out := np.empty((16, 32), np.uint8))
     light = 2e-3 * rgb.max(axis=0) ** 2.0 - 50

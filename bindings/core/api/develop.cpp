@@ -95,10 +95,16 @@ turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw
   const Clipping clipping = measure_clipping(raw, capture, true);
   Sensor sensor(raw, capture, 1, clipping);
   const Pyramid pyramid(RawSource(raw, sensor), context.arena);
-  const Lighting lighting = choose_lighting(measure_scene(pyramid, sensor), sensor, capture);
-  const float clips_at = *std::min_element(clipping.full.begin(), clipping.full.end());
-  return {lighting.flare, log_two(lighting.exposure), log_two(lighting.lift),
-          log_two(lighting.white), clips_at};
+  const Lighting lighting =
+      choose_lighting(measure_scene(pyramid, sensor, capture), sensor, capture);
+  turbocam_look look{};
+  look.flare = lighting.flare;
+  look.exposure = log_two(lighting.exposure);
+  look.shadows = log_two(lighting.lift);
+  look.highlights = std::max(-log_two(lighting.local_gain_at(lighting.highlights)), 0.f);
+  look.clips_at = *std::min_element(clipping.full.begin(), clipping.full.end());
+  look.withheld = lighting.withheld;
+  return look;
 }
 
 void develop(turbocam_context& context, const turbocam_image& raw, const turbocam_capture& capture,

@@ -34,7 +34,7 @@ Measurements measure(turbocam_context& context, Frame& frame) {
   } else {
     measured.pyramid.emplace(frame.source(), context.arena);
   }
-  if (route.metered) measured.scene = measure_scene(*measured.pyramid, frame.sensor);
+  if (route.metered) measured.scene = measure_scene(*measured.pyramid, frame.sensor, frame.capture);
   return measured;
 }
 

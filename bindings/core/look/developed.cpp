@@ -70,7 +70,7 @@ void DevelopedSink::write(Planes yuv) const {
   if (out_.channels == 1) return run(kernel::finish_mosaic, picture_.part(r));
   const auto render = [&](auto kernel, auto&&... rest) {
     const LocalGain& g = look_.local;
-    run(kernel, g.bases, g.pitch, g.constant, g.by_base, g.by_square, g.least, g.most, rest...);
+    run(kernel, g.bases, g.pitch, g.hold, g.constant, g.by_square, g.least, rest...);
   };
   if (out_.type == TURBOCAM_F32) {
     return look_.renders ? render(kernel::look_linear, picture_.part(r))

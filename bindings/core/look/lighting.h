@@ -9,14 +9,17 @@ struct Lighting {
   float flare = 0;     // light that is subtracted from every colour
   float exposure = 1;  // a factor on what is left
 
-  // The local gain falls from `lift` in the shadows to 1 / `white` where exposed light is `white`.
+  // The local tone is the sum of two exposures. The short one is straight, so bright things keep
+  // their contrast. The long one adds the rest of `lift`, and levels off softly. So the local gain
+  // is `lift` in the dark, `hold` in the light, and halfway between them at `middle`.
   float lift = 1;
-  float white = 1;
-  // The share of that fall which goes with the root of the light, and not with the light. It lifts
-  // less, and leaves highlights more of their contrast.
-  float gentleness = 0;
+  float hold = 1;
+  float middle = 1;  // light, before the exposure
 
   float highlights = 1;  // of the scene, for a screen that has room for them
+  float withheld = 0;    // the stops of exposure and lift that would have shown too much noise
+
+  float local_gain_at(float light) const { return hold + (lift - hold) / (1 + light / middle); }
 
   // Moves most of the way back to the last frame's.
   void steady(const Lighting& last, float steadiness);

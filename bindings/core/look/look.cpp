@@ -33,9 +33,6 @@ constexpr int16_t kThresholdIfDenoised = 2, kThresholdIfNoisy = 64;
 constexpr float kAmount = 1.3f;                        // of the unsharp mask
 constexpr float kGrain = 0.0035f, kMostGrain = 0.45f;  // of the finished range; of what was removed
 
-// The light of what the sensor has clipped in all colours.
-float blown_light(const Sensor& sensor) { return std::min(sensor.saturation, sensor.curve.white); }
-
 LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
                      const Lighting& lighting, const Level& level) {
   const Rect all{0, 0, level.size.width, level.size.height};
@@ -50,24 +47,20 @@ LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
                               }));
   }
   const Curve& curve = sensor.curve;
-  const float white = lighting.white / lighting.exposure, square = curve.scale * curve.scale;
+  const float white = 1 / (lighting.hold * lighting.exposure), square = curve.scale * curve.scale;
   LocalGain gain{Buffer<float, 3>(all.width, all.height, 2)};
   check(kernel::surroundings(crop(warped ? *warped : level.noisy, all),
                              1 + static_cast<int>(kRadius * (all.width + all.height)),
                              square * curve.offset, square * white / kBlackBelowWhite,
                              kEdge * kEdge, gain.bases));
 
-  // The gain is lift / (1 + by_root * root + by_light * light), where both are 1 at white.
-  const float fall = lighting.lift * lighting.white - 1;
-  const float by_root = fall * lighting.gentleness, by_light = fall - by_root;
-  const float offset = curve.offset + lighting.flare, black = curve.scale * std::sqrt(offset);
-  const float span = curve.scale * std::sqrt(white + offset) - black;
-  gain.constant = (1 - by_root * black / span - by_light * offset / white) / lighting.lift;
-  gain.by_base = by_root / span / lighting.lift;
-  gain.by_square = by_light / (square * white) / lighting.lift;
+  // This is Lighting::local_gain_at, of light = base * base / square - offset - flare.
+  const float rest = std::max(lighting.lift - lighting.hold, 1e-6f);
+  gain.hold = lighting.hold;
+  gain.least = 1 / rest;
+  gain.constant = (1 - (curve.offset + lighting.flare) / lighting.middle) / rest;
+  gain.by_square = 1 / (square * lighting.middle * rest);
   gain.pitch = 1 / (capture.scale * (1 << kLevel));
-  gain.least = 1 / lighting.lift;
-  gain.most = std::max((blown_light(sensor) - lighting.flare) * lighting.exposure, 1.f);
   return gain;
 }
 
@@ -81,7 +74,7 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
                     saturating(capture.saturation * (has_own_curve(capture) ? kSaturation : 1)))),
       renders(capture.local_tone || capture.roll_off),
       curve_(sensor.curve),
-      blown_(blown_light(sensor)),
+      blown_(sensor.blown_light()),
       highlights_(lighting.highlights),
       sharpness_(capture.sharpness),
       grain_(fixed(kGrain * sensor.curve.scale / std::sqrt(exposure * lighting.lift), 0)),
@@ -111,8 +104,7 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
 
 float Look::local_gain_at(float light) const {
   const float root = curve_.scale * std::sqrt(light + curve_.offset);
-  return 1 / std::clamp(local.constant + root * (local.by_base + root * local.by_square),
-                        local.least, local.most);
+  return local.hold + 1 / std::max(local.constant + root * root * local.by_square, local.least);
 }
 
 // Highlights stay true to the mid-tones, which the local tone has lifted, as far as there is room.
@@ -130,8 +122,8 @@ void Look::write_gain_map(Planes yuv, bool corrected, Buffer<float, 3>& correcti
                           const Headroom& headroom, Buffer<void, 2> out) const {
   constexpr float kTop = ToneTable::kEntries - 1;
   const LocalGain& g = local;
-  check(kernel::gain_map(yuv, corrected, correction, g.bases, g.pitch, g.constant, g.by_base,
-                         g.by_square, g.least, g.most, shoulder.knee, shoulder.bend,
+  check(kernel::gain_map(yuv, corrected, correction, g.bases, g.pitch, g.hold, g.constant,
+                         g.by_square, g.least, shoulder.knee, shoulder.bend,
                          kTop * exposure / (curve_.scale * curve_.scale),
                          kTop * exposure * (curve_.offset + flare), headroom.kept_gain,
                          kTop * headroom.peak, 255 / log_two(headroom.peak), out));

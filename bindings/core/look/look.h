@@ -10,8 +10,8 @@ namespace turbocam {
 struct LocalGain {
   mutable Buffer<float, 3> bases{1, 1, 2};
   float pitch = 1;
-  float constant = 1, by_base = 0, by_square = 0;
-  float least = 1, most = 1;
+  float hold = 0;
+  float constant = 1, by_square = 0, least = 1;
 };
 
 struct Shoulder {

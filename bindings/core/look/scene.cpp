@@ -1,107 +1,208 @@
 #include "look/scene.h"
 
+#include "look/histogram.h"
+#include "look/noise_limit.h"
+#include "noise/noise_field.h"
 #include "runtime/numbers.h"
 
 namespace turbocam {
 namespace {
 
-// The scene is measured on the finest level from this one on that has at most so many pixels.
-constexpr int kFinestLevel = 2, kMostPixels = 60000;
+// The grid is the finest level from this one on that has at most so many pixels.
+constexpr int kFinestLevel = 2, kMostCells = 60000;
 
-// Quantiles, chosen with the constants of lighting.cpp.
-constexpr double kDarkest = 0.005, kShade = 0.25, kBright = 0.9, kHighlights = 0.995;
-constexpr double kSubject = 0.9;  // where each pixel counts by the square of its light
+// All that follow were chosen with the constants of lighting.cpp. These are shares of the picture.
+constexpr float kDarkest = 0.01f, kShade = 0.25f, kBright = 0.1f;
 
-// A floor under the geometric mean, as a share of the highlights, so that black does not rule it.
-constexpr float kBlack = 1 / 500.f;
-constexpr float kClipped = 0.95f;  // of the light at which the first colour saturates
+// The samples of one level, where it shows the crop.
+class Grid {
+ public:
+  struct Cell {
+    int16_t weakest, luma, strongest;
+  };
 
-// How many pixels have each sample.
-struct Counts {
-  std::vector<int> of_sample = std::vector<int>(kFull + 1);
-  void add(int sample) { ++of_sample[std::clamp(sample, 0, kFull)]; }
+  Grid(const Pyramid& pyramid, const Rect& crop) {
+    const auto pixels = [&] { return int64_t{crop.width >> level_} * (crop.height >> level_); };
+    while (level_ + 1 < kPyramidLevels && pixels() > kMostCells) ++level_;
+    step_ = 1 + static_cast<int>(std::sqrt(pixels() / (2.0 * kMostCells)));
+    left_ = crop.x >> level_, top_ = crop.y >> level_;
+    width = (((crop.x + crop.width - 1) >> level_) - left_) / step_ + 1;
+    height = (((crop.y + crop.height - 1) >> level_) - top_) / step_ + 1;
+    cells.reserve(width * height);
+    const Planes& yuv = pyramid[level_].noisy;
+    const auto held = [](int sample) { return static_cast<int16_t>(std::clamp(sample, 0, kFull)); };
+    for (int y = top_; y < top_ + height * step_; y += step_) {
+      const int16_t *lumas = &yuv(0, y, 0), *us = &yuv(0, y, 1), *vs = &yuv(0, y, 2);
+      for (int x = left_; x < left_ + width * step_; x += step_) {
+        const int luma = lumas[x], u = std::abs(us[x]), v = vs[x];
+        cells.push_back(
+            {held(luma + std::min(v, -u - v)), held(luma), held(luma + std::max(v, u - v))});
+      }
+    }
+  }
+
+  // The cells that touch a rectangle of pixels.
+  Rect covering(const Rect& r) const {
+    const auto column = [&](int x) { return ((x >> level_) - left_) / step_; };
+    const auto row = [&](int y) { return ((y >> level_) - top_) / step_; };
+    return {column(r.x), row(r.y), column(r.x + r.width - 1) - column(r.x) + 1,
+            row(r.y + r.height - 1) - row(r.y) + 1};
+  }
+
+  int pixels_a_side() const { return 1 << level_; }
+
+  int width, height;
+  std::vector<Cell> cells;  // row by row
+
+ private:
+  int level_ = kFinestLevel, step_, left_, top_;
 };
 
-// The lights that occur, from dark to bright, each with a weight.
-class Histogram {
+// For each cell, the brightest sample on the way to it from an edge, by the darkest of the four
+// straight ways. It is black in a fisheye's corners and in black bars, and not in a shadow that has
+// light around it.
+std::vector<int16_t> brightest_on_the_way(const Grid& grid) {
+  std::vector<int16_t> least(grid.cells.size(), kFull);
+  const auto walk = [&](int cell, int stride, int count) {
+    for (int16_t met = 0; count > 0; --count, cell += stride) {
+      met = std::max(met, grid.cells[cell].luma);
+      least[cell] = std::min(least[cell], met);
+    }
+  };
+  for (int y = 0; y < grid.height; ++y) {
+    walk(y * grid.width, 1, grid.width);
+    walk((y + 1) * grid.width - 1, -1, grid.width);
+  }
+  for (int x = 0; x < grid.width; ++x) {
+    walk(x, grid.width, grid.height);
+    walk((grid.height - 1) * grid.width + x, -grid.width, grid.height);
+  }
+  return least;
+}
+
+// 0 for what the lens leaves unlit, and else more towards the middle.
+std::vector<float> weights_of(const Grid& grid, const Sensor& sensor, float noise, float black) {
+  constexpr float kUnlit = 9, kLit = 7;              // stops below the bright tenth,
+  constexpr float kUnlitSigmas = 3, kLitSigmas = 6;  // and above black
+  constexpr float kMiddleWeight = 4;                 // to the edge's, along each axis
+  Histogram all(sensor.curve, black);
+  for (const Grid::Cell& cell : grid.cells) all.add(cell.luma, 1);
+  const float bright = all.mean_of_brightest(kBright);
+  const float unlit = sensor.sample_of(bright / power_of_two(kUnlit) +
+                                       kUnlitSigmas * noise / grid.pixels_a_side()),
+              lit = sensor.sample_of(bright / power_of_two(kLit) +
+                                     kLitSigmas * noise / grid.pixels_a_side()) +
+                    1;
+  const auto towards_middle = [](int place, int count) {
+    const float away = (2 * place + 1.f) / count - 1;
+    return 1 + (kMiddleWeight - 1) * (1 - away * away);
+  };
+  constexpr float kLeastWeight = 1e-6f;  // so that a black frame has readings too
+  std::vector<float> across(grid.width), weights;
+  for (int x = 0; x < grid.width; ++x) across[x] = towards_middle(x, grid.width);
+  const std::vector<int16_t> met = brightest_on_the_way(grid);
+  weights.reserve(met.size());
+  for (int y = 0; y < grid.height; ++y) {
+    const float down = towards_middle(y, grid.height);
+    for (const float share : across)
+      weights.push_back(kLeastWeight + share * down * ramp(met[weights.size()], unlit, lit));
+  }
+  return weights;
+}
+
+// Less for a cell that is like its neighbours: a sky or a wall has no detail to expose for.
+class Interest {
  public:
-  Histogram(const Counts& counts, const Curve& curve) {
-    const int* const of_sample = counts.of_sample.data();
-    bins_.reserve(kFull + 1);
-    for (int sample = 0; sample <= kFull; ++sample) {
-      if (of_sample[sample] == 0) continue;
-      const float root = static_cast<float>(sample) / curve.scale;
-      bins_.push_back({std::clamp(root * root - curve.offset, 0.f, curve.white),
-                       static_cast<float>(of_sample[sample])});
-      total_ += of_sample[sample];
-    }
-  }
-  double total() const { return total_; }
+  Interest(const Grid& grid, const Sensor& sensor)
+      : grid_(grid),
+        black_(sensor.sample_of(0)),
+        noise_(kSigmas * sensor.curve.scale * noise_level(sensor, 1) / grid.pixels_a_side()) {}
 
-  // 0 if all weights are.
-  float quantile(double share) const {
-    double left = share * total_;
-    for (const Bin& bin : bins_) {
-      if (bin.weight > 0 && (left -= bin.weight) <= 0) return bin.light;
-    }
-    return 0;
-  }
-
-  // With each weight multiplied by factor(light).
-  template <typename Factor>
-  Histogram weighted(const Factor& factor) const {
-    Histogram result = *this;
-    result.total_ = 0;
-    for (Bin& bin : result.bins_) result.total_ += bin.weight *= factor(bin.light);
-    return result;
+  float at(int x, int y) const {
+    const Grid::Cell* cell = &grid_.cells[y * grid_.width + x];
+    const int own = cell->luma, across = cell[x + 1 < grid_.width].luma,
+              down = cell[y + 1 < grid_.height ? grid_.width : 0].luma;
+    const float step = std::max(std::abs(across - own), std::abs(down - own)) - noise_;
+    const float detail =
+        std::clamp(step / (kDetail * (std::max(own - black_, 0.f) + noise_ + 1)), 0.f, 1.f);
+    return kPlain + (1 - kPlain) * detail * detail;
   }
 
  private:
-  struct Bin {
-    float light, weight;
-  };
-  std::vector<Bin> bins_;
-  double total_ = 0;
+  static constexpr float kPlain = 0.05f;   // the weight of a cell without detail
+  static constexpr float kDetail = 0.01f;  // the step that is detail, as a share of the sample
+  static constexpr float kSigmas = 3;      // of a step, which are taken for noise
+
+  const Grid& grid_;
+  float black_, noise_;  // samples
 };
+
+// Huber's mean of the stops: no cell counts as lying further from the result than this.
+float key_of(const Histogram& lumas) {
+  constexpr float kBelowKey = 2.1f, kAboveKey = 1.8f;
+  constexpr int kRounds = 4;
+  float key = lumas.mean([](const Histogram::Bin& bin) { return bin.stops; });
+  for (int round = 0; round < kRounds; ++round) {
+    key = lumas.mean([=](const Histogram::Bin& bin) {
+      return std::clamp(bin.stops, key - kBelowKey, key + kAboveKey);
+    });
+  }
+  return power_of_two(key);
+}
+
+// The mean deviation of the stops, among the tones near the key.
+float spread_around(float key, const Histogram& lumas) {
+  constexpr float kNearKey = 2;  // stops, at which a tone counts half
+  const auto away = [middle = log_two(key)](const Histogram::Bin& bin) {
+    return bin.stops - middle;
+  };
+  const Histogram near = lumas.weighted([&](const Histogram::Bin& bin) {
+    return power_of_two(-away(bin) * away(bin) / (kNearKey * kNearKey));
+  });
+  const float middle = near.mean(away);
+  return near.mean([&](const Histogram::Bin& bin) { return std::abs(away(bin) - middle); });
+}
 
 }  // namespace
 
-Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor) {
-  const Rect& crop = sensor.crop;
-  int level = kFinestLevel;
-  const auto pixels = [&] { return int64_t{crop.width >> level} * (crop.height >> level); };
-  while (level + 1 < kPyramidLevels && pixels() > kMostPixels) ++level;
-  const int step = 1 + static_cast<int>(std::sqrt(pixels() / (2.0 * kMostPixels)));
-
-  Counts of_weakest, of_luma, of_strongest;
-  const Planes& yuv = pyramid[level].noisy;
-  for (int y = crop.y >> level; y <= (crop.y + crop.height - 1) >> level; y += step) {
-    const int16_t *lumas = &yuv(0, y, 0), *us = &yuv(0, y, 1), *vs = &yuv(0, y, 2);
-    for (int x = crop.x >> level, last = (crop.x + crop.width - 1) >> level; x <= last; x += step) {
-      const int luma = lumas[x], u = std::abs(us[x]), v = vs[x];
-      of_weakest.add(luma + std::min(v, -u - v));
-      of_luma.add(luma);
-      of_strongest.add(luma + std::max(v, u - v));
-    }
+Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor, const turbocam_capture& capture) {
+  const float noise = noise_of_black(sensor, capture);
+  const Grid grid(pyramid, sensor.crop);
+  const float black = noise / 4 + sensor.curve.unit / 65536;
+  const std::vector<float> weights = weights_of(grid, sensor, noise, black);
+  Histogram weakest(sensor.curve, black), lumas = weakest, strongest = weakest, metered = weakest;
+  for (size_t i = 0; i < weights.size(); ++i) {
+    weakest.add(grid.cells[i].weakest, weights[i]);
+    lumas.add(grid.cells[i].luma, weights[i]);
+    strongest.add(grid.cells[i].strongest, weights[i]);
   }
 
-  const Histogram weakest(of_weakest, sensor.curve), lumas(of_luma, sensor.curve),
-      strongest(of_strongest, sensor.curve);
-  Scene scene;
-  scene.highlights = std::max(strongest.quantile(kHighlights), 1e-9f);
-  const float black = kBlack * scene.highlights;
-  scene.weakest = weakest.quantile(kDarkest);
-  scene.darkest = lumas.quantile(kDarkest);
-  scene.shade = lumas.quantile(kShade) + black;
-  const double stops = lumas.weighted([&](float light) { return log_two(light + black); }).total();
-  scene.typical = power_of_two(static_cast<float>(stops / lumas.total()));
-  scene.bright = strongest.quantile(kBright) + black;
+  const Interest interest(grid, sensor);
+  for (int y = 0, i = 0; y < grid.height; ++y) {
+    for (int x = 0; x < grid.width; ++x, ++i)
+      metered.add(grid.cells[i].luma, weights[i] * interest.at(x, y));
+  }
 
-  const float clipped = kClipped * std::min(sensor.first_saturation, sensor.curve.white);
-  const Histogram glaring = strongest.weighted([](float light) { return light * light; });
-  const Histogram held = glaring.weighted([&](float light) { return light < clipped; });
-  scene.subject = std::max(held.quantile(kSubject), 1e-9f);
-  scene.blown = static_cast<float>(1 - held.total() / (glaring.total() + 1e-30));
+  Scene scene;
+  scene.key = key_of(metered);
+  scene.spread = spread_around(scene.key, lumas);
+  scene.shade = lumas.mean_of_darkest(kShade);
+  scene.bright = strongest.mean_of_brightest(kBright);
+  const Histogram glare =
+      strongest.weighted([](const Histogram::Bin& bin) { return bin.light * bin.light; });
+  scene.peak = glare.mean([](const Histogram::Bin& bin) { return bin.light; });
+  scene.darkest = lumas.mean_of_darkest(kDarkest) - black;
+  scene.weakest = weakest.mean_of_darkest(kDarkest) - black;
+
+  if (const Rect shown = sensor.subject.clipped(sensor.crop); shown.width > 0 && shown.height > 0) {
+    const Rect part = grid.covering(shown);
+    Histogram own(sensor.curve, black);
+    for (int y = part.y; y < part.y + part.height; ++y) {
+      for (int x = part.x; x < part.x + part.width; ++x)
+        own.add(grid.cells[y * grid.width + x].luma, 1);
+    }
+    scene.subject = key_of(own);
+  }
   return scene;
 }
 

@@ -1,4 +1,4 @@
-// What the look measures of a frame.
+// What the look's meter reads from a frame.
 #pragma once
 
 #include "camera/sensor.h"
@@ -6,19 +6,23 @@
 
 namespace turbocam {
 
-// All are white-balanced light before any exposure, where 1 is the sensor's white. They are of the
-// crop, blurred to a few hundred pixels a side, so noise and sparkles do not count.
+// Readings are white-balanced light before any exposure, where 1 is the sensor's white. They are of
+// the crop, blurred to a few hundred pixels a side, so noise and sparkles do not count. Nor does
+// what the lens leaves unlit. Each is a weighted mean and none is a quantile, so when a thing
+// enters the picture they move in step with its area, and never jump.
 struct Scene {
-  float weakest;     // the weakest colour, in the darkest places
-  float darkest;     // luminance there,
-  float shade;       // and at the lower quartile
-  float typical;     // its geometric mean
-  float bright;      // the strongest colour, that all but a tenth of the picture stays below
-  float highlights;  // and all but a 200th
-  float subject;     // the same for the brightest thing that is not clipped, however small
-  float blown;       // not light: the share of the brightest things that is clipped
+  float key;     // a geometric mean in which detail counts most, and nothing as far from the rest
+  float shade;   // the geometric mean of the darkest quarter,
+  float bright;  // and of the strongest colour in the brightest tenth
+  float peak;    // the strongest colour where most of the light is, however small that place
+  float spread;  // not light: the stops by which the parts near the key differ from it
+
+  float darkest;  // luminance in the darkest places,
+  float weakest;  // and the weakest colour there
+
+  std::optional<float> subject;  // the key of the capture's subject, if that is in the crop
 };
 
-Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor);
+Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor, const turbocam_capture& capture);
 
 }  // namespace turbocam

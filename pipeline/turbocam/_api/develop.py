@@ -17,6 +17,7 @@ from .._files import cube
 from .._files.raw.reader import read_raw
 from .._frame.gain_map import GainMap
 from .._frame.raw_frame import RawFrame, above_white, overridden
+from .._frame.subject import area_of
 from .._look.settings import capture_with_look, controls, name_of
 from .._noise.estimate import estimate_noise
 from .._runtime import checks, threads
@@ -75,6 +76,7 @@ class Development:
         tint: float = 0.0,
         scale: float = 1.0,
         space: str = "srgb",
+        subject: ArrayLike | None = None,
         estimated: bool = False,
     ) -> None:
         """`estimated`: the frame's noise is from `estimate_noise`, and so may be too low if it is correlated."""
@@ -88,6 +90,8 @@ class Development:
         auto = light.is_auto(white_balance)
         overrides = {"white_balance": None if auto else white_balance, "matrix": matrix, "noise": noise}
         frame = overridden(frame, **{name: value for name, value in overrides.items() if value is not None})
+        if subject is not None:
+            frame = replace(frame, subject_area=area_of(frame, subject))
         if auto:
             frame = light.under_gains(frame, light.found_gains(frame))
         frame = light.under_light(frame, temperature, tint)
@@ -138,7 +142,7 @@ class Development:
 
     def look(self, context: Engine) -> dict[str, float]:
         """The fields of turbocam_look."""
-        names = ("flare", "exposure", "shadows", "highlights", "clips_at")
+        names = ("flare", "exposure", "shadows", "highlights", "clips_at", "withheld")
         context.describe_look(self.raw, self.capture, found := np.empty((1, len(names)), np.float32))
         return dict(zip(names, found[0].tolist(), strict=True))
 
@@ -166,6 +170,7 @@ def develop(
     tint: float = 0.0,
     scale: float = 1.0,
     space: str = "srgb",
+    subject: ArrayLike | None = None,
 ) -> NDArray[Any]:
     """Develop a raw frame into a picture: (height, width, 3), cropped and upright.
 
@@ -194,6 +199,8 @@ def develop(
         tint: -150 to 150, from green to magenta. Without a temperature, it starts from the frame's own light.
         scale: above 0, at most 1. The sides are rounded.
         space: "srgb", "display-p3", "adobe-rgb" or "prophoto". Tell `write_picture` the same.
+        subject: the part that the "auto" look must expose well, in place of the frame's: left, top, width and
+            height, as shares of the upright picture.
 
     >>> grey = RawFrame(np.full((4, 6), 18, np.uint8), "RGGB", white=100, noise=(1e-4, 0))
     >>> develop(grey, tone="srgb")[0, 0].tolist()
@@ -220,6 +227,7 @@ def develop(
         tint=tint,
         scale=scale,
         space=space,
+        subject=subject,
     )
     return job.run(_native.Context())
 

@@ -26,6 +26,8 @@ from .._runtime.errors import TurbocamWarning, about
 from . import options
 from .console import decoders_silenced, printable
 
+_NOTICEABLE = 0.05  # stops
+
 
 def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
     height, width = frame.mosaic.shape[:2]
@@ -40,6 +42,10 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
         notes.append("no noise profile: the noise is estimated from the frame")
     noise = frame.noise or estimate_noise(frame)
     look = Development(frame, denoiser_of("turbo"), noise=noise).look(_native.Context())
+    if look["withheld"] >= _NOTICEABLE:
+        notes.append(
+            f"noise limits the exposure: the picture stays {look['withheld']:.1f} stops darker than it would be"
+        )
     kelvin = light.temperature_of(frame)
     return {
         "version": 1,
@@ -55,6 +61,7 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
         },
         "size": [width, height],
         "crop": list(frame.crop or (0, 0, width, height)),
+        "subject_area": frame.subject_area,
         "orientation": frame.orientation,
         "pattern": frame.pattern,
         "dtype": frame.mosaic.dtype.name,

@@ -91,10 +91,15 @@ controls = together(
     click.option("--temperature", type=float, help="Of the light, in kelvin. More makes the picture warmer."),
     click.option("--tint", default=0.0, show_default=True, help="-150 to 150, from green to magenta."),
     click.option("--sharpness", default=1.0, show_default=True, help="Of the auto look, 0 to 4."),
+    click.option(
+        "--subject",
+        type=listed("LEFT,TOP,W,H"),
+        help="The part that the auto look must expose well, as shares of the upright picture.",
+    ),
     click.option("--scale", default=1.0, show_default=True, help="Of the picture's sides: above 0, at most 1."),
     click.option("--space", type=any_case(*SPACES), default="srgb", show_default=True, help="The colour space."),
 )
-CONTROLS = ("brightness", "contrast", "saturation", "temperature", "tint", "sharpness", "scale", "space")
+CONTROLS = ("brightness", "contrast", "saturation", "temperature", "tint", "sharpness", "subject", "scale", "space")
 hdr = together(
     click.option("--hdr", is_flag=True, help="Write Ultra HDR: a JPEG with a gain map for bright screens."),
     click.option("--headroom", default=3.0, show_default=True, help="With --hdr, the most stops above white."),
@@ -203,7 +208,7 @@ def warn_of_unused_look(flags: dict[str, Any]) -> None:
     if not flags.get("hdr", True):
         warn_if_given(["headroom"], "a picture without --hdr")
     if flags["tone"] != "auto":
-        warn_if_given(["sharpness"], f"--tone {flags['tone']}")
+        warn_if_given(["sharpness", "subject"], f"--tone {flags['tone']}")
 
 
 def method_given() -> bool:
