@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import statistics
 import sys
 import tempfile
 import warnings
@@ -106,6 +107,11 @@ class _Merge:
             return self._stops.append(float(np.log2(exposure)))
         self._leave_out(shot, f"does not align with {self._reference.name}")
 
+    def _exposure(self) -> float | None:
+        """A camera brackets around the exposure that it has metered. The levels are that much darker."""
+        metered = statistics.median_high(self._stops)
+        return min((self._frame.exposure or 0) + metered, 16) if metered > MOST_FLICKER else self._frame.exposure
+
     def finish(self) -> RawFrame:
         own = self._frame
         merged, left = outputs_for(own.mosaic)
@@ -118,7 +124,8 @@ class _Merge:
         note = f"merged from {len(self._stops)} frames onto {self._reference.name}"
         note += f", across {max(self._stops):.1f} stops" * (max(self._stops) > MOST_FLICKER)
         noise_map = np.clip(left / typical, 1.001e-4, 9999)
-        return replace(own, mosaic=merged, noise=noise, noise_map=noise_map, notes=(*own.notes, note, *self._left_out))
+        notes = (*own.notes, note, *self._left_out)
+        return replace(own, mosaic=merged, noise=noise, noise_map=noise_map, exposure=self._exposure(), notes=notes)
 
 
 def merge(
@@ -143,6 +150,7 @@ def merge(
 
     Returns:
         The reference with a float mosaic on the levels of the darkest frame, its lower `noise`, and a `noise_map`.
+        A bracket's `exposure` has the stops from there to its middle frame.
     """
     rest, context = _within_limit(loaders(frames, options, first=0)), _native.Context()
     if reference is not None:

@@ -5,11 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._frame.metadata import Metadata
 from .._frame.raw_frame import RawFrame, site_colours
 from .capture import white_balance_of
 
 _SAMPLES = 16384
+
+# For a setting that is not known: the limits that a hand-held phone reaches before it gives way on another.
+_SECONDS, _ISO, _F_NUMBER = 1 / 30, 100, 2
+_NIGHT_AND_DUSK = (0, 4)  # exposure values at ISO 100
+_STOPS_AT_NIGHT_AND_DUSK = (1.75, 5)  # chosen by eye
 
 
 def _sample(frame: RawFrame) -> NDArray[np.float64]:
@@ -41,9 +45,11 @@ def auto_exposure(frame: RawFrame) -> float:
     return float(np.clip(np.log2(gain), 0, 4))
 
 
-def most_stops(shot: Metadata) -> float:
+def most_stops(frame: RawFrame) -> float:
     """How far the default look may brighten a frame. A camera that was set for the dark was in the dark."""
-    if not (shot.iso and shot.exposure_time):
-        return 5.0
-    light_value = math.log2((shot.f_number or 2) ** 2 / shot.exposure_time * 100 / shot.iso)
-    return float(np.interp(light_value, [0, 4], [1.75, 5]))
+    shot = frame.metadata
+    seconds, iso, f_number = shot.exposure_time or _SECONDS, shot.iso or _ISO, shot.f_number or _F_NUMBER
+    light_value = math.log2(f_number**2 / seconds * 100 / iso)
+    if shot.exposure_time or shot.iso or shot.f_number:
+        light_value -= max(frame.exposure or 0, 0)  # the frame was exposed that much less than was metered
+    return float(np.interp(light_value, _NIGHT_AND_DUSK, _STOPS_AT_NIGHT_AND_DUSK))

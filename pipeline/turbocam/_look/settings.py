@@ -60,7 +60,7 @@ def capture_with_look(
         return capture
     return replace(
         capture,
-        auto_exposure=auto.most_stops(frame.metadata) if exposure is None and "exposure" not in off else 0,
+        auto_exposure=auto.most_stops(frame) if exposure is None and "exposure" not in off else 0,
         local_tone="local_tone" not in off,
         roll_off="tone" not in off,
         sharpness=0 if "sharpen" in off else sharpness,
