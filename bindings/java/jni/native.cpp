@@ -166,9 +166,9 @@ NATIVE(void, mergeBegin)
   });
 }
 
-NATIVE(jboolean, mergeAdd)
+NATIVE(jfloat, mergeAdd)
 (JNIEnv* env, jclass, jlong handle, jobject frame, jobject given, jfloat exposure) {
-  return guarded(env, [&]() -> jboolean {
+  return guarded(env, [&] {
     const turbocam_image raw = image_of(env, frame);
     float agreement = 0;
     if (given) {
@@ -177,7 +177,7 @@ NATIVE(jboolean, mergeAdd)
     } else {
       engine_of(handle).call(turbocam_merge_add, &raw, &agreement);
     }
-    return agreement >= TURBOCAM_LEAST_AGREEMENT;
+    return agreement >= TURBOCAM_LEAST_AGREEMENT ? exposure : 0;
   });
 }
 

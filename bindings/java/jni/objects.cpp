@@ -36,6 +36,13 @@ class Fields {
   }
 
   template <size_t N>
+  void load(const char* name, int32_t (&values)[N]) const {
+    const auto found = static_cast<jintArray>(env_->GetObjectField(object_, id(name, "[I")));
+    env_->GetIntArrayRegion(found, 0, N, values);
+    check();
+  }
+
+  template <size_t N>
   void store(const char* name, const float (&values)[N]) const {
     env_->SetFloatArrayRegion(array(name), 0, N, values);
     check();
@@ -92,8 +99,8 @@ Capture::Capture(JNIEnv* env, jobject capture) : turbocam_capture(turbocam_defau
   given.load("shot", shot);
   given.load("read", read);
   correlated_noise = given.flag("correlatedNoise");
-  crop[0] = given.integer("cropLeft"), crop[1] = given.integer("cropTop");
-  crop[2] = given.integer("cropWidth"), crop[3] = given.integer("cropHeight");
+  given.load("crop", crop);
+  given.load("subject", subject);
   orientation = given.integer("orientation");
 
   shading = table("shading");
@@ -102,6 +109,8 @@ Capture::Capture(JNIEnv* env, jobject capture) : turbocam_capture(turbocam_defau
   tone_points = static_cast<int32_t>(tables_.back().size() / 2);
   lut = table("lut");
   lut_size = given.integer("lutSize");
+  lights = table("lights");
+  lights_size = static_cast<int32_t>(tables_.back().size() / 2);
 
   if (given.flag("autoLook")) {
     turbocam_use_auto_look(this);

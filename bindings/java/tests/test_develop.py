@@ -65,8 +65,9 @@ def test_four_gains_reach_their_own_sites(java, arrangement, pattern):
         (["JPEG_ORIENTATION"], {"orientation": 6}, None),
         (["JPEG_ORIENTATION", "SENSOR_ORIENTATION"], {}, None),
         (["SENSOR_INFO_PRE"], {}, None),
-        (["SENSOR_EXPOSURE_TIME"], {"metadata": Metadata()}, None),
-        (["SENSOR_SENSITIVITY"], {"metadata": Metadata()}, None),
+        (["SENSOR_EXPOSURE_TIME"], {"metadata": Metadata(iso=1600, f_number=1.75)}, None),
+        (["SENSOR_SENSITIVITY"], {"metadata": Metadata(exposure_time=0.125, f_number=1.75)}, None),
+        (["SENSOR_EXPOSURE_TIME", "SENSOR_SENSITIVITY", "LENS"], {"metadata": Metadata()}, None),
         (["LENS_APERTURE"], {"metadata": Metadata(iso=1600, exposure_time=0.125)}, None),
     ],
 )
@@ -177,6 +178,45 @@ def test_a_temperature_without_a_calibration_is_noted(java):
     assert_same(reply, expected, levels=2)  # the two languages round the gains differently
     assert (reply["picture"][..., :3] != expected).mean() < 0.01
     assert "daylight" in reply["notes"][0]
+
+
+LAMP, CORNER, EVERYTHING = [460, 60, 540, 140], [0, 200, 40, 240], [0, 0, WIDTH, HEIGHT]
+
+
+@pytest.mark.parametrize(
+    ("keys", "area"),
+    [
+        ({"STATISTICS_FACES": [CORNER, LAMP], "CONTROL_AE_REGIONS": [[*CORNER, 900]]}, (460, 60, 80, 80)),
+        ({"STATISTICS_FACES": [], "CONTROL_AE_REGIONS": [[*CORNER, 5], [*LAMP, 900]]}, (460, 60, 80, 80)),
+        ({"STATISTICS_FACES": [[596, 0, 648, 100]], "CONTROL_ZOOM_RATIO": 2}, (460, 74, 26, 50)),
+        ({"STATISTICS_FACES": [[900, 0, 990, 90]], "CONTROL_AE_REGIONS": [[*LAMP, 0], [*EVERYTHING, 1]]}, None),
+    ],
+)
+def test_faces_and_metering_regions_name_the_subject(java, keys, area):
+    expected = develop(frame(subject_area=area))
+    assert_same(java("develop", **request(result=keys)), expected)
+    assert (area is None) == np.array_equal(expected, develop(frame()))
+
+
+@pytest.mark.parametrize(("degrees", "mirrored", "orientation"), [(0, False, 1), (90, False, 6), (270, True, 7)])
+def test_the_callers_subject_wins_and_is_of_the_upright_picture(java, degrees, mirrored, orientation):
+    subject = (0.625, 0.125, 0.25, 0.25)
+    options = {"subject": subject, "rotation": degrees, "mirrored": mirrored}
+    reply = java("develop", **request(result={"STATISTICS_FACES": [CORNER]}, options=options))
+    assert_same(reply, develop(frame(orientation=orientation), subject=subject))
+
+
+def test_a_found_white_balance_stays_near_the_calibrations_lights(java):
+    green = mosaic()
+    green[::2, 1::2] = green[1::2, ::2] = 80
+    reply = java("develop", **request(image=raw_image(green), options={"autoWhiteBalance": []}))
+    assert_same(reply, develop(calibrated(frame(green)), white_balance="auto"), levels=1)
+
+
+def test_a_sodium_lamp_gets_a_matrix(java):
+    gains = (0.8, 1, 9)
+    reply = java("develop", **request(["SENSOR_FORWARD"], options={"whiteBalance": gains}))
+    assert_same(reply, develop(light.under_gains(calibrated(frame(), forward=False), gains)), levels=1)
 
 
 def test_the_gain_map(java):

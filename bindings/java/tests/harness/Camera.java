@@ -5,7 +5,9 @@ import android.hardware.camera2.CameraCharacteristics;
 import android.hardware.camera2.CaptureResult;
 import android.hardware.camera2.params.BlackLevelPattern;
 import android.hardware.camera2.params.ColorSpaceTransform;
+import android.hardware.camera2.params.Face;
 import android.hardware.camera2.params.LensShadingMap;
+import android.hardware.camera2.params.MeteringRectangle;
 import android.hardware.camera2.params.RggbChannelVector;
 import android.media.Image;
 import android.util.Pair;
@@ -84,6 +86,10 @@ final class Camera {
       float[] gains = (float[]) as(float[].class, list.get(0));
       return new LensShadingMap(gains, list.getInt(1), list.getInt(2));
     }
+    if (type == Face.class)
+      return new Face((Rect) as(Rect.class, list), Face.SCORE_MAX);
+    if (type == MeteringRectangle.class)
+      return new MeteringRectangle((Rect) as(Rect.class, list), list.getInt(4));
     if (type == Rect.class) {
       return new Rect(list.getInt(0), list.getInt(1), list.getInt(2), list.getInt(3));
     }

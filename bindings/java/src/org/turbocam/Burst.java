@@ -6,6 +6,8 @@ import android.graphics.Bitmap;
 import android.hardware.camera2.CameraCharacteristics;
 import android.hardware.camera2.CaptureResult;
 import android.media.Image;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 
@@ -33,6 +35,9 @@ public final class Burst {
   private Capture capture;
   private int width;
   private int height;
+
+  /** Of a bracket's frames, as factors on the reference's. */
+  private final List<Float> exposures = new ArrayList<>(Collections.singleton(1f));
 
   private volatile int frames;
   private boolean finished;
@@ -81,19 +86,20 @@ public final class Burst {
 
   private boolean merge(long engine, Image image, Metadata own, List<String> notes) {
     double ratio = own.exposure() / metadata.exposure();
-    double stops = Math.log(ratio) / Math.log(2);
+    double stops = Light.stops(ratio);
     String apart = String.format(Locale.ROOT, "the frame is %+.1f stops from the first", stops);
     if (!bracket) {
       require(!(Math.abs(stops) > MOST_FLICKER), apart + "; use beginBracket");
       RawFrame frame = new RawFrame(Checks.present("image", image), own.activeArray());
-      return Native.mergeAdd(engine, frame, null, 1);
+      return Native.mergeAdd(engine, frame, null, 1) > 0;
     }
     require(stops >= -MOST_FLICKER, apart + "; a bracket starts with its darkest frame");
     require(stops <= MOST_APART, apart + ", and 8 is the most");
     Shot shot = new Shot(engine, image, own, options, notes);
     shot.capture.gains = capture.gains;
     shot.capture.matrix = capture.matrix;
-    return Native.mergeAdd(engine, shot.frame, shot.capture, (float) ratio);
+    float found = Native.mergeAdd(engine, shot.frame, shot.capture, (float) ratio);
+    return found > 0 && exposures.add(found);
   }
 
   /** Returns how many frames have been merged, the reference among them. */
@@ -119,6 +125,11 @@ public final class Burst {
   private void finish(long engine) {
     float left = Native.mergeFinish(engine, width, height);
     finished = true;
+    // A camera brackets around the exposure that it has metered. The levels are that much darker.
+    Collections.sort(exposures);
+    float metered = exposures.get(exposures.size() / 2);
+    if (Light.stops(metered) > MOST_FLICKER)
+      capture.exposure = metered;
     // A bracket counts the rounding to whole numbers as noise: see turbocam_bracket_begin.
     double range = capture.range();
     double leastRead = bracket ? 1 / (3 * range * range) : 0;

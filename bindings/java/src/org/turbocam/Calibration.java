@@ -11,6 +11,7 @@ import static android.hardware.camera2.CameraCharacteristics.SENSOR_REFERENCE_IL
 
 import android.hardware.camera2.CameraCharacteristics;
 import android.hardware.camera2.params.ColorSpaceTransform;
+import java.util.Arrays;
 
 /**
  * A camera's static calibration under one or two lights. Follows "Mapping Camera Color Space to CIE
@@ -19,6 +20,13 @@ import android.hardware.camera2.params.ColorSpaceTransform;
 final class Calibration {
   /** The white point and the matrix depend on each other, and have settled after so many turns. */
   private static final int TURNS = 12;
+
+  // From a candle to a clear sky, as in the Python package.
+  private static final int[] REAL_KELVINS = {2000, 2400, 2850, 3400, 4200, 5200, 6500, 9000, 14000};
+  private static final double USUAL_TINT = 8;
+
+  /** The most by which a light's colours may differ on the sensor. */
+  private static final double MOST_UNEVEN = 100;
 
   /** Under one light. Any part may be null. */
   private static final class Matrices {
@@ -100,6 +108,26 @@ final class Calibration {
     return xyzToCamera(white).apply(white);
   }
 
+  /** The lights of turbocam_capture; null if no two of them get a colour. */
+  float[] realLights() {
+    float[] lights = new float[2 * REAL_KELVINS.length];
+    int count = 0;
+    for (int kelvin : REAL_KELVINS) {
+      double[] neutral = neutralOf(Light.tinted(Light.blackBody(kelvin), USUAL_TINT));
+      if (isColourOfLight(neutral)) {
+        lights[count++] = (float) (neutral[0] / neutral[1]);
+        lights[count++] = (float) (neutral[2] / neutral[1]);
+      }
+    }
+    return count < 4 ? null : Arrays.copyOf(lights, count);
+  }
+
+  static boolean isColourOfLight(double[] neutral) {
+    double least = Math.min(neutral[0], Math.min(neutral[1], neutral[2]));
+    return least * MOST_UNEVEN > Math.max(neutral[0], Math.max(neutral[1], neutral[2]))
+        && least > 0;
+  }
+
   double[] whiteOf(double[] neutral) {
     double[] white = Light.D50;
     for (int turn = 0; turn < TURNS; turn++) white = xyzToCamera(white).inverse().apply(neutral);
@@ -107,14 +135,17 @@ final class Calibration {
   }
 
   /** From white-balanced camera RGB to linear sRGB; null if the neutral is no colour of light. */
-  Matrix3 toSrgb(double[] neutral) {
-    double[] white = whiteOf(neutral);
-    if (!isPositive(white))
-      return null;
+  Matrix3 toSrgb(double[] asShot) {
+    double[] white = whiteOf(asShot);
+    double[] neutral = asShot;
     Matrices here = under(white);
     Matrix3 toXyz;
     if (here.forward == null) {
-      toXyz = Light.adaptationToD50(white).times(xyzToCamera(white).inverse());
+      // A light that the eye cannot adapt to, such as a sodium lamp, gets the nearest one's matrix.
+      Matrix3 toCamera = xyzToCamera(white);
+      white = Light.adaptable(white);
+      neutral = toCamera.apply(white);
+      toXyz = Light.adaptationToD50(white).times(toCamera.inverse());
     } else {
       Matrix3 toReference = here.unit.inverse();
       Matrix3 balance = Matrix3.diagonal(toReference.apply(neutral)).inverse();

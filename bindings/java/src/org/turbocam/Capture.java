@@ -11,10 +11,9 @@ final class Capture implements Cloneable {
   float[] shot = new float[3];
   float[] read = new float[3];
   boolean correlatedNoise;
-  int cropLeft;
-  int cropTop;
-  int cropWidth;
-  int cropHeight;
+  // Both are left, top, width and height.
+  int[] crop = new int[4];
+  int[] subject = new int[4];
   int orientation = 1;
 
   float[] shading;
@@ -23,6 +22,7 @@ final class Capture implements Cloneable {
   float[] tone;
   float[] lut;
   int lutSize;
+  float[] lights;
 
   boolean autoLook;
   float autoExposure;
@@ -52,11 +52,11 @@ final class Capture implements Cloneable {
   }
 
   int pictureWidth() {
-    return scaled(isOnItsSide() ? cropHeight : cropWidth);
+    return scaled(isOnItsSide() ? crop[3] : crop[2]);
   }
 
   int pictureHeight() {
-    return scaled(isOnItsSide() ? cropWidth : cropHeight);
+    return scaled(isOnItsSide() ? crop[2] : crop[3]);
   }
 
   private boolean isOnItsSide() {

@@ -7,9 +7,6 @@ import java.util.function.Supplier;
 
 /** Chooses a capture's gains and matrix, from the camera's keys and the options. */
 final class Colour {
-  /** The most by which a light's colours may differ on the sensor. */
-  private static final double MOST_UNEVEN = 100;
-
   private Colour() {}
 
   /** {@code estimate} gives gains from the frame itself. */
@@ -64,8 +61,7 @@ final class Colour {
     double[] white = options.temperature == null ? calibration.whiteOf(neutral)
                                                  : Light.blackBody(options.temperature);
     double[] relit = calibration.neutralOf(Light.tinted(white, options.tint));
-    double least = Math.min(relit[0], Math.min(relit[1], relit[2]));
-    require(least * MOST_UNEVEN >= Math.max(relit[0], Math.max(relit[1], relit[2])) && least > 0,
+    require(Calibration.isColourOfLight(relit),
         "that temperature and tint are beyond what the camera's calibration describes");
     return relit;
   }

@@ -13,6 +13,9 @@ final class Light {
   /** As in Adobe's DNG SDK, and so in most editors. */
   private static final double TINTS_PER_UV = 3000;
 
+  /** The weakest cone's response to a candle, as a share of the strongest's. */
+  private static final double LEAST_CONE = 0.09;
+
   /** By EXIF's LightSource code, which Camera2 uses too; 0 where it names no temperature. */
   private static final int[] KELVINS = {0, 5500, 4150, 2850, 5500, 0, 0, 0, 0, 5500, 6500, 7500,
       6400, 5050, 4150, 3525, 2925, 2850, 5500, 6500, 5500, 6500, 7500, 5000, 3200};
@@ -82,6 +85,24 @@ final class Light {
     double step = tint / TINTS_PER_UV / Math.hypot(along.u, along.v);
     Uv own = Uv.of(white);
     return new Uv(own.u - along.v * step, own.v + along.u * step).xyz();
+  }
+
+  /** The white itself, or mixed with as much daylight as it takes to stir all three cones. */
+  static double[] adaptable(double[] white) {
+    double[] cones = BRADFORD.apply(white);
+    double[] daylight = BRADFORD.apply(D50);
+    int strongest = cones[0] >= Math.max(cones[1], cones[2]) ? 0 : cones[1] >= cones[2] ? 1 : 2;
+    double added = 0;
+    for (int cone = 0; cone < 3; cone++) {
+      double lacking = LEAST_CONE * cones[strongest] - cones[cone];
+      added = Math.max(added, lacking / (daylight[cone] - LEAST_CONE * daylight[strongest]));
+    }
+    return new double[] {
+        white[0] + added * D50[0], white[1] + added * D50[1], white[2] + added * D50[2]};
+  }
+
+  static double stops(double factor) {
+    return Math.log(factor) / Math.log(2);
   }
 
   /** Bradford's, on XYZ. */

@@ -7,13 +7,17 @@ import android.hardware.camera2.CameraCharacteristics;
 import android.hardware.camera2.CameraMetadata;
 import android.hardware.camera2.CaptureResult;
 import android.hardware.camera2.params.BlackLevelPattern;
+import android.hardware.camera2.params.Face;
 import android.hardware.camera2.params.LensShadingMap;
+import android.hardware.camera2.params.MeteringRectangle;
 import android.hardware.camera2.params.RggbChannelVector;
 import android.os.Build;
 import android.util.Pair;
 import android.util.Rational;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** What Camera2's keys say of one capture, with the fallbacks for those that are optional. */
 final class Metadata {
@@ -23,8 +27,13 @@ final class Metadata {
   private static final int MONO = CameraMetadata.SENSOR_INFO_COLOR_FILTER_ARRANGEMENT_MONO;
   private static final int NIR = CameraMetadata.SENSOR_INFO_COLOR_FILTER_ARRANGEMENT_NIR;
 
-  /** For a lens that does not state its own: that of most phones. */
+  // For a setting that is not stated, as in the Python package.
+  private static final double USUAL_SECONDS = 1.0 / 30;
+  private static final int USUAL_ISO = 100;
   private static final float USUAL_F_NUMBER = 2;
+
+  /** A metering region that covers this share of the view is the camera's default. */
+  private static final double WHOLE_VIEW = 0.5;
 
   private final CameraCharacteristics camera;
   private final CaptureResult result;
@@ -78,16 +87,17 @@ final class Metadata {
         camera.get(CameraCharacteristics.SENSOR_INFO_ACTIVE_ARRAY_SIZE));
   }
 
-  /** With the pattern, the levels, the crop and the lens shading. */
+  /** With the pattern, the levels, the crop, the subject and the lens shading. */
   Capture capture(RawFrame frame, List<String> notes) {
     Capture capture = new Capture();
     capture.pattern = pattern;
     capture.black = black();
     capture.white = white();
-    capture.cropLeft = frame.marginLeft;
-    capture.cropTop = frame.marginTop;
-    capture.cropWidth = frame.width - frame.marginLeft;
-    capture.cropHeight = frame.height - frame.marginTop;
+    capture.crop = new int[] {frame.marginLeft, frame.marginTop, frame.width - frame.marginLeft,
+        frame.height - frame.marginTop};
+    Area subject = subject(capture.crop[2], capture.crop[3]);
+    if (subject != null)
+      capture.subject = subject.pixelsIn(capture.crop);
     LensShadingMap map = result.get(CaptureResult.STATISTICS_LENS_SHADING_CORRECTION_MAP);
     if (map != null) {
       capture.shading = new float[map.getGainFactorCount()];
@@ -99,6 +109,46 @@ final class Metadata {
       notes.add("no lens shading map, so corners stay dark; set STATISTICS_LENS_SHADING_MAP_MODE");
     }
     return capture;
+  }
+
+  /** The largest face, or else the weightiest metering region; null if there is neither. */
+  private Area subject(int width, int height) {
+    Rect active = either(activeArray(), new Rect(0, 0, width, height));
+    Stream<Rect> faces =
+        Arrays.stream(either(result.get(CaptureResult.STATISTICS_FACES), new Face[0]))
+            .map(Face::getBounds)
+            .sorted(Comparator.comparingDouble(face -> - shareOf(face, active)));
+    Stream<Rect> regions =
+        Arrays
+            .stream(either(result.get(CaptureResult.CONTROL_AE_REGIONS), new MeteringRectangle[0]))
+            .filter(region -> region.getMeteringWeight() > 0)
+            .sorted(Comparator.comparingInt(region -> - region.getMeteringWeight()))
+            .map(MeteringRectangle::getRect)
+            .filter(region -> shareOf(region, active) < WHOLE_VIEW);
+    Rect found = Stream.concat(faces, regions)
+                     .filter(part -> shareOf(part, active) > 0)
+                     .findFirst()
+                     .orElse(null);
+    if (found == null)
+      return null;
+    double columns = active.width();
+    double rows = active.height();
+    Area shown = new Area(
+        found.left / columns, found.top / rows, found.width() / columns, found.height() / rows);
+    return shown.shrunk(zoomRatio()); // under a zoom ratio, these keys span the zoomed view
+  }
+
+  /** Of the active array, for a rectangle that is counted from its corner. */
+  private static double shareOf(Rect part, Rect active) {
+    double columns = Math.min(part.right, active.width()) - Math.max(part.left, 0);
+    double rows = Math.min(part.bottom, active.height()) - Math.max(part.top, 0);
+    return columns > 0 && rows > 0 ? columns * rows / active.width() / active.height() : 0;
+  }
+
+  private float zoomRatio() {
+    if (Build.VERSION.SDK_INT < Build.VERSION_CODES.R)
+      return 1;
+    return Math.max(either(positive(result.get(CaptureResult.CONTROL_ZOOM_RATIO)), 1f), 1);
   }
 
   private float[] black() {
@@ -193,10 +243,16 @@ final class Metadata {
     return nanoseconds == null || iso == null ? Double.NaN : nanoseconds / 1e9 * iso / 100;
   }
 
-  /** The exposure value at ISO 100 that the camera was set for; NaN if unknown. */
+  /** The exposure value at ISO 100 that the camera was set for; NaN if no setting is known. */
   double lightValue() {
-    float fNumber = either(positive(result.get(CaptureResult.LENS_APERTURE)), USUAL_F_NUMBER);
-    return Math.log((double) fNumber * fNumber / exposure()) / Math.log(2);
+    Long nanoseconds = positive(result.get(CaptureResult.SENSOR_EXPOSURE_TIME));
+    Integer iso = positive(result.get(CaptureResult.SENSOR_SENSITIVITY));
+    Float aperture = positive(result.get(CaptureResult.LENS_APERTURE));
+    if (nanoseconds == null && iso == null && aperture == null)
+      return Double.NaN;
+    double seconds = nanoseconds == null ? USUAL_SECONDS : nanoseconds / 1e9;
+    double fNumber = either(aperture, USUAL_F_NUMBER);
+    return Light.stops(fNumber * fNumber / seconds * 100 / either(iso, USUAL_ISO));
   }
 
   private static <T> T either(T preferred, T fallback) {

@@ -30,8 +30,8 @@ final class Native {
 
   static native void mergeBegin(long engine, RawFrame reference, Capture capture, boolean bracket);
 
-  /** Only a bracket's frames have a capture and an exposure. Returns false for one left out. */
-  static native boolean mergeAdd(long engine, RawFrame frame, Capture capture, float exposure);
+  /** Only a bracket's frames have a capture and an exposure. Returns it refined; 0 if left out. */
+  static native float mergeAdd(long engine, RawFrame frame, Capture capture, float exposure);
 
   /** Returns the typical share of the variance that is left. The noise map is relative to that. */
   static native float mergeFinish(long engine, int width, int height);

@@ -113,6 +113,7 @@ public final class Options {
     Integer rotation;
     boolean mirrored;
     float headroom;
+    Area subject;
 
     private Builder() {}
 
@@ -195,6 +196,18 @@ public final class Options {
     /** A factor, 0 to 4, on the sharpening of {@link Tone#AUTO}. */
     public Builder sharpness(float sharpness) {
       this.sharpness = within("sharpness", sharpness, 0, 4);
+      return this;
+    }
+
+    /**
+     * The part that {@link Tone#AUTO} must expose well, as shares of the upright picture. It takes
+     * the place of the capture's faces and metering regions.
+     */
+    public Builder subject(float left, float top, float width, float height) {
+      allWithin("the subject", new float[] {left, top, width, height}, 0, 1);
+      require(width > 0 && height > 0 && Math.max(left + width, top + height) < 1.001,
+          "the subject must lie inside the picture");
+      subject = new Area(left, top, width, height);
       return this;
     }
 

@@ -53,6 +53,7 @@ final class Shot {
     }
     if (matrix != null)
       trial.matrix = matrix.toFloats();
+    trial.lights = calibration == null ? null : calibration.realLights();
     Native.estimate(engine, frame, trial, true);
     return trial.gains;
   }
@@ -86,8 +87,12 @@ final class Shot {
     if (options.exposure != null) {
       capture.exposure = (float) Math.pow(2, options.exposure);
     } else if (capture.autoLook) {
-      capture.exposure = metadata.boost();
-      capture.autoExposure = mostStops(metadata.lightValue());
+      capture.exposure *= metadata.boost();
+      // The frame was exposed that much less than was metered.
+      double held = Math.max(Light.stops(capture.exposure), 0);
+      capture.autoExposure = mostStops(metadata.lightValue() - held);
+    } else {
+      capture.exposure = 1;
     }
     capture.sharpness = options.sharpness;
     capture.brightness = options.brightness;
@@ -100,6 +105,8 @@ final class Shot {
     int degrees = options.rotation != null ? options.rotation : metadata.rotation();
     int turns = Math.floorMod(Math.round(degrees / 90f), 4);
     capture.orientation = (options.mirrored ? TURNED_AND_MIRRORED : TURNED)[turns];
+    if (options.subject != null)
+      capture.subject = options.subject.beforeTurning(capture.orientation).pixelsIn(capture.crop);
     return capture;
   }
 
