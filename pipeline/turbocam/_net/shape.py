@@ -19,6 +19,9 @@ class Kind(IntEnum):
     UP = 3
 
 
+TAPS = (1, 9, 4, 1)  # the pixels that each kind reads for one output
+
+
 class Layer(NamedTuple):
     kind: int
     channels: int
@@ -50,11 +53,21 @@ def u_net(widths: Any = WIDTHS, blocks: int = BLOCKS) -> tuple[Layer, ...]:
 VERSION_1 = u_net((24, 32), 2)
 
 
-def holds(wide: Sequence[Layer], narrow: Sequence[Layer]) -> bool:
-    """Whether the layers are the same, but for more channels."""
-    return len(wide) == len(narrow) and all(
-        a.channels >= b.channels and a == b._replace(channels=a.channels) for a, b in zip(wide, narrow, strict=True)
-    )
+def folded(layers: tuple[Layer, ...]) -> tuple[Layer, ...]:
+    """Without a first layer that only mixes the features, which a 3x3 layer after it can do too."""
+    mixes = layers[0] == Layer(Kind.POINTWISE, FEATURES) and [layer.kind for layer in layers[1:2]] == [Kind.CONVOLVE]
+    if not mixes or any(layer.skip == 1 for layer in layers):
+        return layers
+    return tuple(layer._replace(skip=max(layer.skip - 1, 0)) for layer in layers[1:])
+
+
+def counterparts(layers: Sequence[Layer], others: Sequence[Layer]) -> list[int] | None:
+    """Where each layer is among `others`, which may have other widths and more residual blocks; else None."""
+    first_up = next((place for place, layer in enumerate(layers) if layer.kind == Kind.UP), 0)
+    more = len(others) - len(layers)
+    places = [place + more * (place >= first_up) for place in range(len(layers))]
+    alike = more >= 0 and [others[place].kind for place in places] == [layer.kind for layer in layers]
+    return places if alike and all(other.kind == Kind.CONVOLVE for other in others[first_up:][:more]) else None
 
 
 def count_parameters(layers: Sequence[Layer]) -> int | None:
@@ -64,13 +77,13 @@ def count_parameters(layers: Sequence[Layer]) -> int | None:
         inputs, level = maps[-1]
         own = channels, level + (kind == Kind.DOWN) - (kind == Kind.UP)
         if not (
-            kind <= (Kind.UP if len(maps) > 1 else Kind.POINTWISE)
+            kind <= (Kind.UP if len(maps) > 1 else Kind.CONVOLVE)
             and _is_width(channels)
             and 0 <= own[1] < _MOST_LEVELS
             and (channels == inputs if kind == Kind.CONVOLVE else not relu)
             and (not skip or maps[skip : skip + 1] == [own])
         ):
             return None
-        count += ((1, 9, 4, 1)[kind] * inputs + 1) * channels * (4 if kind == Kind.UP else 1)
+        count += (TAPS[kind] * inputs + 1) * channels * (4 if kind == Kind.UP else 1)
         maps.append(own)
     return count if maps[-1] == (ANSWERS, 0) and len(layers) <= MOST_LAYERS else None
