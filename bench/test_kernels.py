@@ -1,6 +1,5 @@
 """Each kernel on one tile in the cache, beside a plain copy of such a tile."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from turbocam import _native
 
 WIDTH, HEIGHT = 256, 128
 TYPES = {"u8": np.uint8, "u16": np.uint16, "f32": np.float32}
-HALF = re.compile(r"(net|winograd|convolve|multiply)_.*_half")  # on ARM alone
+INTEGER_LAYERS = ("integer_1x1", "integer_3x3", "integer_last")
 rng = np.random.default_rng(0)
 
 
@@ -76,6 +75,16 @@ def arguments_of(name):
     if family == "deep":
         video, planes = pixels(1 + ("pairs" in name), "u16"), tile(1 + ("pairs" in name))
         return [video, 0, 10, 0, planes] if kind == "in" else [planes, 0, 10, 0, video]
+    if name in ("to_cells", "from_cells"):
+        maps = [table((8, HEIGHT // 2, WIDTH // 2), "u4"), table((2, 2, 8, HEIGHT // 4, WIDTH // 4), "u4")]
+        return maps if family == "to" else maps[::-1]
+    if name in INTEGER_LAYERS:
+        side, words = 3 if kind == "3x3" else 1, table((8, HEIGHT // 2, WIDTH // 2), "u4")
+        source = table((8, HEIGHT // 2 + 2, WIDTH // 2 + 2, 4), "u1")[0], [0, -1, -1]
+        out = tile(16, shrink=2) if kind == "last" else words
+        return [source, table((4, 8, side, side, 8, 4), "i1"), table(32, "i4"), table(32, "u4"), 0, words, out]
+    if name == "noise_units":
+        return [half, half, tile(3, shrink=2)]
     if family == "to":
         channels = 3 if kind == "rgb" else 1
         return [tile(3), table(4, "f4"), table(4, "f4"), 1023, pixels(channels, "f32")]
@@ -117,11 +126,11 @@ def arguments_of(name):
     if family in ("convolve", "multiply"):
         maps = (HEIGHT // 2, WIDTH // 2, int(kind))
         source, weights = table((1, *maps[:2], 32), "f4"), table((maps[0], 1, 32, maps[2]), "f4")
-        return [source, weights, table(maps[2], "f4"), table(maps, "f4"), table(maps, "f4")]
+        return [source, weights, table(maps[2], "f4"), table(maps, "f4"), 0, 9, table(maps, "f4")]
     if family == "winograd":
         six, four = (table((36, side, side, 32), "f4") for side in (6, 4))
         places = table((6, 6, 49, 32), "f4")[0].transpose(2, 0, 1, 3)[:36], []
-        return [six, places] if kind == "in" else [places, table(32, "f4"), four, 0, four]
+        return [six, places] if kind == "in" else [places, table(32, "f4"), four, 0, 9, four]
     around, settings, cells = tile(3, shrink=2, border=1), [table(2, "i2", 99)] * 5, (HEIGHT // 2, WIDTH // 2)
     return {
         "match": [
@@ -191,12 +200,14 @@ def arguments_of(name):
         "ala_tables": [tile(0, border=8), tile(2, dtype=np.uint32)],
         "ala_grow": [tile(2, border=8, dtype=np.uint32), tile(0), 1, 20, 99, tile(0), table((), "i2")],
         "ala_sharpen": [tile(3, border=2), 999, tile(3)],
-        "net_features": [tile(3), tile(3), around, half, half, tile(33, shrink=2, dtype=np.float32)],
-        "net_apply": [tile(3), tile(3), table((*cells, 16), "f4"), table(cells, "f4"), 1, 1, tile(3)],
+        "integer_features": [tile(3), tile(3), around, half, half, half, table((8, *cells, 2), "u2")],
+        "integer_answers": [tile(3), tile(3), tile(16, shrink=2), tile(0, shrink=2), 32767, 32767, tile(3)],
+        "float_features": [tile(3), tile(3), around, half, half, 0, tile(33, shrink=2, dtype=np.float32)],
+        "float_answers": [tile(3), tile(3), table((*cells, 16), "f4"), table(cells, "f4"), 1, 1, tile(3)],
     }[name.removesuffix("_sparse")]
 
 
-@pytest.mark.parametrize("name", ["copy", *(name for name in _native.kernel_names() if not HALF.fullmatch(name))])
+@pytest.mark.parametrize("name", ["copy", *_native.kernel_names()])
 def test_kernel(record, device, name):
     facts = {"group": "kernels", "pixels": WIDTH * HEIGHT, "job": name, "rounds": 300}
     if name == "copy":
@@ -206,6 +217,8 @@ def test_kernel(record, device, name):
             if device
             else record(lambda: np.copyto(target, source), **facts)
         )
+    if name in INTEGER_LAYERS and not (device.abi == "arm64-v8a" if device else _native.has_dot_products()):
+        pytest.skip("this processor has no dot products")
     arguments = arguments_of(name)
     if device:
         (remote := replace(device._remote, warm_up=3, rounds=50)).call_kernel(name, arguments)

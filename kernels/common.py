@@ -26,6 +26,7 @@ x, y, c = hl.Var("x"), hl.Var("y"), hl.Var("c")
 xi, yi = hl.Var("xi"), hl.Var("yi")
 
 I16, U16, U8, I32, F32 = hl.Int(16), hl.UInt(16), hl.UInt(8), hl.Int(32), hl.Float(32)
+I8, U32 = hl.Int(8), hl.UInt(32)
 ROUND_UP, GUARD = hl.TailStrategy.RoundUp, hl.TailStrategy.GuardWithIf
 
 

@@ -6,7 +6,7 @@
     python recipe.py names [--without-ala]
 
 kernels.json gives each kernel as [file, generator, parameters...]. a,b=1 sets both a and b.
-Kernels of float16 are built for 64-bit ARM alone.
+The layers of the 8-bit network are built for the dot products of arm64 and x86-64; the core asks before it calls them.
 """
 
 import argparse
@@ -27,25 +27,27 @@ AVX2 = ["sse41", "avx", "f16c", "fma", "avx2"]
 AVX512 = [*AVX2, "avx512", "avx512_skylake", "avx512_cannonlake"]  # not Skylake's own, which slows the clock
 X86_VARIANTS = [AVX512, AVX2, ["sse41"]]  # the first that can run is chosen
 FUSED = {"net/convolve.py", "net/winograd.py"}  # may fuse multiply-adds; all others give the same bits on every target
+DOT_PRODUCTS = "net/integer_layer.py"
+DOT_FEATURES = {"arm-64": ["arm_dot_prod"], "x86-64": [*AVX512, "avx512_zen4"]}  # Halide's name for AVX-512 with VNNI
 
 
-def _is_half(name: str) -> bool:
-    return KERNELS[name][-1].endswith("=float16")
-
-
-def has_half_floats(target: str | None) -> bool:
-    return target.startswith("arm-64") if target else platform.machine().lower() in ("aarch64", "arm64")
+def _dot_features(target: str | None) -> list[str] | None:
+    """None for a target that has no dot products. Android on x86 is an emulator, which is given no AVX-512."""
+    own = {"aarch64": "arm-64", "arm64": "arm-64", "x86_64": "x86-64", "amd64": "x86-64"}.get(
+        platform.machine().lower()
+    )
+    return None if target == "x86-64-android" else DOT_FEATURES.get(target[:6] if target else own or "")
 
 
 def names(with_ala: bool, target: str | None) -> list[str]:
-    kept = [name for name in KERNELS if not _is_half(name) or has_half_floats(target)]
+    kept = [name for name, (file, *_) in KERNELS.items() if file != DOT_PRODUCTS or _dot_features(target)]
     return [name for name in kept if with_ala or not KERNELS[name][0].startswith("ala/")]
 
 
 def index(with_ala: bool, target: str | None) -> str:
     lines = ["#pragma once", *(f'#include "{name}.h"' for name in names(with_ala, target))]
     lines.append("#define TURBOCAM_KERNELS(X)" + "".join(f" X({name})" for name in names(with_ala, target)))
-    lines += ["#define TURBOCAM_HALF_FLOATS"] * has_half_floats(target)
+    lines += ["#define TURBOCAM_DOT_PRODUCTS"] * bool(_dot_features(target))
     return "\n".join(lines + ["#define TURBOCAM_WITHOUT_ALA"] * (not with_ala)) + "\n"
 
 
@@ -54,9 +56,11 @@ def _generator_arguments(name: str, target: str) -> list[str]:
         return ["-r", name, f"target={target}"]
     file, generator, *parameters = KERNELS[name]
     importlib.import_module(file.removesuffix(".py").replace("/", "."))
-    features = FEATURES + ["strict_float"] * (file not in FUSED) + ["arm_fp16"] * _is_half(name)
+    features = FEATURES + ["strict_float"] * (file not in FUSED)
     parameters = [f"{key}={p.partition('=')[2]}" for p in parameters for key in p.partition("=")[0].split(",")]
     variants = X86_VARIANTS[target.endswith("android") :] if re.fullmatch(r"x86-64-\w+", target) else [[]]
+    if file == DOT_PRODUCTS:
+        variants = [_dot_features(target) or []]
     targets = ",".join("-".join([target, *variant, *features]) for variant in variants)
     return ["-g", generator, "-n", name, "-f", f"turbocam::kernel::{name}", f"target={targets}", *parameters]
 

@@ -195,7 +195,8 @@ typedef enum turbocam_method {
   TURBOCAM_TURBO = 1,
   TURBOCAM_TURBO_PAPER = 2, /* Wong and Milanfar's single-scale form */
   TURBOCAM_ALA = 3,         /* patented (WO 2018/122008); exported only on request */
-  TURBOCAM_NET = 4          /* the learned denoiser; needs `net.weights` */
+  TURBOCAM_NET = 4,         /* the learned denoiser; give it the file net.weights */
+  TURBOCAM_NET_SMALL = 5    /* the same with a quarter of the work; give it net-small.weights */
 } turbocam_method;
 
 typedef struct turbocam_denoiser {

@@ -8,6 +8,7 @@
 #include "kernels.h"
 #include "noise/blind_noise.h"
 #include "picture/picture.h"
+#include "runtime/platform.h"
 #include "runtime/registry.h"
 #include "turbo/turbo.h"
 
@@ -125,7 +126,8 @@ void record_net_input(Context& context, const py::array_t<float, py::array::c_st
     const Rect own = core.halved();
     Buffer<float, 3> made(own.width, own.height, kNetFeatures + 1);
     made.set_min(own.x, own.y);
-    in.write_features(Arithmetic::single(), made);
+    check(kernel::float_features(in.noisy, in.smooth, in.half, in.fine_sigma, in.coarse_sigma,
+                                 false, made));
     Buffer<float, 3>(cells).copy_from(made);
     Planes(pixels).copy_from(crop(in.smooth, core));
   };
@@ -170,6 +172,7 @@ void retune(Context& context, const py::array_t<float, py::array::c_style>& valu
 
 void bind_stages(py::module_& module) {
   module.def("kernel_names", kernel_names);
+  module.def("has_dot_products", has_dot_products);
   module.def("call_kernel", call);
   module.def("domain_transform", filter);
   module.def("structure_mask", mask);

@@ -35,7 +35,7 @@ void denoise(turbocam_context& context, const Source& source, const turbocam_den
 void denoise_picture(turbocam_context& context, const turbocam_image& picture,
                      const turbocam_denoiser& denoiser, const turbocam_image& out) {
   // The settings of ALA and of the paper's form are in shares of the type's whole range.
-  const bool fitted = denoiser.method == TURBOCAM_TURBO || denoiser.method == TURBOCAM_NET;
+  const bool fitted = denoiser.method == TURBOCAM_TURBO || is_learned(denoiser.method);
   const Range range = fitted ? range_of(picture, denoiser.sigma < 0) : whole_range(picture);
   if (denoiser.steadiness == 0 || !range.near(context.last_range)) {
     context.last_range = range;

@@ -9,8 +9,8 @@ namespace {
 Route route_of(const turbocam_capture& capture, turbocam_method method, const Sensor& sensor) {
   Route route{};
   route.method = method;
-  route.on_pyramid = method == TURBOCAM_NET || (method != TURBOCAM_OFF && method != TURBOCAM_ALA &&
-                                                noise_level(sensor, 1) > 0);
+  route.on_pyramid = is_learned(method) || (method != TURBOCAM_OFF && method != TURBOCAM_ALA &&
+                                            noise_level(sensor, 1) > 0);
   route.at_half = half_is_enough(capture) && method <= TURBOCAM_TURBO;
   route.metered = capture.auto_exposure > 0 || capture.local_tone || has_own_curve(capture);
   return route;

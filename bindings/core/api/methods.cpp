@@ -7,20 +7,20 @@ void run_on_one(turbocam_context& context, const Source& source, const Pyramid& 
                 const Noise& noise, const turbocam_denoiser& denoiser, const Sink& sink) {
   if (denoiser.method == TURBOCAM_TURBO_PAPER)
     return turbo_paper(source, noise.fields[0], denoiser, sink);
-  const bool learned = denoiser.method == TURBOCAM_NET;
+  const bool learned = is_learned(denoiser.method);
   std::optional<NetWeights> weights;
   if (learned) weights.emplace(denoiser.net.weights, denoiser.net.size, noise.kind);
   const Turbo turbo(pyramid, noise.fields, context.tuning.value_or(noise.tuning(noise.level)),
                     learned || denoiser.boost);
   if (context.net_input) {
-    const int apron = NetInput::apron_for(11);  // any would do; the shipped networks have this one
+    const int apron =
+        NetInput::apron_for(11);  // any would do; the larger shipped networks have this one
     for_each_tile(source.size(), apron, [&](const Rect& core) {
       NetInput input(source, turbo, noise.for_net, core, apron);
       context.net_input(input, core);
     });
   } else if (learned) {
-    net(source, turbo, noise.for_net, Network(*weights, Arithmetic::quickest()), denoiser.strength,
-        sink);
+    net(source, turbo, noise.for_net, *weights, denoiser.strength, sink);
   } else {
     turbo.run(source, sink);
   }
@@ -45,7 +45,8 @@ void allow_for_texture(Noise& noise, float correction) {
 }  // namespace
 
 turbocam_method method_of(const turbocam_denoiser& denoiser) {
-  require(denoiser.method >= TURBOCAM_OFF && denoiser.method <= TURBOCAM_NET, "unknown method");
+  require(denoiser.method >= TURBOCAM_OFF && denoiser.method <= TURBOCAM_NET_SMALL,
+          "unknown method");
   require(denoiser.strength >= 0 && denoiser.strength <= 100, "strength must be 0 to 100");
   require(denoiser.steadiness >= 0 && denoiser.steadiness <= 1, "steadiness must be 0 to 1");
   require(std::isfinite(denoiser.sigma), "sigma must be finite");
@@ -55,14 +56,14 @@ turbocam_method method_of(const turbocam_denoiser& denoiser) {
 }
 
 float noise_factor(const turbocam_denoiser& denoiser) {
-  return denoiser.method == TURBOCAM_NET ? std::max(denoiser.strength, 1.f) : denoiser.strength;
+  return is_learned(denoiser.method) ? std::max(denoiser.strength, 1.f) : denoiser.strength;
 }
 
 Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoiser& denoiser) {
   if (context.last_noise && denoiser.steadiness > 0)
     found.steady(*context.last_noise, denoiser.steadiness);
   const float factor = noise_factor(denoiser);
-  const bool learned = denoiser.method == TURBOCAM_NET || context.net_input;
+  const bool learned = is_learned(denoiser.method) || context.net_input;
   const Noise noise{found.for_turbo(factor),
                     learned ? found.for_net(factor) : NoiseByLevel{},
                     denoiser.temporal ? found.total() : NoiseByLevel{},

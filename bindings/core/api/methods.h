@@ -8,6 +8,10 @@ namespace turbocam {
 // Checks the settings. A strength of 0 is TURBOCAM_OFF.
 turbocam_method method_of(const turbocam_denoiser& denoiser);
 
+inline bool is_learned(turbocam_method method) {
+  return method == TURBOCAM_NET || method == TURBOCAM_NET_SMALL;
+}
+
 // The factor on the noise that a method assumes. Below 1, the network keeps grain instead; see
 // net.h.
 float noise_factor(const turbocam_denoiser& denoiser);

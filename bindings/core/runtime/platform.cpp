@@ -12,6 +12,10 @@
 #include <sys/auxv.h>
 #endif
 
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
+
 #include <algorithm>
 #include <cstdlib>
 #include <new>
@@ -58,15 +62,34 @@ bool offer_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t bytes) {
 #endif
 }
 
-bool has_half_floats() {
+namespace {
+
+bool processor_has_dot_products() {
 #if defined(__aarch64__) && defined(__linux__)
-  constexpr unsigned long kScalarAndVector = 3 << 9;  // HWCAP_FPHP and HWCAP_ASIMDHP
-  return (getauxval(AT_HWCAP) & kScalarAndVector) == kScalarAndVector;
+  constexpr unsigned long kAsimdDp = 1 << 20;
+  return getauxval(AT_HWCAP) & kAsimdDp;
 #elif defined(__aarch64__) && defined(__APPLE__)
   return true;
+#elif defined(__x86_64__)
+  // VNNI, and the rest of what Ice Lake and Zen 4 share, since the kernels' compiler may use it.
+  constexpr unsigned kSavesVectors = 1 << 27, kAllVectorState = 0xe6;
+  constexpr unsigned kFoundation = 1 << 16 | 1 << 17 | 1 << 21 | 1 << 28 | 1 << 30 | 1u << 31;
+  constexpr unsigned kBytes = 1 << 1 | 1 << 6 | 1 << 8 | 1 << 11 | 1 << 12 | 1 << 14;
+  unsigned a, b, c, d;
+  if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & kSavesVectors)) return false;
+  __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+  return (a & kAllVectorState) == kAllVectorState && __get_cpuid_count(7, 0, &a, &b, &c, &d) &&
+         (b & kFoundation) == kFoundation && (c & kBytes) == kBytes;
 #else
   return false;
 #endif
+}
+
+}  // namespace
+
+bool has_dot_products() {
+  static const bool found = processor_has_dot_products();
+  return found && !std::getenv("TURBOCAM_NO_DOT_PRODUCTS");
 }
 
 int usable_cores() {

@@ -14,8 +14,8 @@ bool offer_pages(void* block, size_t bytes);
 
 int usable_cores();
 
-// Whether a 64-bit ARM processor can compute in 16-bit floats.
-bool has_half_floats();
+// arm64's sdot, or AVX-512 with VNNI. The variable TURBOCAM_NO_DOT_PRODUCTS hides them.
+bool has_dot_products();
 
 // Does nothing where there is no fork().
 void around_fork(void (*before)(), void (*after)());
