@@ -12,7 +12,7 @@ from scipy.ndimage import uniform_filter1d
 import turbocam
 from turbocam import Metadata, Net, TurbocamError
 from turbocam._net import weights_file
-from turbocam._net.shape import u_net
+from turbocam._net.shape import folded, u_net
 from turbocam.evaluation import psnr
 from turbocam.simulation import Camera, Sensor, expose, ideal
 
@@ -28,18 +28,30 @@ def torch(need):
 
 @pytest.mark.parametrize(
     ("kind", "shape"),
-    [("raw", None), ("picture", None), ("raw", ((16, 48), 0)), ("raw", ((32, 256), 1)), ("picture", ((16, 24, 64), 1))],
+    [
+        ("raw", "net"),
+        ("picture", "net"),
+        ("raw", "net-small"),
+        ("raw", ((16, 48), 0)),
+        ("raw", ((32, 256), 1)),
+        ("picture", ((16, 24, 64), 1)),
+    ],
 )
-def test_the_kernels_match_pytorch_across_tiles(torch, scene, tmp_path, kind, shape):
+@pytest.mark.parametrize("arithmetic", ["integers", "integers in floats", "floats"])
+def test_the_kernels_match_pytorch_across_tiles(torch, scene, tmp_path, monkeypatch, kind, shape, arithmetic):
     from turbocam.learn import _examples
     from turbocam.learn._model import Network
     from turbocam.learn._trainer import finished
 
-    networks = weights_file.unpack(weights_file.shipped())
-    if shape:
+    if arithmetic == "integers in floats":
+        monkeypatch.setenv("TURBOCAM_NO_DOT_PRODUCTS", "1")
+    bits = 32 if arithmetic == "floats" else 8
+    networks = weights_file.unpack(weights_file.shipped(shape if isinstance(shape, str) else "net"))
+    if not isinstance(shape, str):
         torch.manual_seed(0)
         torch.nn.init.normal_((network := Network(u_net(*shape))).parts[-1].weight, std=0.4)
-        networks[kind] = weights_file.Weights(network.layers, network.flat())
+        networks[kind] = network.weights()
+    networks[kind] = networks[kind]._replace(bits=bits)
     (tmp_path / "w").write_bytes(weights_file.pack(networks))
     net, wide = Net(tmp_path / "w"), np.hstack([scene, scene[:, :160]])
     frame = expose(wide, Sensor.preset("N6", 1600), Camera("RGGB"))
@@ -49,23 +61,27 @@ def test_the_kernels_match_pytorch_across_tiles(torch, scene, tmp_path, kind, sh
         noisy = turbocam.develop(frame, denoise="off", bits=16)
         example = _examples.picture_example(noisy, turbocam.denoise(noisy, net) / 65535)
     found = example.truth.astype(np.float32).clip(0, 1)
-    (network := Network(networks[kind].layers)).load_flat(networks[kind].values)
+    network = Network.of(networks[kind])
     features, smooth = (torch.tensor(array[None]).float() for array in (example.features, example.smooth))
     with torch.no_grad():
         expected, turbo = (
             finished([example], yuv)[0].clamp(0, 1).numpy() for yuv in (network.corrected(features, smooth), smooth)
         )
     inner = np.s_[..., 20:-20, 20:-20]
-    assert psnr(found[inner], expected[inner]) > 58  # tiles differ in Turbo's apron; features were halves
-    assert psnr(found[inner], turbo[inner]) < 45
+    # Tiles differ in Turbo's apron, and the features were halves. In 8 bits that moves the roundings too, whose size
+    # follows that of the answers.
+    change = psnr(found[inner], turbo[inner])
+    assert psnr(found[inner], expected[inner]) > (58 if bits == 32 else change + 10)
+    assert change < 45
 
 
 @pytest.mark.parametrize(("iso", "finished_gain"), [(800, 0.1), (3200, 0.6)])
-def test_the_network_beats_turbo(scene, iso, finished_gain):
+@pytest.mark.parametrize("net", ["net", "net-small"])
+def test_the_network_beats_turbo(scene, iso, finished_gain, net):
     frame = expose(scene, Sensor.preset("N6", iso))
     noisy = turbocam.develop(frame, denoise="off", tone="srgb")
-    raw = [psnr(turbocam.develop(frame, denoise=method, tone="srgb"), scene) for method in ("turbo", "net")]
-    finished = [psnr(turbocam.denoise(noisy, method), scene) for method in ("turbo", "net")]
+    raw = [psnr(turbocam.develop(frame, denoise=method, tone="srgb"), scene) for method in ("turbo", net)]
+    finished = [psnr(turbocam.denoise(noisy, method), scene) for method in ("turbo", net)]
     assert raw[1] > raw[0] + 0.3
     assert finished[1] > finished[0] + finished_gain
 
@@ -75,9 +91,10 @@ def test_the_network_beats_turbo(scene, iso, finished_gain):
     [
         (lambda good: good[:-4], "cut"),
         (lambda _: pickle.dumps({}), "not a turbocam weights"),
-        (lambda good: good[:8] + b"\3" + good[9:], "version 2, not 3"),
-        (lambda good: good[:20] + b"\x30" + good[21:], "damaged"),
-        (lambda good: good[:-4] + b"\xff" * 4, "NaN"),
+        (lambda good: good[:8] + b"\4" + good[9:], "version 3, not 4"),
+        (lambda good: good[:24] + b"\x30" + good[25:], "damaged"),
+        (lambda good: good[:-4] + b"\x10\0\0\0", "damaged"),
+        (lambda _: weights_file.FIRST_SHIPPED.read_bytes()[:-4] + b"\xff" * 4, "NaN"),
     ],
 )
 def test_bad_weights_are_named(tmp_path, noisy, damage, cause):
@@ -215,10 +232,23 @@ def test_a_network_of_another_shape_trains_and_runs(torch, cli, frame):
 def test_widened_weights_start_from_the_same_answers(torch, cli, frame):
     old = weights_file.FIRST_SHIPPED
     cli("train", "-o", "w", "--kind", "raw", "--steps", 1, "--widths", "32,48", "--start", old)
-    assert weights_file.unpack(weights_file.read("w"))["raw"].layers == u_net((32, 48), 2)
+    assert weights_file.unpack(weights_file.read("w"))["raw"].layers == folded(u_net((32, 48), 2))
     before, after, turbo = (turbocam.develop(frame, denoise=m, tone="srgb") for m in (Net(old), Net("w"), "turbo"))
     assert psnr(after, before) > psnr(turbo, before) + 6
-    assert "can be widened" in cli("train", "-o", "x", "--widths", "16,32", "--start", old, code=1).err
+    assert "can be widened" in cli("train", "-o", "x", "--widths", "24,32,32", "--start", old, code=1).err
+
+
+def test_a_pupil_moves_towards_its_teacher(torch, cli, frame):
+    cli("train", "-o", "w", "--kind", "raw", "--steps", 150, "--widths", "16,16", "--blocks", 0, "--teacher", "net")
+    assert weights_file.unpack(weights_file.read("w"))["raw"].bits == 8
+    teacher, pupil, turbo = (turbocam.develop(frame, denoise=m, tone="srgb") for m in ("net", Net("w"), "turbo"))
+    assert psnr(pupil, teacher) > psnr(turbo, teacher) + 0.2
+
+
+def test_fine_tuning_the_small_network_keeps_its_shape(torch, cli):
+    cli("train", "-o", "w", "--kind", "raw", "--steps", 1, "--start", "net-small")
+    tuned, shipped = (weights_file.unpack(own) for own in (weights_file.read("w"), weights_file.shipped("net-small")))
+    assert [(own.layers, own.bits) for own in tuned.values()] == [(own.layers, 8) for own in shipped.values()]
 
 
 def test_soap_solves_an_ill_conditioned_fit_that_adam_does_not(torch):

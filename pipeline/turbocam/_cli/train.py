@@ -38,7 +38,8 @@ def _fit_flow(cases: list[Case], output: Path, steps: int | None, seed: int, for
     type=options.any_case("raw", "picture", "flow"),
     help="Only one of the networks; or fit Noise Flow to --pairs.",
 )
-@click.option("--start", type=options.PATH, help="Fine-tune from these weights.  [default: the shipped ones]")
+@click.option("--start", type=options.PATH, help="Fine-tune these weights: a file, net or net-small.  [default: net]")
+@click.option("--teacher", type=options.PATH, help="Learn to give the pictures of these weights, named likewise.")
 @click.option(
     "--steps", type=click.IntRange(1), help="For each network.  [default: 3000 to fine-tune; else 30000 or 50000]"
 )
@@ -58,7 +59,7 @@ def command(
     With no sensor, pairs or start, it trains from scratch, which takes an hour or two.
     Run the same command again to resume.
     """
-    batch.require_outputs([output], [flags[name] for name in ("start", "flow") if flags[name]], force)
+    batch.require_outputs([output], [flags[name] for name in ("start", "teacher", "flow") if flags[name]], force)
     cases = find_pairs(pairs) if pairs else []
     if kind == "flow":
         if not cases:
@@ -74,6 +75,7 @@ def command(
         pairs=cases,
         kind=kind,
         start=flags["start"],
+        teacher=flags["teacher"],
         widths=flags["widths"],
         blocks=flags["blocks"],
         steps=flags["steps"],

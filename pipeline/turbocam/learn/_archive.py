@@ -10,7 +10,7 @@ from .._runtime.errors import TurbocamError
 from .._runtime.input_file import File, decoding
 from .._runtime.output_file import PathLike, whole_file
 
-_VERSIONS = {"noise-flow": 1, "checkpoint": 2}
+_VERSIONS = {"noise-flow": 1, "checkpoint": 3}
 _LARGEST = {"noise-flow": 1 << 26, "checkpoint": 1 << 31}
 
 

@@ -32,7 +32,7 @@ _BT601_TO_RGB = np.array([[1, 0, 1.402], [1, -0.344, -0.714], [1, 1.772, 0]])
 class Example:
     """An sRGB picture is to_rgb @ yuv, or for a raw frame srgb(matrix @ (that**2 - offset)).
 
-    `features` holds the 33 planes of kernels/net/ends.py. Turbo's result `smooth` and `truth` are in `cells`.
+    `features` holds the 33 planes of kernels/net/features.py. Turbo's result `smooth` and `truth` are in `cells`.
     """
 
     features: NDArray[np.float16]

@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from .._files.picture.reader import read_picture
 from .._net import weights_file
-from .._net.shape import BLOCKS, VERSION_1, WIDTHS, Layer, holds, u_net
+from .._net.shape import BLOCKS, VERSION_1, WIDTHS, Layer, counterparts, folded, u_net
 from .._runtime import checks
 from .._runtime.errors import TurbocamError, about
 from .._runtime.input_file import decoding, opened
@@ -26,7 +26,7 @@ from ._examples import SIDE, Maker, Photo, simulated_pictures, simulated_raws
 from ._model import Network
 from ._pairs import real_pairs
 from ._soap import Arrays
-from ._trainer import Trainer
+from ._trainer import Trainer, typical_features
 
 _RECIPE_STEPS, _RECIPE_RATE = {"raw": 30_000, "picture": 50_000}, 3e-3
 _TUNING_STEPS, _TUNING_RATE = 3000, 7e-4
@@ -36,6 +36,12 @@ _STEPS_PER_CHECKPOINT = 250
 def _rate(steps: int) -> float:
     """Of fine-tuning: a longer run may stray further from where it starts."""
     return min(_TUNING_RATE * max(steps / _TUNING_STEPS, 1) ** 0.5, 0.6 * _RECIPE_RATE)
+
+
+def _contents(weights: PathLike) -> bytes:
+    """A method's name stands for its shipped weights, unless a file has that name."""
+    named = str(weights) in weights_file.SHIPPED and not Path(weights).exists()
+    return weights_file.shipped(str(weights)) if named else weights_file.read(weights)
 
 
 def _photos(folder: PathLike | None) -> list[Photo]:
@@ -69,16 +75,22 @@ def _saved(checkpoint: Path, runs: list[str]) -> Arrays | None:
 
 
 def _network(shape: tuple[Layer, ...], start: weights_file.Weights | None) -> Network:
-    network = Network(shape)
-    if start:
-        (given := Network(start.layers)).load_flat(start.values)
-        network.start_from(given)
+    if start is None:
+        return Network(shape)
+    network = Network(folded(shape) if start.bits == 8 else shape, start.bits)
+    if not counterparts(network.layers, start.layers):
+        raise TurbocamError(
+            "the weights to start from can be widened, narrowed or get fewer blocks, but not that shape: "
+            "their levels must stay, and so must a first width of 32 in 8 bits. Use them as the teacher instead"
+        )
+    network.start_from(Network.of(start))
     return network
 
 
 def _resumed(saved: Arrays, trainer_of: Callable[[Network], Trainer]) -> Trainer:
+    """A checkpoint from before version 3 is of floats, and its run stays so."""
     shape = tuple(Layer(*row) for row in saved["layers"].tolist()) if "layers" in saved else VERSION_1
-    trainer = trainer_of(Network(shape))
+    trainer = trainer_of(Network(shape, int(saved.get("bits", 32))))
     trainer.restore(saved)
     return trainer
 
@@ -113,6 +125,7 @@ def train(
     seed: int = 0,
     widths: Sequence[int] | None = None,
     blocks: int | None = None,
+    teacher: PathLike | None = None,
     overwrite: bool = False,
     progress: bool = False,
 ) -> None:
@@ -121,22 +134,25 @@ def train(
     With none of `sensors`, `pairs` and `start`, this trains from scratch, which takes
     an hour or two. With any of them it fine-tunes, which takes minutes. Checkpoints
     are kept beside `output` until it is written, and the same call resumes from them.
+    What is trained runs in 8-bit integers, and their rounding is part of the training.
 
     Args:
         pictures: a folder of clean sRGB photographs. Without it only generated scenes are used.
         sensors: fine-tune the raw network on the noise of these.
         pairs: or fine-tune on real pairs, from `evaluation.find_pairs`.
         kind: train only the "raw" or the "picture" network. One that is not trained is copied.
-        start: the weights to start from. Default: those that ship with turbocam.
+        start: the weights to start from: a file, or "net" or "net-small" for the shipped ones. Default: "net".
         steps: for each network.
         widths, blocks: the channels of the network's two or three levels, each a multiple of 16 or 24; and
             the residual blocks on the last. The usual are (32, 32) and 2. Another shape is trained from
-            scratch, unless it is that of `start` with more channels.
+            scratch, unless it is that of `start` with other widths or fewer blocks.
+        teacher: weights, as for `start`. The network learns to give their pictures, and not the truth. That is
+            quicker, for a small network or one that is to run in 8 bits.
     """
     require_free(output, overwrite)
     if pairs and (sensors or pictures):
         raise TurbocamError("train on real pairs or on simulated noise, not both")
-    begun = weights_file.shipped() if start is None else weights_file.read(start)
+    begun = _contents(start or "net")
     networks, photos, tuning = weights_file.unpack(begun), _photos(pictures), bool(sensors or pairs or start)
     shaped = widths is not None or blocks is not None
     shape = u_net(WIDTHS if widths is None else widths, BLOCKS if blocks is None else blocks)
@@ -145,8 +161,6 @@ def train(
     if kind is not None:
         kind = checks.choice("with this data, the kind", kind, makers)
         makers = {kind: makers[kind]}
-    if start and shaped and not all(holds(shape, networks[name].layers) for name in makers):
-        raise TurbocamError("the weights to start from can be widened, but their levels and blocks must stay")
 
     data = (
         [photo.shape for photo in photos],
@@ -154,23 +168,29 @@ def train(
         [c.name for c in pairs],
     )
     settings = repr((data, steps, checks.integer("seed", seed), tuning)) + repr(shape) * shaped
+    teaching = b"" if teacher is None else _contents(teacher)
     origins = [begun] if start else [b"", weights_file.FIRST_SHIPPED.read_bytes()]
-    runs = [hashlib.sha256(settings.encode() + origin).hexdigest() for origin in origins]
+    runs = [hashlib.sha256(settings.encode() + origin + teaching).hexdigest() for origin in origins]
     checkpoints = {name: Path(f"{output}.{name}-checkpoint.npz") for name in makers}
     for name, make in makers.items():
         torch.manual_seed(seed)
         count = (
             (_TUNING_STEPS if tuning else _RECIPE_STEPS[name]) if steps is None else checks.integer("steps", steps, 1)
         )
-        trainer_of = partial(Trainer, make=make, steps=count, rate=_rate(count) if tuning else _RECIPE_RATE, seed=seed)
+        rate = _rate(count) if tuning else _RECIPE_RATE
+        taught_by = Network.of(weights_file.unpack(teaching)[name]) if teaching else None
+        trainer_of = partial(Trainer, make=make, steps=count, rate=rate, seed=seed, teacher=taught_by)
         if saved := _saved(checkpoints[name], runs):
             with about(checkpoints[name]), decoding("checkpoint"):
                 trainer = _resumed(saved, trainer_of)
         else:
             own = networks[name] if tuning else None
-            trainer = trainer_of(_network(own.layers if own and not shaped else shape, own))
+            network = _network(own.layers if own and not shaped else shape, own)
+            if network.bits != 8:
+                network.round_to_bytes(typical_features(make, seed, count))
+            trainer = trainer_of(network)
         _run(trainer, checkpoints[name], runs[0], f"{name} network", progress)
-        networks[name] = weights_file.Weights(trainer.network.layers, trainer.network.flat())
+        networks[name] = trainer.network.weights()
         if not np.isfinite(networks[name].values).all():
             raise TurbocamError("training diverged; check the data, and remove the checkpoint")
     with whole_file(output, overwrite) as stream:

@@ -2,6 +2,8 @@
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -16,6 +18,7 @@ from ._soap import Arrays, Soap
 _BATCH, _CELLS = 10, 48  # crops in a step, and their side
 _POOL, _FIRST_POOL, _STEPS_PER_EXAMPLE = 2500, 300, 4
 _WARM_UP = 200
+_TYPICAL = 200  # crops by which the ranges of an 8-bit network are chosen
 _HAS_BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
 _FLOOR = 2e-5  # on the squared error: past 47 dB, a crop gains little
 
@@ -40,9 +43,26 @@ def finished(examples: Sequence[Example], yuv: Tensor) -> Tensor:
     return hardtanh(picture, 0, 1).lerp(picture, 0.05).reshape(yuv.shape)  # a little gradient remains beyond the range
 
 
-def _with_turbos_error(example: Example) -> tuple[Example, float]:
-    smooth, truth = (torch.from_numpy(array[None]).float() for array in (example.smooth, example.truth))
-    return example, float((finished([example], smooth) - truth).square().mean())
+class _Lesson(NamedTuple):
+    """An example, and two mean squared errors of its whole picture."""
+
+    example: Example
+    turbos_error: float
+    teachers_error: float = 0  # with a teacher, the example's truth is the teacher's picture
+
+
+@torch.no_grad()
+def _lesson(example: Example, teacher: Network | None) -> _Lesson:
+    """A teacher's picture lacks the detail that no network could find, and so gives steadier gradients."""
+    arrays = (example.features, example.smooth, example.truth)
+    features, smooth, truth = (torch.from_numpy(array[None]).float() for array in arrays)
+    turbos_error = float((finished([example], smooth) - truth).square().mean())
+    if teacher is None:
+        return _Lesson(example, turbos_error)
+    taught = finished([example], teacher.corrected(features, smooth))
+    return _Lesson(
+        replace(example, truth=taught[0].half().numpy()), turbos_error, float((taught - truth).square().mean())
+    )
 
 
 def _crops(examples: Sequence[Example], rng: np.random.Generator) -> list[Tensor]:
@@ -56,12 +76,19 @@ def _crops(examples: Sequence[Example], rng: np.random.Generator) -> list[Tensor
     return [torch.from_numpy(np.stack(same)).float() for same in zip(*parts, strict=True)]
 
 
+def typical_features(make: Maker, seed: int, steps: int) -> Tensor:
+    rng = np.random.default_rng(seed)
+    return _crops([make(rng) for _ in range(min(_TYPICAL, max(steps, _BATCH)))], rng)[0]
+
+
 class Trainer:
-    def __init__(self, network: Network, make: Maker, steps: int, rate: float, seed: int) -> None:
+    def __init__(
+        self, network: Network, make: Maker, steps: int, rate: float, seed: int, teacher: Network | None = None
+    ) -> None:
         self.network, self.step, self.steps = network.to(memory_format=torch.channels_last), 0, steps  # type: ignore[call-overload, unused-ignore]
-        self._make, self._rate, self._seed = make, rate, seed
+        self._make, self._rate, self._seed, self._teacher = make, rate, seed, teacher
         self._optimiser = Soap(network.parameters())
-        self._pool: deque[tuple[Example, float]] = deque(maxlen=_POOL)
+        self._pool: deque[_Lesson] = deque(maxlen=_POOL)
         self._gains: deque[float] = deque(maxlen=50)
 
     def _learning_rate(self) -> float:
@@ -72,17 +99,20 @@ class Trainer:
         """One step. Returns the gain over Turbo of some recent batches, in dB."""
         rng = np.random.default_rng([self._seed, self.step])
         fresh = self.step % _STEPS_PER_EXAMPLE == 0 if self._pool else min(_FIRST_POOL, 2 * self.steps)
-        self._pool.extend(_with_turbos_error(self._make(rng)) for _ in range(fresh))
-        examples, usual = zip(*(self._pool[i] for i in rng.integers(len(self._pool), size=_BATCH)), strict=True)
+        self._pool.extend(_lesson(self._make(rng), self._teacher) for _ in range(fresh))
+        lessons = [self._pool[i] for i in rng.integers(len(self._pool), size=_BATCH)]
+        examples = [lesson.example for lesson in lessons]
+        usual = torch.tensor([lesson.turbos_error for lesson in lessons])
+        floor = torch.tensor([lesson.teachers_error + _FLOOR for lesson in lessons])
         features, smooth, truth = _crops(examples, rng)
 
         def error(yuv: Tensor) -> Tensor:  # a crop's rim sees padding
-            return (finished(examples, yuv) - truth)[..., 2:-2, 2:-2].square().flatten(1).mean(1) + _FLOOR
+            return (finished(examples, yuv) - truth)[..., 2:-2, 2:-2].square().flatten(1).mean(1) + floor
 
         errors = error(self.network.corrected(features, smooth, _HAS_BFLOAT16))
         self.network.zero_grad()
         # PSNR is of whole pictures, so a flat crop, with its small error, must not count for more than a busy one.
-        (errors + torch.tensor(usual)).log().mean().backward()
+        (errors + usual).log().mean().backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 0.5)
         self._optimiser.descend(self.step + 1, self._learning_rate())
         if self.step % 8 == 0 or not self._gains:
@@ -92,7 +122,13 @@ class Trainer:
 
     def state(self) -> dict[str, NDArray[np.generic]]:
         """Plain arrays, from which `restore` continues."""
-        own = {"step": np.array(self.step), "layers": np.array(self.network.layers), "parameters": self.network.flat()}
+        layers, parameters, bits = self.network.weights()
+        own = {
+            "step": np.array(self.step),
+            "layers": np.array(layers),
+            "parameters": parameters,
+            "bits": np.array(bits),
+        }
         return self._optimiser.state() | own
 
     def restore(self, arrays: Arrays) -> None:
