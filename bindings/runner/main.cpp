@@ -318,7 +318,8 @@ void perform(const char* folder) {
     if (round >= 0) seconds += (round ? ", " : "") + std::to_string(taken.count()) + "e-9";
   }
   for (const std::string& name : work.outputs) job.save(name);
-  std::printf("{\"threads\": %d, \"seconds\": [%s]}\n", threads, seconds.c_str());
+  std::printf("{\"threads\": %d, \"dot_products\": %d, \"seconds\": [%s]}\n", threads,
+              turbocam::has_dot_products(), seconds.c_str());
 }
 
 }  // namespace

@@ -15,8 +15,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import turbocam
+from turbocam import _native
 from turbocam._api.methods import METHODS
 from turbocam.android import Device, _toolchain, devices
+from turbocam.android._device import _NET_STEPS
 from turbocam.evaluation import psnr
 from turbocam.simulation import Sensor, expose
 
@@ -44,7 +46,8 @@ def test_every_method_matches_the_host(cli, plug, abi):
     title, *lines = cli("device", "verify").out.splitlines()
     assert abi in title
     assert {line.split()[1] for line in lines} == set(METHODS)
-    assert all(line.endswith("identical") or " net " in line for line in lines)
+    in_integers = abi == "arm64-v8a" and _native.has_dot_products()
+    assert all(line.endswith("identical") or (" net" in line and not in_integers) for line in lines)
     assert not list(phone.root.iterdir())
 
 
@@ -148,14 +151,17 @@ def test_each_x86_variant(monkeypatch, cpu, frame):
         assert [str(c) for c in device.verify(replace(frame, crop=(120, 130, 90, 50))) if not c.ok] == []
 
 
-@pytest.mark.parametrize(("cpu", "steps", "least"), [("cortex-a53", 1, 85), ("cortex-a76", 4, 60)])
-def test_half_floats_where_the_processor_has_them(monkeypatch, cpu, steps, least):
+@pytest.mark.parametrize("method", ["net", "net-small"])
+def test_a_processor_without_dot_products_gives_nearly_the_same_picture(monkeypatch, method):
     """On the hardest case: strong edges with little noise."""
     page = cv2.putText(np.full((64, 96, 3), 255, np.uint8), "Ag#", (2, 45), 0, 1.4, (0, 0, 160), 2)
-    frame = expose(page, Sensor.preset("GP", 100))
-    monkeypatch.setenv("QEMU_CPU", cpu)
-    with Device(emulate="arm64-v8a") as device:
-        theirs, ours = (side.develop(frame, denoise="net", tone="srgb", bits=16) for side in (device, turbocam))
-    assert np.abs(theirs.astype(int) - ours).max() <= 257 * steps
-    assert psnr(theirs, ours) > least
-    assert (psnr(theirs, ours) < 85) == (cpu == "cortex-a76")
+    frame, pictures = expose(page, Sensor.preset("GP", 100)), {}
+    for cpu in ("cortex-a53", "cortex-a76"):
+        monkeypatch.setenv("QEMU_CPU", cpu)
+        with Device(emulate="arm64-v8a") as device:
+            picture = device.develop(frame, denoise=method, tone="srgb", bits=16)
+            pictures[device._remote.has_dot_products] = picture
+    assert 50 < psnr(pictures[False], pictures[True]) < 85
+    assert np.abs(pictures[False].astype(int) - pictures[True]).max() <= 257 * _NET_STEPS[1]
+    here = turbocam.develop(frame, denoise=method, tone="srgb", bits=16)
+    assert psnr(here, pictures[_native.has_dot_products()]) > 85

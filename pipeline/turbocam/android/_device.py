@@ -25,9 +25,10 @@ from ._emulator import Emulator
 from ._remote import Remote
 from ._verify_jobs import api_jobs
 
-# By whether it may run in half floats. Those move one value in twenty by a step. The worst case is the dark channel
-# of a strong colour, where the sRGB curve is steepest: 5 steps on the test frame.
-_NET_STEPS = {False: 1, True: 8}
+# How far a network's pictures may differ, by the number of sides that run it in integers. Two in floats fuse their
+# multiplies and adds differently. Floats also leave out the rounding of each layer; that shows most in the dark channel
+# of a strong colour, where the sRGB curve is steepest.
+_NET_STEPS = {2: 0, 1: 24, 0: 1}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Comparison:
     """One job on the host and on the device. Differences are in 8-bit steps.
 
     Attributes:
-        allowed: 0; for the network 1, as its floats may be fused differently, or on arm64 8, for half floats.
+        allowed: 0, but for a network on a processor without dot products: 1 if both sides lack them, and else 24.
         differing: how many pixels differ by more than that.
         box: (left, top, width, height) around those pixels.
     """
@@ -62,8 +63,7 @@ class Comparison:
         return f"{self.job:16}{self.method:13}{outcome}"
 
 
-def _compare(job: str, method: str, host: NDArray[Any], device: NDArray[Any], half: bool = False) -> Comparison:
-    allowed = _NET_STEPS[half] if method == "net" else 0
+def _compare(job: str, method: str, host: NDArray[Any], device: NDArray[Any], allowed: int = 0) -> Comparison:
     difference = np.atleast_3d(np.maximum(host, device) - np.minimum(host, device)).max(axis=2)
     rows, columns = (axis.tolist() for axis in np.nonzero(difference > allowed))
     box = (min(columns), min(rows), max(columns) - min(columns) + 1, max(rows) - min(rows) + 1) if rows else None
@@ -169,15 +169,14 @@ class Device:
         if video.size:
             layout = layout_of((video.shape[1], len(video) * 2 // 3), "nv21", None)
             jobs["denoise_yuv"] = lambda engine, denoiser: denoise_video_frame(engine, video, layout, denoiser)
-        half = self.abi == "arm64-v8a"
-        found = [
-            _compare(
-                name, method, job(_native.Context(), denoiser_of(method)), job(self._remote, denoiser_of(method)), half
-            )
-            for name, job in jobs.items()
-            for method in METHODS
-            if name == "develop" or method != "off"
-        ]
+
+        def compared(name: str, method: str) -> Comparison:
+            denoiser = denoiser_of(method)
+            host, device = (jobs[name](engine, denoiser) for engine in (_native.Context(), self._remote))
+            in_integers = _native.has_dot_products() + self._remote.has_dot_products
+            return _compare(name, method, host, device, _NET_STEPS[in_integers] if "weights" in denoiser else 0)
+
+        found = [compared(name, method) for name in jobs for method in METHODS if name == "develop" or method != "off"]
         further = api_jobs(raw).items()
         return found + [_compare(name, "turbo", job(_native.Context()), job(self._remote)) for name, job in further]
 
@@ -193,7 +192,7 @@ class Device:
     def bench(
         self,
         frame: RawFrame | Source | None = None,
-        methods: Sequence[str] = ("off", "turbo", "net"),
+        methods: Sequence[str] = ("off", "turbo", "net-small", "net"),
         *,
         rounds: int = 20,
         warm_up: int = 3,

@@ -34,7 +34,8 @@ def _crash(code: int) -> str | None:
 
 @dataclass
 class Remote:
-    """An Engine. After a call, `seconds` holds the time of each round, as measured on the device.
+    """An Engine. After a call, `seconds` holds the time of each round, as measured on the device,
+    and `has_dot_products` says whether 8-bit networks run in integers there.
 
     Each job starts afresh there, so the frames of a burst or of temporal denoising are kept here and sent together.
     """
@@ -46,6 +47,7 @@ class Remote:
     rounds: int = 1
     seconds: list[float] = field(default_factory=list)
     threads_used: int = 0
+    has_dot_products: bool = False
     _earlier: list[NDArray[Any]] = field(default_factory=list, init=False)
     _burst: Capture = field(init=False)
 
@@ -62,6 +64,7 @@ class Remote:
             try:
                 report = json.loads(done.stdout.strip().rpartition("\n")[2])
                 self.seconds, self.threads_used = report["seconds"], report["threads"]
+                self.has_dot_products = bool(report["dot_products"])
             except (ValueError, TypeError, KeyError):
                 raise TurbocamError(f"the runner failed: {last_line(done)}") from None
             for name, array in outputs.items():
