@@ -27,6 +27,7 @@ SIZES = {2: (1920, 1080), 12: (4000, 3000), 48: (8000, 6000), 120: (12000, 10000
 JOBS = {
     "develop off": "rawpy",
     "develop turbo": "rawpy",
+    "develop net-small": "rawpy",
     "develop net": "rawpy",
     "half turbo": "rawpy at half size",
     "hdr turbo": "develop turbo",
@@ -35,6 +36,7 @@ JOBS = {
     "merge 8": "rawpy",
     "denoise turbo": "dtFilter",
     "denoise ala": "dtFilter",
+    "denoise net-small": "dtFilter",
     "denoise net": "dtFilter",
     "nv21 turbo": "dtFilter",
     "temporal turbo": "nv21 turbo",

@@ -67,6 +67,7 @@ def temporal(remote, frame, more):
 JOBS = {
     "arm64-v8a off": partial(develop, method="off", tone="srgb"),
     "arm64-v8a turbo": partial(develop, tone="srgb"),
+    "arm64-v8a net-small": partial(develop, method="net-small", tone="srgb"),
     "arm64-v8a net": partial(develop, method="net", tone="srgb"),
     "armeabi-v7a turbo": partial(develop, tone="srgb"),
     "arm64-v8a default": develop,

@@ -12,7 +12,7 @@ if _typing.TYPE_CHECKING:
     from ._api.denoise import denoise
     from ._api.develop import STAGES, develop, develop_hdr, set_threads
     from ._api.merge import merge
-    from ._api.methods import Ala, Net, Turbo, TurboPaper
+    from ._api.methods import Ala, Net, NetSmall, Turbo, TurboPaper
     from ._api.pipeline import Pipeline
     from ._api.video import denoise_yuv
     from ._files.dng.writer import write_dng
@@ -34,6 +34,7 @@ __all__ = [
     "GainMap",
     "Metadata",
     "Net",
+    "NetSmall",
     "NoiseModel",
     "Pipeline",
     "RawFrame",
@@ -60,7 +61,7 @@ _HOMES = {
     "._api.denoise": ("denoise",),
     "._api.develop": ("STAGES", "develop", "develop_hdr", "set_threads"),
     "._api.merge": ("merge",),
-    "._api.methods": ("Ala", "Net", "Turbo", "TurboPaper"),
+    "._api.methods": ("Ala", "Net", "NetSmall", "Turbo", "TurboPaper"),
     "._api.pipeline": ("Pipeline",),
     "._api.video": ("denoise_yuv",),
     "._files.dng.writer": ("write_dng",),

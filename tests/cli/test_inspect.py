@@ -25,7 +25,7 @@ def test_the_page_in_a_browser(cli, browser, frame, noisy, kind):
     page = browser("r.html", PROBE)
     assert re.search(r"found (\d+) inset\(.* (\d+)%\);", page).groups() == ("0", "20")
     assert "<title>&lt;img" in page
-    assert re.findall("<h3>(.*?)<", page) == ["turbo", "net", "turbo-paper"]
+    assert re.findall("<h3>(.*?)<", page) == ["turbo", "net-small", "net", "turbo-paper"]
     assert "<span>before</span><span>after</span>" in page
     if kind == "dng":
         assert all(f"<figcaption>{stage.replace('_', ' ')}" in page for stage in STAGES)

@@ -56,7 +56,7 @@ def test_baseline_exposure_is_a_hint(scene):
     assert none <= hinted < develop(frame, exposure=3).mean() - 20
 
 
-@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net"])
 @pytest.mark.parametrize("crop", [(101, 97, 150, 60), (0, 3, 33, 200)])
 def test_a_crop_is_a_part_of_the_whole(frame, method, crop):
     left, top, width, height = crop
@@ -139,7 +139,7 @@ def test_hue_holds_up_to_white_and_outside_the_gamut(colour):
     assert shown.min() > 0
 
 
-@pytest.mark.parametrize("method", ["turbo", "net", "off"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net", "off"])
 def test_sharpness_steepens_edges_and_not_noise(scene, method):
     frame = shot(from_srgb(cv2.GaussianBlur(scene, (0, 0), 0.6) / 255), Sensor.preset("GP", 100))
     soft, usual, sharp = (develop(frame, denoise=method, sharpness=s)[..., 1].astype(float) for s in (0, 1, 3))

@@ -49,7 +49,7 @@ def test_the_look_is_the_same_at_every_size(scene, pattern, scale):
     )
 
 
-@pytest.mark.parametrize("method", ["off", "turbo", "net", "ala", "turbo-paper"])
+@pytest.mark.parametrize("method", ["off", "turbo", "net-small", "net", "ala", "turbo-paper"])
 @pytest.mark.parametrize("scale", [0.7, 0.5, 0.25])
 def test_crops_turns_and_lenses_follow_the_scale(scene, method, scale):
     frame = expose(cv2.GaussianBlur(scene, (0, 0), 4), Sensor.preset("GP", 50))

@@ -65,7 +65,7 @@ def test_a_star_field_is_cleaned_and_keeps_its_light(rng):
     assert (clean - 1000.0)[~sky].sum() == pytest.approx((truth - 1000)[~sky].sum(), rel=0.01)
 
 
-@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net"])
 def test_sigma_is_in_the_pictures_units(soft, rng, method):
     noisy = np.clip(soft + rng.normal(0, 10, soft.shape), 0, 255).round().astype(np.uint8)
     scores = [psnr(denoise(noisy, method, sigma=sigma), soft) for sigma in (3, 10, 40)]

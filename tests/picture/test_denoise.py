@@ -38,7 +38,7 @@ def test_shape_type_and_alpha_are_kept(height, width, channels, dtype, method):
     assert_allclose(result / DTYPES[dtype], 0.45, atol=0.12)
 
 
-@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net"])
 @pytest.mark.parametrize("kind", ["white", "grey", "correlated", "jpeg"])
 def test_noise_is_found_blindly(soft, rng, kind, method):
     grain = rng.normal(0, 12, soft.shape)
@@ -52,7 +52,7 @@ def test_noise_is_found_blindly(soft, rng, kind, method):
     assert psnr(denoise(noisy, method), truth) > psnr(noisy, truth) + 3
 
 
-@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net"])
 def test_a_clean_picture_is_left_alone(soft, method):
     assert psnr(denoise(soft, method), soft) > 42
 

@@ -112,7 +112,7 @@ def test_an_odd_last_row_and_column_are_no_noisier_than_the_first():
     assert error[:, -8:].std() < 1.15 * error[:, :8].std()
 
 
-@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net"])
 def test_strength(method):
     frame = expose(np.full((128, 128, 3), 110, np.uint8), Sensor.preset("N6", 800))
     left = [
@@ -122,7 +122,7 @@ def test_strength(method):
     assert_array_equal(develop(frame, denoise=method, strength=0), develop(frame, denoise="off"))
 
 
-@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net"])
 @pytest.mark.parametrize("grey", [25, 60, 140])
 def test_flat_grey_keeps_its_colour_and_gets_no_pattern(method, grey):
     frame = expose(np.full((400, 640, 3), grey, np.uint8), Sensor.preset("GP", 3200))

@@ -42,7 +42,7 @@ def clip(scene):
     return clean, [np.clip(clean + rng.normal(0, 8, clean.shape), 0, 255).astype(np.uint8) for _ in range(6)]
 
 
-@pytest.mark.parametrize("method", ["turbo", "net"])
+@pytest.mark.parametrize("method", ["turbo", "net-small", "net"])
 def test_each_plane_is_denoised(clip, method):
     clean, (noisy, *_) = clip
     result = denoise_yuv(noisy, (400, 272), "i420", method=method)

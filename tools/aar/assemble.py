@@ -34,7 +34,8 @@ def build(work: Path) -> dict[str, bytes]:
     checks = "-Xdoclint:all,-missing", "-Werror", "-quiet", "-notimestamp"
     run("javadoc", *checks, "-encoding", "UTF-8", "-cp", android, "-d", work / "javadoc", *sources)
 
-    classes = files_in(work / "classes") | {"org/turbocam/net.weights": weights_file.SHIPPED.read_bytes()}
+    classes = files_in(work / "classes")
+    classes |= {f"org/turbocam/{file.name}": file.read_bytes() for file in weights_file.SHIPPED.values()}
     contents = {name: (JAVA / name).read_bytes() for name in ("AndroidManifest.xml", "proguard.txt")}
     contents |= {"classes.jar": zipped(classes), "R.txt": b"", "META-INF/LICENSE": (ROOT / "LICENSE").read_bytes()}
     contents["META-INF/LICENSE-LLVM"] = (toolchain.package_folder("ziglang") / "lib/libcxx/LICENSE.TXT").read_bytes()

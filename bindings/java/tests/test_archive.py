@@ -49,7 +49,8 @@ def test_what_the_archive_holds(aar):
     assert (DIST / "turbocam.aar").stat().st_size < 3_000_000
     assert 'minSdkVersion="26"' in (aar / "AndroidManifest.xml").read_text()
     with zipfile.ZipFile(aar / "classes.jar") as jar:
-        assert jar.read("org/turbocam/net.weights") == weights_file.SHIPPED.read_bytes()
+        for file in weights_file.SHIPPED.values():
+            assert jar.read(f"org/turbocam/{file.name}") == file.read_bytes()
         kept = re.findall(r"-keep class (\S+)", (aar / "proguard.txt").read_text())
         assert {f"{name.replace('.', '/')}.class" for name in kept} <= set(jar.namelist())
     for library in aar.glob("jni/*/*.so"):

@@ -136,6 +136,7 @@ def test_a_monochrome_camera_ignores_the_colour_keys(java, arrangement):
     [
         ({"method": "OFF"}, {"denoise": "off"}),
         ({"method": "NET"}, {"denoise": "net"}),
+        ({"method": "NET_SMALL"}, {"denoise": "net-small"}),
         ({"method": "TURBO_PAPER", "strength": 1.5}, {"denoise": turbocam.TurboPaper(), "strength": 1.5}),
         ({"strength": 0}, {"strength": 0}),
         ({"tone": "SRGB"}, {"tone": "srgb"}),

@@ -90,7 +90,7 @@ def denoise(
             Pillow image.
             Alpha is left as it is. Given a RawFrame, the result is a RawFrame with a clean float
             mosaic on the same levels.
-        method: "turbo", "net", "turbo-paper", "ala", or a method with settings, such as `Ala(sharpen=0)`.
+        method: "turbo", "net-small", "net", "turbo-paper", "ala", or a method with settings, such as `Ala(sharpen=0)`.
         strength: a factor on the noise level that the denoiser assumes; 0 is off.
         sigma: the standard deviation of white noise in each channel, in the picture's own units, in
             place of what is found.

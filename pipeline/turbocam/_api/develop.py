@@ -176,7 +176,8 @@ def develop(
 
     Args:
         frame: a RawFrame, or anything that `read_raw` opens with no further arguments.
-        denoise: "turbo", "net", "turbo-paper", "ala", "off", or a method with settings, such as `Turbo(boost=False)`.
+        denoise: "turbo", "net-small", "net", "turbo-paper", "ala", "off", or a method with settings, such as
+            `Turbo(boost=False)`.
         strength: a factor on the noise level that the denoiser assumes; 0 is off.
         tone: "auto", a phone's look with its exposure, local tone and sharpening. Or one curve for the
             whole picture: "phone", "srgb" (plain, with no exposure change), "linear", a function of light in 0..1,

@@ -89,14 +89,31 @@ class Net(Method):
     """
 
     _code = 4
+    _shipped: ClassVar[str] = "net"
 
     weights: str | os.PathLike[str] | None = None
 
     def _settings(self) -> dict[str, Any]:
-        return {"weights": weights_file.shipped() if self.weights is None else weights_file.read(self.weights)}
+        own = self.weights
+        return {"weights": weights_file.shipped(self._shipped) if own is None else weights_file.read(own)}
 
 
-METHODS: dict[str, type[Method]] = {"turbo": Turbo, "turbo-paper": TurboPaper, "ala": Ala, "net": Net, "off": Method}
+@dataclass(frozen=True)
+class NetSmall(Net):
+    """A network with a quarter of the work of `Net`, for most of its gain: quick enough for a phone's photographs."""
+
+    _code = 5
+    _shipped = "net-small"
+
+
+METHODS: dict[str, type[Method]] = {
+    "turbo": Turbo,
+    "turbo-paper": TurboPaper,
+    "ala": Ala,
+    "net": Net,
+    "net-small": NetSmall,
+    "off": Method,
+}
 
 
 def denoiser_of(method: str | Method, strength: float = 1.0, sigma: float | None = None) -> dict[str, Any]:

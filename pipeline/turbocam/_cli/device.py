@@ -81,7 +81,7 @@ def verify(file: Path | None, **flags: Any) -> int:
     "methods",
     multiple=True,
     type=options.any_case(*METHODS),
-    help="Repeat it.  [default: off, turbo, net]",
+    help="Repeat it.  [default: off, turbo, net-small, net]",
 )
 @click.option("--rounds", default=20, show_default=True)
 @click.option("--warm-up", default=3, show_default=True, help="Rounds that are not timed.")
@@ -96,7 +96,7 @@ def bench(file: Path | None, methods: tuple[str, ...], json_file: Path | None, f
     sensor = options.take_sensor(flags)
     frame = read_raw(file, **sensor) if file else None
     with _open(flags) as device:
-        times = device.bench(frame, methods or ("off", "turbo", "net"), **flags)
+        times = device.bench(frame, methods or ("off", "turbo", "net-small", "net"), **flags)
     click.echo(
         printable(f"{device.model} ({device.abi})") + "; emulated, so these times are meaningless" * device.emulated
     )

@@ -32,10 +32,15 @@ def _files_read(inputs: tuple[Path, ...], flags: dict[str, Any]) -> list[Path]:
     "names",
     multiple=True,
     metavar="NAME",
-    help="Repeat it, or use commas: off, turbo, net, ala, turbo-paper; nlm, bilateral, bm3d; module:function. "
-    "A peer with -tuned after its name has its sigma tuned against each truth.  [default: off, turbo, net, peers]",
+    help="Repeat it, or use commas: off, turbo, net-small, net, ala, turbo-paper; nlm, bilateral, bm3d; "
+    "module:function. A peer with -tuned after its name has its sigma tuned against each truth.  "
+    "[default: off, turbo, net-small, net, peers]",
 )
-@click.option("--weights", type=options.PATH, help="For net: a file from `turbocam train`.")
+@click.option(
+    "--weights",
+    type=options.PATH,
+    help="For net, or for net-small if that alone is named: a file from `turbocam train`.",
+)
 @click.option("--track", type=options.any_case(*TRACKS), help="[default: srgb for pictures, raw-srgb for raw frames]")
 @click.option("--vst", is_flag=True, help="On the raw tracks, run peers under the variance-stabilising transform.")
 @click.option("--simulate", is_flag=True, help="The inputs are clean pictures: expose them with the sensor below.")
@@ -58,7 +63,9 @@ def command(
     """
     methods: dict[str, str | Method] = {name.strip(): name.strip() for listed in names for name in listed.split(",")}
     if flags["weights"]:
-        methods["net"] = Net(flags["weights"].absolute())
+        methods["net-small" if methods.keys() & {"net", "net-small"} == {"net-small"} else "net"] = Net(
+            flags["weights"].absolute()
+        )
     read = _files_read(inputs, flags)
     if flags["submit"]:
         if not flags["submit"].is_dir():

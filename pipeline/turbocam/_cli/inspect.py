@@ -22,7 +22,7 @@ from .console import decoders_silenced, printable
     "-m",
     "--methods",
     type=options.listed("NAME,...", lambda name: checks.choice("a method", name, [m for m in METHODS if m != "off"])),
-    default="turbo,net,turbo-paper",
+    default="turbo,net-small,net,turbo-paper",
     show_default=True,
     help="To compare. The stages are shown with the first.",
 )

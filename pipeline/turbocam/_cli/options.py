@@ -170,14 +170,15 @@ _METHOD_FLAGS: dict[str, Decorator] = {
     "iterations": click.option("--iterations", type=int, help="turbo-paper: of the domain transform."),
     "threshold": click.option("--threshold", type=float, help="ala: the deviation, of 255, that stops a window."),
     "sharpen": click.option("--sharpen", type=float, help="ala: the amount of the unsharp mask."),
-    "weights": click.option("--weights", type=PATH, help="net: a file from `turbocam train`."),
+    "weights": click.option("--weights", type=PATH, help="net, net-small: a file from `turbocam train`."),
 }
 
 
 # Click keeps the lines of a paragraph that starts with \b.
 _METHODS_HELP = """\b
 turbo: fast enough for video.
-net: the cleanest; eight times as slow.
+net-small: cleaner; twice as slow.
+net: the cleanest; four times as slow.
 turbo-paper: Turbo as published, for study.
 ala: for study; patented (WO 2018/122008).
 off: no denoising.

@@ -9,7 +9,8 @@ from .._runtime.errors import TurbocamError, about
 from .._runtime.output_file import PathLike
 from . import _toolchain
 
-_PARTS = ("CMakeLists.txt", "LICENSE", "core", "include", "kernels", "net.weights")
+_WEIGHTS = weights_file.SHIPPED.values()
+_PARTS = ("CMakeLists.txt", "LICENSE", "core", "include", "kernels", *(file.name for file in _WEIGHTS))
 
 
 def _assemble(target: _toolchain.Target, built: Path, with_ala: bool, into: Path) -> None:
@@ -19,7 +20,7 @@ def _assemble(target: _toolchain.Target, built: Path, with_ala: bool, into: Path
     if not with_ala:  # only the branch that refuses is left of it
         source = into / "core" / "ala" / "ala.cpp"
         source.write_text(source.read_text().partition("#else")[0] + "#endif\n\n}  // namespace turbocam\n")
-    for file in (bindings / "export" / "CMakeLists.txt", _toolchain.SOURCE / "LICENSE", weights_file.SHIPPED):
+    for file in (bindings / "export" / "CMakeLists.txt", _toolchain.SOURCE / "LICENSE", *_WEIGHTS):
         shutil.copy(file, into)
     _toolchain.write_headers(target, built, with_ala, into / "kernels")
     library = into / "kernels" / "libturbocam_kernels.a"
@@ -29,7 +30,7 @@ def _assemble(target: _toolchain.Target, built: Path, with_ala: bool, into: Path
 def export(
     target: str, folder: PathLike, *, with_ala: bool = False, overwrite: bool = False, progress: bool = False
 ) -> None:
-    """Write the compiled kernels, turbocam.h, the core, the network's weights and a CMake file.
+    """Write the compiled kernels, turbocam.h, the core, the networks' weights and a CMake file.
 
     Args:
         target: "arm-64-android", "arm-32-android", "x86-64-android", "arm-64-linux" or "x86-64-linux".

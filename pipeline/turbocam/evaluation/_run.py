@@ -110,7 +110,7 @@ def evaluate(
         cases: from `find_pairs` or `simulated`.
         methods: ours by name; the peers "nlm", "bilateral" and "bm3d"; or "module:function". With
             "-tuned" after its name, a peer's sigma is tuned against each truth. A mapping gives
-            them labels, and may hold methods with settings. Default: "off", "turbo", "net" and the
+            them labels, and may hold methods with settings. Default: "off", "turbo", both networks and the
             peers that are installed.
         track: "srgb", or for raw cases "raw" or "raw-srgb". Default: "srgb" if there are such cases,
             else "raw-srgb". Cases of the other kind are left out.
@@ -124,7 +124,7 @@ def evaluate(
         raise TurbocamError(f"no {'finished pictures' if track == 'srgb' else 'raw frames'} for the track {track}")
     if vst and track == "srgb":
         raise TurbocamError("the variance-stabilising transform is for the raw tracks")
-    methods = methods or ["off", "turbo", "net", *filter(installed, PEERS)]
+    methods = methods or ["off", "turbo", "net-small", "net", *filter(installed, PEERS)]
     labelled = methods if isinstance(methods, Mapping) else {name: name for name in methods}
     contenders = {label: Contender(method, track, vst) for label, method in labelled.items()}
     for contender in contenders.values():
