@@ -2,7 +2,8 @@
 set(TURBOCAM_TARGET "" CACHE STRING "Halide's name of the target, if it is not this machine")
 set(recipe "${Python_EXECUTABLE}" -B "${CMAKE_CURRENT_SOURCE_DIR}/recipe.py")
 set(here "${CMAKE_CURRENT_BINARY_DIR}")
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kernels.json recipe.py)
+file(GLOB generators CONFIGURE_DEPENDS */*.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kernels.json recipe.py ${generators})
 
 # Under pip's build isolation only Python knows where the Halide wheel is.
 execute_process(

@@ -1,11 +1,12 @@
 """How a kernel is compiled, for the package's own build and for `turbocam export` alike.
 
-    python recipe.py kernel NAME FOLDER [--target T] [--emit KINDS]    NAME is in kernels.json, or "runtime"
+    python recipe.py kernel NAME FOLDER [--target T] [--emit KINDS]    NAME is a kernel's, or "runtime"
     python recipe.py objects FOLDER NAME... [--target T]               each into FOLDER/NAME
     python recipe.py index FOLDER [--without-ala]                      writes kernels.h
     python recipe.py names [--without-ala]
 
-kernels.json gives each kernel as [file, generator, parameters...]. a,b=1 sets both a and b.
+Each generator in these folders is a kernel of its own name, unless kernels.json makes variants of it. That gives
+each as [generator, parameters...], where a,b=1 sets both a and b.
 The layers of the 8-bit network are built for the dot products of arm64 and x86-64; the core asks before it calls them.
 """
 
@@ -20,7 +21,22 @@ import warnings
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-KERNELS: dict[str, list[str]] = json.loads((HERE / "kernels.json").read_text())
+
+
+def _kernels() -> dict[str, list[str]]:
+    """[file, generator, parameters...] by name."""
+    files = {
+        generator: file.relative_to(HERE).as_posix()
+        for file in sorted(HERE.glob("*/*.py"))
+        for generator in re.findall(r'^@hl.generator\(name="(\w+)"\)', file.read_text("utf-8"), re.MULTILINE)
+    }
+    variants = json.loads((HERE / "kernels.json").read_text())
+    varied = {generator for generator, *_ in variants.values()}
+    listed = {generator: [generator] for generator in files if generator not in varied} | variants
+    return {name: [files[entry[0]], *entry] for name, entry in listed.items()}
+
+
+KERNELS = _kernels()
 
 FEATURES = ["no_runtime", "no_bounds_query", "c_plus_plus_name_mangling"]
 AVX2 = ["sse41", "avx", "f16c", "fma", "avx2"]

@@ -30,12 +30,15 @@ GAINS = [1.0] * 12 + [0.5] * 4 + [1.0] * 9 + [2.0] * 7
 BENDS = ((2, 48), (4, 84))  # steps lie within value / 2**first, plus or minus second
 
 
-class Inputs(Protocol):
+class Sigmas(Protocol):
+    fine_sigma: hl.ImageParam  # per cell, in 1/8 samples
+    coarse_sigma: hl.ImageParam
+
+
+class Inputs(Sigmas, Protocol):
     noisy: hl.ImageParam
     smooth: hl.ImageParam
     half: hl.ImageParam  # of `smooth`; one cell beyond the output
-    fine_sigma: hl.ImageParam  # per cell, in 1/8 samples
-    coarse_sigma: hl.ImageParam
 
 
 def local_mean(inputs: Inputs) -> hl.Func:
@@ -125,7 +128,7 @@ class IntegerFeatures:
 UNIT, PER_UNIT, ROOT = range(3)  # the planes of `units`
 
 
-def sigmas_of(inputs: Inputs) -> list[hl.Expr]:
+def sigmas_of(inputs: Sigmas) -> list[hl.Expr]:
     """Of luma and of chroma at both scales, in 1/8 samples."""
     return [
         own
