@@ -2,35 +2,69 @@
 
 #include <algorithm>
 
-#include "runtime/runtime.h"
+#include "api/fields.h"
 
 using turbocam::require;
 
 namespace {
 
-template <typename T, size_t N>
-void fill(T (&field)[N], const py::handle& values) {
-  const auto copy = values.cast<std::array<T, N>>();
-  std::copy(copy.begin(), copy.end(), field);
-}
-
-template <typename T>
-void take(T& field, const py::dict& settings, const char* name) {
-  if (settings.contains(name)) field = settings[name].cast<T>();
-}
-
-// The array itself, never a converted copy that would be gone by the time it is read.
-py::array floats(const py::handle& value, int dimensions, int last = 0) {
-  require(py::isinstance<py::array_t<float, py::array::c_style>>(value), "expected dense floats");
-  auto array = py::reinterpret_borrow<py::array>(value);
-  require(array.ndim() == dimensions && (!last || array.shape(dimensions - 1) == last),
-          "a table is misshapen");
-  return array;
-}
-
 int32_t extent(const py::array& array, int axis) {
   return static_cast<int32_t>(std::min<py::ssize_t>(array.shape(axis), INT32_MAX));
 }
+
+// A reader for api/fields.h. Arrays and bytes are used where they lie.
+class Entries {
+ public:
+  explicit Entries(py::dict entries) : entries_(std::move(entries)) {}
+
+  template <typename T>
+  void value(const char* name, T& field) {
+    if (const py::handle found = take(name))
+      field = static_cast<T>(found.cast<turbocam::NumberOf<T>>());
+  }
+
+  template <typename T, size_t N>
+  void value(const char* name, T (&field)[N]) {
+    if (const py::handle found = take(name))
+      std::copy_n(found.cast<std::array<T, N>>().begin(), N, field);
+  }
+
+  void flag(const char* name, int32_t& field) {
+    if (const py::handle found = take(name)) field = found.cast<bool>();
+  }
+
+  turbocam::Table table(const char* name) {
+    const py::handle found = take(name);
+    if (!found) return {};
+    require(py::isinstance<py::array_t<float, py::array::c_style>>(found), "expected dense floats");
+    const auto array = py::reinterpret_borrow<py::array>(found);
+    turbocam::Table table{static_cast<const float*>(array.data()), {}};
+    for (int axis = 0; axis < array.ndim(); ++axis) table.shape.push_back(extent(array, axis));
+    return table;
+  }
+
+  void bytes(const char* name, const void*& data, int64_t& size) {
+    if (const py::handle found = take(name)) {
+      const auto contents = std::string_view(found.cast<py::bytes>());
+      data = contents.data(), size = static_cast<int64_t>(contents.size());
+    }
+  }
+
+  void require_all_taken() const {
+    require(taken_ == entries_.size(), "a field is missing from core/api/fields.h");
+  }
+
+ private:
+  py::handle take(const char* name) {
+    if (!entries_.contains(name)) return {};
+    ++taken_;
+    const py::handle found = entries_[name];
+    return found.is_none() ? py::handle() : found;
+  }
+
+  py::dict entries_;
+  size_t taken_ = 0;
+};
 
 }  // namespace
 
@@ -59,95 +93,16 @@ turbocam_image image_of(const py::array& array, bool output) {
 }
 
 turbocam_capture capture_of(const py::handle& from) {
-  turbocam_capture capture = turbocam_default_capture();
-  capture.pattern = static_cast<turbocam_pattern>(from.attr("pattern").cast<int>());
-  fill(capture.black, from.attr("black"));
-  capture.white = from.attr("white").cast<float>();
-  fill(capture.gains, from.attr("gains"));
-  fill(capture.matrix, from.attr("matrix"));
-  capture.exposure = from.attr("exposure").cast<float>();
-  fill(capture.shot, from.attr("shot"));
-  fill(capture.read, from.attr("read"));
-  fill(capture.crop, from.attr("crop"));
-  fill(capture.subject, from.attr("subject"));
-  capture.orientation = from.attr("orientation").cast<int>();
-  capture.clip_highlights = from.attr("clip_highlights").cast<bool>();
-  capture.mend_defects = from.attr("mend_defects").cast<bool>();
-  capture.correlated_noise = from.attr("correlated_noise").cast<bool>();
-  if (!from.attr("shading").is_none()) {
-    const py::array shading = floats(from.attr("shading"), 3, 4);
-    capture.shading = static_cast<const float*>(shading.data());
-    capture.shading_rows = extent(shading, 0);
-    capture.shading_columns = extent(shading, 1);
-  }
-  if (!from.attr("tone").is_none()) {
-    const py::array tone = floats(from.attr("tone"), 2, 2);
-    capture.tone = static_cast<const float*>(tone.data());
-    capture.tone_points = extent(tone, 0);
-  }
-  if (!from.attr("hue_map").is_none()) {
-    const py::array map = floats(from.attr("hue_map"), 4, 3);
-    capture.hue_map = static_cast<const float*>(map.data());
-    for (int i = 0; i < 3; ++i) capture.hue_map_size[i] = extent(map, i);
-  }
-  if (!from.attr("lut").is_none()) {
-    const py::array lut = floats(from.attr("lut"), 4, 3);
-    capture.lut = static_cast<const float*>(lut.data());
-    capture.lut_size = std::min({extent(lut, 0), extent(lut, 1), extent(lut, 2)});
-  }
-  if (!from.attr("lut_curves").is_none()) {
-    const py::array curves = floats(from.attr("lut_curves"), 2, 3);
-    capture.lut_curves = static_cast<const float*>(curves.data());
-    capture.lut_curves_size = extent(curves, 0);
-  }
-  capture.auto_exposure = from.attr("auto_exposure").cast<float>();
-  capture.local_tone = from.attr("local_tone").cast<bool>();
-  capture.roll_off = from.attr("roll_off").cast<bool>();
-  capture.sharpness = from.attr("sharpness").cast<float>();
-  capture.scale = from.attr("scale").cast<float>();
-  capture.space = static_cast<turbocam_space>(from.attr("space").cast<int>());
-  capture.brightness = from.attr("brightness").cast<float>();
-  capture.contrast = from.attr("contrast").cast<float>();
-  capture.saturation = from.attr("saturation").cast<float>();
-  if (!from.attr("warp").is_none())
-    capture.warp = static_cast<const float*>(floats(from.attr("warp"), 1, 20).data());
-  if (!from.attr("gain_table").is_none()) {
-    const py::array table = floats(from.attr("gain_table"), 3);
-    capture.gain_table = static_cast<const float*>(table.data());
-    for (int i = 0; i < 3; ++i) capture.gain_table_size[i] = extent(table, i);
-    fill(capture.gain_table_weights, from.attr("gain_table_weights"));
-  }
-  if (!from.attr("lights").is_none()) {
-    const py::array lights = floats(from.attr("lights"), 2, 2);
-    capture.lights = static_cast<const float*>(lights.data());
-    capture.lights_size = extent(lights, 0);
-  }
-  if (!from.attr("noise_map").is_none()) {
-    const py::array map = floats(from.attr("noise_map"), 2);
-    capture.noise_map = static_cast<const float*>(map.data());
-    for (int i = 0; i < 2; ++i) capture.noise_map_size[i] = extent(map, i);
-  }
+  Entries entries(from.attr("fields")());
+  const turbocam_capture capture = turbocam::read_capture(entries);
+  entries.require_all_taken();
   return capture;
 }
 
 turbocam_denoiser denoiser_of(const py::dict& settings) {
-  turbocam_denoiser denoiser = turbocam_default_denoiser();
-  denoiser.method = static_cast<turbocam_method>(settings["method"].cast<int>());
-  take(denoiser.strength, settings, "strength");
-  take(denoiser.steadiness, settings, "steadiness");
-  take(denoiser.sigma, settings, "sigma");
-  take(denoiser.temporal, settings, "temporal");
-  take(denoiser.boost, settings, "boost");
-  take(denoiser.paper.sigma_s, settings, "sigma_s");
-  take(denoiser.paper.sigma_r, settings, "sigma_r");
-  take(denoiser.paper.noise_weight, settings, "noise_weight");
-  take(denoiser.paper.iterations, settings, "iterations");
-  take(denoiser.ala.threshold, settings, "threshold");
-  take(denoiser.ala.sharpen, settings, "sharpen");
-  if (settings.contains("weights")) {
-    const auto contents = std::string_view(settings["weights"].cast<py::bytes>());
-    denoiser.net = {contents.data(), static_cast<int64_t>(contents.size())};
-  }
+  Entries entries(settings);
+  const turbocam_denoiser denoiser = turbocam::read_denoiser(entries);
+  entries.require_all_taken();
   return denoiser;
 }
 

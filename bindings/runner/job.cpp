@@ -63,3 +63,17 @@ void Job::save(const std::string& name) const {
     fail("cannot write the result");
   }
 }
+
+turbocam::Table Job::table(const char* key) {
+  if (!has(key)) return {};
+  turbocam::Table table{reinterpret_cast<const float*>(input(key).data()), {}};
+  for (size_t i = 0; i < count(key); ++i)
+    table.shape.push_back(static_cast<int32_t>(number(key, i)));
+  return table;
+}
+
+void Job::bytes(const char* key, const void*& data, int64_t& size) {
+  if (!has(key)) return;
+  const std::vector<char>& contents = input(key);
+  data = contents.data(), size = static_cast<int64_t>(contents.size());
+}

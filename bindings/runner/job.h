@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "api/fields.h"
+
 class Job {
  public:
   explicit Job(std::string folder);
@@ -15,15 +17,18 @@ class Job {
   double number(const std::string& key, size_t index = 0) const;
   size_t count(const std::string& key) const;
 
-  // Leaves `field` alone if the job does not give it.
+  // A reader for api/fields.h. A table's line is its shape, and its file has the same name.
   template <typename T>
-  void take(const std::string& key, T& field) const {
-    if (has(key)) field = static_cast<T>(number(key));
+  void value(const char* key, T& field) const {
+    if (has(key)) field = static_cast<T>(static_cast<turbocam::NumberOf<T>>(number(key)));
   }
   template <typename T, size_t N>
-  void take(const std::string& key, T (&field)[N]) const {
-    for (size_t i = 0; i < N; ++i) field[i] = static_cast<T>(number(key, i));
+  void value(const char* key, T (&field)[N]) const {
+    for (size_t i = 0; has(key) && i < N; ++i) field[i] = static_cast<T>(number(key, i));
   }
+  void flag(const char* key, int32_t& field) const { value(key, field); }
+  turbocam::Table table(const char* key);
+  void bytes(const char* key, const void*& data, int64_t& size);
 
   // The bytes of the file `name`, which stay until the job ends. An output starts as zeros.
   std::vector<char>& input(const std::string& name);

@@ -53,90 +53,6 @@ turbocam_image image_of(Job& job, const std::string& name) {
   return image;
 }
 
-turbocam_capture capture_of(Job& job) {
-  turbocam_capture c = turbocam_default_capture();
-  c.pattern = static_cast<turbocam_pattern>(int(job.number("pattern")));
-  job.take("black", c.black);
-  job.take("white", c.white);
-  job.take("gains", c.gains);
-  job.take("matrix", c.matrix);
-  job.take("exposure", c.exposure);
-  job.take("shot", c.shot);
-  job.take("read", c.read);
-  job.take("crop", c.crop);
-  job.take("subject", c.subject);
-  job.take("orientation", c.orientation);
-  job.take("clip_highlights", c.clip_highlights);
-  job.take("mend_defects", c.mend_defects);
-  job.take("correlated_noise", c.correlated_noise);
-  if (job.has("shading")) {
-    c.shading = reinterpret_cast<const float*>(job.input("shading").data());
-    c.shading_rows = static_cast<int32_t>(job.number("shading", 0));
-    c.shading_columns = static_cast<int32_t>(job.number("shading", 1));
-  }
-  if (job.has("tone")) {
-    c.tone = reinterpret_cast<const float*>(job.input("tone").data());
-    job.take("tone", c.tone_points);
-  }
-  if (job.has("hue_map")) {
-    c.hue_map = reinterpret_cast<const float*>(job.input("hue_map").data());
-    job.take("hue_map", c.hue_map_size);
-  }
-  if (job.has("lut")) {
-    c.lut = reinterpret_cast<const float*>(job.input("lut").data());
-    job.take("lut", c.lut_size);
-  }
-  if (job.has("lut_curves")) {
-    c.lut_curves = reinterpret_cast<const float*>(job.input("lut_curves").data());
-    job.take("lut_curves", c.lut_curves_size);
-  }
-  job.take("auto_exposure", c.auto_exposure);
-  job.take("local_tone", c.local_tone);
-  job.take("roll_off", c.roll_off);
-  job.take("sharpness", c.sharpness);
-  job.take("scale", c.scale);
-  c.space = static_cast<turbocam_space>(int(job.number("space")));
-  job.take("brightness", c.brightness);
-  job.take("contrast", c.contrast);
-  job.take("saturation", c.saturation);
-  if (job.has("warp")) c.warp = reinterpret_cast<const float*>(job.input("warp").data());
-  if (job.has("gain_table")) {
-    c.gain_table = reinterpret_cast<const float*>(job.input("gain_table").data());
-    job.take("gain_table", c.gain_table_size);
-    job.take("gain_table_weights", c.gain_table_weights);
-  }
-  if (job.has("lights")) {
-    c.lights = reinterpret_cast<const float*>(job.input("lights").data());
-    job.take("lights", c.lights_size);
-  }
-  if (job.has("noise_map")) {
-    c.noise_map = reinterpret_cast<const float*>(job.input("noise_map").data());
-    job.take("noise_map", c.noise_map_size);
-  }
-  return c;
-}
-
-turbocam_denoiser denoiser_of(Job& job) {
-  turbocam_denoiser d = turbocam_default_denoiser();
-  d.method = static_cast<turbocam_method>(int(job.has("method") ? job.number("method") : 0));
-  job.take("strength", d.strength);
-  job.take("sigma", d.sigma);
-  job.take("boost", d.boost);
-  job.take("steadiness", d.steadiness);
-  job.take("temporal", d.temporal);
-  job.take("sigma_s", d.paper.sigma_s);
-  job.take("sigma_r", d.paper.sigma_r);
-  job.take("noise_weight", d.paper.noise_weight);
-  job.take("iterations", d.paper.iterations);
-  job.take("threshold", d.ala.threshold);
-  job.take("sharpen", d.ala.sharpen);
-  if (job.has("weights")) {
-    const std::vector<char>& weights = job.input("weights");
-    d.net = {weights.data(), static_cast<int64_t>(weights.size())};
-  }
-  return d;
-}
-
 // The line is: width, height, the offsets of U and V, then the rest of turbocam_yuv16.
 template <typename Yuv>
 Yuv yuv_of(const Job& job, const turbocam_image& bytes) {
@@ -173,7 +89,7 @@ void check(const Context& context, turbocam_status status) {
 Work merge_work(Job& job) {
   const Context context(turbocam_create(), turbocam_destroy);
   const turbocam_image merged = image_of(job, "out"), noise_map = image_of(job, "map");
-  const auto run = [=, &job, frames = frames_of(job), capture = capture_of(job)] {
+  const auto run = [=, &job, frames = frames_of(job), capture = turbocam::read_capture(job)] {
     // A bracket's frames share a capture here, and their exposures are found from the pictures.
     const bool bracket = job.has("bracket");
     check(context, bracket ? turbocam_bracket_begin(context.get(), &frames[0], &capture, 1)
@@ -199,7 +115,8 @@ Work hdr_work(Job& job) {
   const turbocam_image in = image_of(job, "in"), out = image_of(job, "out"),
                        ratio = image_of(job, "ratio");
   turbocam_gain_map map{image_of(job, "map"), static_cast<float>(job.number("headroom")), 0};
-  const auto run = [=, capture = capture_of(job), denoiser = denoiser_of(job)]() mutable {
+  const auto run = [=, capture = turbocam::read_capture(job),
+                    denoiser = turbocam::read_denoiser(job)]() mutable {
     check(context, turbocam_develop_hdr(context.get(), &in, &capture, &denoiser, &out, &map));
     *static_cast<float*>(ratio.data) = map.ratio_max;
   };
@@ -209,21 +126,21 @@ Work hdr_work(Job& job) {
 Work pipeline_work(Job& job) {
   const Context context(turbocam_create(), turbocam_destroy);
   const turbocam_image out = image_of(job, "out");
-  const turbocam_denoiser denoiser = denoiser_of(job);
+  const turbocam_denoiser denoiser = turbocam::read_denoiser(job);
   std::function<turbocam_status(const turbocam_image&)> call;
   if (job.word("job") == "develop") {
-    call = [=, capture = capture_of(job)](const turbocam_image& in) {
+    call = [=, capture = turbocam::read_capture(job)](const turbocam_image& in) {
       return turbocam_develop(context.get(), &in, &capture, &denoiser, &out);
     };
   } else if (job.word("job") == "describe_look") {
-    call = [=, capture = capture_of(job)](const turbocam_image& in) {
+    call = [=, capture = turbocam::read_capture(job)](const turbocam_image& in) {
       return turbocam_describe_look(context.get(), &in, &capture,
                                     static_cast<turbocam_look*>(out.data));
     };
   } else if (job.word("job").find("estimate_") == 0) {
     const auto estimate = job.word("job") == "estimate_noise" ? turbocam_estimate_noise
                                                               : turbocam_estimate_white_balance;
-    call = [=, capture = capture_of(job)](const turbocam_image& in) mutable {
+    call = [=, capture = turbocam::read_capture(job)](const turbocam_image& in) mutable {
       const turbocam_status status = estimate(context.get(), &in, &capture);
       std::copy_n(capture.gains, 4,
                   std::copy_n(capture.read, 3,

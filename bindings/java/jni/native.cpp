@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 #include <new>
+#include <vector>
 
 #include "objects.h"
 
@@ -104,10 +105,10 @@ NATIVE(void, estimate)
 (JNIEnv* env, jclass, jlong handle, jobject frame, jobject given, jboolean white_balance) {
   guarded(env, [&] {
     const turbocam_image raw = image_of(env, frame);
-    Capture capture(env, given);
+    turbocam_capture capture = capture_of(env, given);
     engine_of(handle).call(
         white_balance ? turbocam_estimate_white_balance : turbocam_estimate_noise, &raw, &capture);
-    capture.store_estimates(env, given);
+    store_estimates(env, capture, given);
   });
 }
 
@@ -116,7 +117,7 @@ NATIVE(jfloat, develop)
  jobject gains, jfloat headroom) {
   return guarded(env, [&] {
     Engine& engine = engine_of(handle);
-    Capture capture(env, given);
+    turbocam_capture capture = capture_of(env, given);
     const turbocam_image raw = frame ? image_of(env, frame) : engine.merged->frame.image;
     if (!frame) {
       const turbocam_image& map = engine.merged->noise_map.image;
@@ -160,7 +161,7 @@ NATIVE(void, mergeBegin)
     Engine& engine = engine_of(handle);
     engine.merged.reset();
     const turbocam_image raw = image_of(env, frame);
-    const Capture capture(env, given);
+    const turbocam_capture capture = capture_of(env, given);
     if (bracket) return engine.call(turbocam_bracket_begin, &raw, &capture, 1.f);
     engine.call(turbocam_merge_begin, &raw, &capture);
   });
@@ -172,7 +173,7 @@ NATIVE(jfloat, mergeAdd)
     const turbocam_image raw = image_of(env, frame);
     float agreement = 0;
     if (given) {
-      const Capture capture(env, given);
+      const turbocam_capture capture = capture_of(env, given);
       engine_of(handle).call(turbocam_bracket_add, &raw, &capture, &exposure, &agreement);
     } else {
       engine_of(handle).call(turbocam_merge_add, &raw, &agreement);

@@ -2,6 +2,8 @@
 
 #include <android/bitmap.h>
 
+#include "api/fields.h"
+
 namespace turbocam::jni {
 namespace {
 
@@ -13,38 +15,59 @@ class Fields {
   }
 
   int integer(const char* name) const { return env_->GetIntField(object_, id(name, "I")); }
-  float number(const char* name) const { return env_->GetFloatField(object_, id(name, "F")); }
-  bool flag(const char* name) const { return env_->GetBooleanField(object_, id(name, "Z")); }
   void set_flag(const char* name, bool value) const {
     env_->SetBooleanField(object_, id(name, "Z"), value);
   }
 
-  // Empty for null.
-  std::vector<float> numbers(const char* name) const {
-    const jfloatArray found = array(name);
-    std::vector<float> values(found ? env_->GetArrayLength(found) : 0);
-    if (values.empty()) return values;
-    env_->GetFloatArrayRegion(found, 0, static_cast<jsize>(values.size()), values.data());
-    check();
-    return values;
+  // A reader for api/fields.h. The Java side has the names in camel case, and may lack some.
+  template <typename T>
+  void value(const char* name, T& field) const {
+    if constexpr (std::is_floating_point_v<T>) {
+      if (const jfieldID found = find(name, "F")) field = env_->GetFloatField(object_, found);
+    } else if (const jfieldID found = find(name, "I")) {
+      field = static_cast<T>(env_->GetIntField(object_, found));
+    }
   }
 
   template <size_t N>
-  void load(const char* name, float (&values)[N]) const {
-    env_->GetFloatArrayRegion(array(name), 0, N, values);
+  void value(const char* name, float (&values)[N]) const {
+    if (const jobject found = member(name, "[F"))
+      env_->GetFloatArrayRegion(static_cast<jfloatArray>(found), 0, N, values);
     check();
   }
 
   template <size_t N>
-  void load(const char* name, int32_t (&values)[N]) const {
-    const auto found = static_cast<jintArray>(env_->GetObjectField(object_, id(name, "[I")));
-    env_->GetIntArrayRegion(found, 0, N, values);
+  void value(const char* name, int32_t (&values)[N]) const {
+    if (const jobject found = member(name, "[I"))
+      env_->GetIntArrayRegion(static_cast<jintArray>(found), 0, N, values);
     check();
+  }
+
+  void flag(const char* name, int32_t& field) const {
+    if (const jfieldID found = find(name, "Z")) field = env_->GetBooleanField(object_, found);
+  }
+
+  // An org.turbocam.Table, whose values are in a direct buffer.
+  Table table(const char* name) const {
+    const jobject found = member(name, "Lorg/turbocam/Table;");
+    if (!found) return {};
+    const Fields own(env_, found);
+    const auto shape = static_cast<jintArray>(own.member("shape", "[I"));
+    const jsize axes = env_->GetArrayLength(shape);
+    Table table{reinterpret_cast<const float*>(own.buffer("values").data),
+                std::vector<int32_t>(axes)};
+    env_->GetIntArrayRegion(shape, 0, axes, table.shape.data());
+    return table;
+  }
+
+  void bytes(const char* name, const void*& data, int64_t& size) const {
+    const Bytes found = buffer(name);
+    data = found.data, size = found.size;
   }
 
   template <size_t N>
   void store(const char* name, const float (&values)[N]) const {
-    env_->SetFloatArrayRegion(array(name), 0, N, values);
+    env_->SetFloatArrayRegion(static_cast<jfloatArray>(member(name, "[F")), 0, N, values);
     check();
   }
 
@@ -61,7 +84,7 @@ class Fields {
   }
 
  private:
-  static constexpr int kMostReferences = 32;
+  static constexpr int kMostReferences = 96;
 
   void check() const {
     if (env_->ExceptionCheck()) throw Pending{};
@@ -73,8 +96,19 @@ class Fields {
     return found;
   }
 
-  jfloatArray array(const char* name) const {
-    return static_cast<jfloatArray>(env_->GetObjectField(object_, id(name, "[F")));
+  // Null if the class has no such field.
+  jfieldID find(const char* name, const char* signature) const {
+    std::string camel;
+    for (const char* letter = name; *letter; ++letter)
+      camel += *letter == '_' ? static_cast<char>(*++letter - 'a' + 'A') : *letter;
+    const jfieldID found = env_->GetFieldID(class_, camel.c_str(), signature);
+    env_->ExceptionClear();
+    return found;
+  }
+
+  jobject member(const char* name, const char* signature) const {
+    const jfieldID found = find(name, signature);
+    return found ? env_->GetObjectField(object_, found) : nullptr;
   }
 
   JNIEnv* env_;
@@ -84,65 +118,22 @@ class Fields {
 
 }  // namespace
 
-Capture::Capture(JNIEnv* env, jobject capture) : turbocam_capture(turbocam_default_capture()) {
+turbocam_capture capture_of(JNIEnv* env, jobject capture) {
   const Fields given(env, capture);
-  const auto table = [&](const char* name) -> const float* {
-    const std::vector<float>& values = tables_.emplace_back(given.numbers(name));
-    return values.empty() ? nullptr : values.data();
-  };
-  pattern = static_cast<turbocam_pattern>(given.integer("pattern"));
-  given.load("black", black);
-  white = given.number("white");
-  given.load("gains", gains);
-  given.load("matrix", matrix);
-  exposure = given.number("exposure");
-  given.load("shot", shot);
-  given.load("read", read);
-  correlated_noise = given.flag("correlatedNoise");
-  given.load("crop", crop);
-  given.load("subject", subject);
-  orientation = given.integer("orientation");
-
-  shading = table("shading");
-  shading_columns = given.integer("shadingColumns"), shading_rows = given.integer("shadingRows");
-  tone = table("tone");
-  tone_points = static_cast<int32_t>(tables_.back().size() / 2);
-  lut = table("lut");
-  lut_size = given.integer("lutSize");
-  lights = table("lights");
-  lights_size = static_cast<int32_t>(tables_.back().size() / 2);
-
-  if (given.flag("autoLook")) {
-    turbocam_use_auto_look(this);
-    auto_exposure = given.number("autoExposure");
-    sharpness = given.number("sharpness");
-  }
-  brightness = given.number("brightness");
-  contrast = given.number("contrast");
-  saturation = given.number("saturation");
-  scale = given.number("scale");
-  space = static_cast<turbocam_space>(given.integer("space"));
+  return read_capture(given);
 }
 
-void Capture::store_estimates(JNIEnv* env, jobject capture) const {
+void store_estimates(JNIEnv* env, const turbocam_capture& found, jobject capture) {
   const Fields fields(env, capture);
-  fields.store("gains", gains);
-  fields.store("shot", shot);
-  fields.store("read", read);
-  fields.set_flag("correlatedNoise", correlated_noise);
+  fields.store("gains", found.gains);
+  fields.store("shot", found.shot);
+  fields.store("read", found.read);
+  fields.set_flag("correlatedNoise", found.correlated_noise);
 }
 
 turbocam_denoiser denoiser_of(JNIEnv* env, jobject denoiser) {
   const Fields given(env, denoiser);
-  turbocam_denoiser found = turbocam_default_denoiser();
-  found.method = static_cast<turbocam_method>(given.integer("method"));
-  found.strength = given.number("strength");
-  found.sigma = given.number("sigma");
-  found.steadiness = given.number("steadiness");
-  found.temporal = given.flag("temporal");
-  const Fields::Bytes weights = given.buffer("weights");
-  found.net = {weights.data, weights.size};
-  return found;
+  return read_denoiser(given);
 }
 
 turbocam_image image_of(JNIEnv* env, jobject raw_frame) {

@@ -3,9 +3,7 @@
 
 #include <jni.h>
 
-#include <deque>
 #include <string>
-#include <vector>
 
 #include "turbocam.h"
 
@@ -24,22 +22,12 @@ inline constexpr char kIllegalArgument[] = "java/lang/IllegalArgumentException";
 inline constexpr char kIllegalState[] = "java/lang/IllegalStateException";
 inline constexpr char kOutOfMemory[] = "java/lang/OutOfMemoryError";
 
-// An org.turbocam.Capture, with copies of its tables.
-class Capture : public turbocam_capture {
- public:
-  Capture(JNIEnv* env, jobject capture);
-  Capture(const Capture&) = delete;
-
-  // Writes what turbocam.h can estimate back into the Java object.
-  void store_estimates(JNIEnv* env, jobject capture) const;
-
- private:
-  std::deque<std::vector<float>> tables_;
-};
-
-turbocam_denoiser denoiser_of(JNIEnv* env, jobject denoiser);
+// Writes what turbocam.h can estimate back into an org.turbocam.Capture.
+void store_estimates(JNIEnv* env, const turbocam_capture& found, jobject capture);
 
 // These are views of the Java side's direct buffers.
+turbocam_capture capture_of(JNIEnv* env, jobject capture);
+turbocam_denoiser denoiser_of(JNIEnv* env, jobject denoiser);
 turbocam_image image_of(JNIEnv* env, jobject raw_frame);
 turbocam_yuv yuv_of(JNIEnv* env, jobject video_frame);
 

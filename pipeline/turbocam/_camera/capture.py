@@ -1,7 +1,8 @@
 """From a frame and the user's choices to the plain numbers that cross turbocam.h."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,18 +43,19 @@ class Capture:
     local_tone: bool = False
     roll_off: bool = False
     sharpness: float = 0
-    brightness: float = 0
-    contrast: float = 1
-    saturation: float = 1
-    scale: float = 1
     space: int = 0
     correlated_noise: bool = False
     lut: NDArray[np.float32] | None = None
     lut_curves: NDArray[np.float32] | None = None
+    controls: Mapping[str, float] = field(default_factory=dict)  # the fields that are settings as they are
+
+    def fields(self) -> dict[str, Any]:
+        """By the names of bindings/core/api/fields.h."""
+        return {name: value for name, value in vars(self).items() if name != "controls"} | dict(self.controls)
 
     @property
     def upright_shape(self) -> tuple[int, int]:
-        width, height = (max(round(side * self.scale), 1) for side in self.crop[2:])
+        width, height = (max(round(side * self.controls.get("scale", 1)), 1) for side in self.crop[2:])
         return (width, height) if self.orientation >= 5 else (height, width)
 
 

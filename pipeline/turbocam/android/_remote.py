@@ -88,12 +88,12 @@ class Remote:
         self._run(lines, {key: array.tobytes() for key, array in (tables | {"in": source}).items()}, outputs)
 
     def develop(self, raw: NDArray[Any], capture: Capture, denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
-        self._call("develop", raw, vars(capture) | denoiser, out)
+        self._call("develop", raw, capture.fields() | denoiser, out)
 
     def develop_packed(
         self, rows: NDArray[np.uint8], bits: int, capture: Capture, denoiser: dict[str, Any], out: NDArray[Any]
     ) -> None:
-        self._call("develop", rows, vars(capture) | denoiser | {"packed_bits": bits}, out)
+        self._call("develop", rows, capture.fields() | denoiser | {"packed_bits": bits}, out)
 
     def develop_hdr(
         self,
@@ -106,17 +106,19 @@ class Remote:
         /,
     ) -> float:
         ratio = np.empty((1, 1), np.float32)
-        self._call("develop_hdr", raw, vars(capture) | denoiser | {"headroom": headroom}, out, map=gains, ratio=ratio)
+        self._call(
+            "develop_hdr", raw, capture.fields() | denoiser | {"headroom": headroom}, out, map=gains, ratio=ratio
+        )
         return float(ratio.item())
 
     def estimate_noise(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
-        self._call("estimate_noise", raw, vars(capture), out)
+        self._call("estimate_noise", raw, capture.fields(), out)
 
     def estimate_white_balance(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
-        self._call("estimate_white_balance", raw, vars(capture), out)
+        self._call("estimate_white_balance", raw, capture.fields(), out)
 
     def describe_look(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
-        self._call("describe_look", raw, vars(capture), out)
+        self._call("describe_look", raw, capture.fields(), out)
 
     def denoise(self, picture: NDArray[Any], denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("denoise", picture, denoiser, out)
@@ -133,14 +135,14 @@ class Remote:
         self._earlier.append(raw)
 
     def merge_finish(self, merged: NDArray[Any], noise_map: NDArray[Any], /) -> None:
-        self._call("merge", self._earlier.pop(), vars(self._burst), merged, map=noise_map)
+        self._call("merge", self._earlier.pop(), self._burst.fields(), merged, map=noise_map)
 
     def merge_bracket(
         self, frames: list[NDArray[Any]], capture: Capture, merged: NDArray[Any], noise_map: NDArray[Any]
     ) -> None:
         """The darkest is first. The device finds the others' exposures from their pictures."""
         *self._earlier, last = frames
-        self._call("merge", last, vars(capture) | {"bracket": 1}, merged, map=noise_map)
+        self._call("merge", last, capture.fields() | {"bracket": 1}, merged, map=noise_map)
 
     def call_kernel(self, name: str, arguments: list[Any], /) -> None:
         """As `_native.call_kernel`. Each array goes with all the memory that it spans, and comes back."""

@@ -16,15 +16,13 @@ final class Capture implements Cloneable {
   int[] subject = new int[4];
   int orientation = 1;
 
-  float[] shading;
-  int shadingColumns;
-  int shadingRows;
-  float[] tone;
-  float[] lut;
-  int lutSize;
-  float[] lights;
+  Table shading;
+  Table tone;
+  Table lut;
+  Table lights;
 
-  boolean autoLook;
+  boolean localTone;
+  boolean rollOff;
   float autoExposure;
   float sharpness;
   float brightness;

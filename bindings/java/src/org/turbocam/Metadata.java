@@ -100,10 +100,9 @@ final class Metadata {
       capture.subject = subject.pixelsIn(capture.crop);
     LensShadingMap map = result.get(CaptureResult.STATISTICS_LENS_SHADING_CORRECTION_MAP);
     if (map != null) {
-      capture.shading = new float[map.getGainFactorCount()];
-      map.copyGainFactors(capture.shading, 0);
-      capture.shadingColumns = map.getColumnCount();
-      capture.shadingRows = map.getRowCount();
+      float[] gains = new float[map.getGainFactorCount()];
+      map.copyGainFactors(gains, 0);
+      capture.shading = new Table(gains, map.getRowCount(), map.getColumnCount(), 4);
     } else if (!Boolean.TRUE.equals(
                    camera.get(CameraCharacteristics.SENSOR_INFO_LENS_SHADING_APPLIED))) {
       notes.add("no lens shading map, so corners stay dark; set STATISTICS_LENS_SHADING_MAP_MODE");

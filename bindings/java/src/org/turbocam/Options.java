@@ -108,8 +108,7 @@ public final class Options {
     Float temperature;
     float tint;
     float[] matrix;
-    float[] lut;
-    int lutSize;
+    Table lut;
     float scale = 1;
     Space space = Space.SRGB;
     Integer rotation;
@@ -253,8 +252,7 @@ public final class Options {
       int size = (int) Math.round(Math.cbrt(copy.length / 3.0));
       require(size >= 2 && 3L * size * size * size == copy.length,
           "a table of side n has 3 * n * n * n numbers, not " + copy.length);
-      lut = copy;
-      lutSize = size;
+      lut = new Table(copy, size, size, size, 3);
       return this;
     }
 

@@ -53,7 +53,7 @@ final class Shot {
     }
     if (matrix != null)
       trial.matrix = matrix.toFloats();
-    trial.lights = calibration == null ? null : calibration.realLights();
+    trial.lights = calibration == null ? null : Table.ofPairs(calibration.realLights());
     Native.estimate(engine, frame, trial, true);
     return trial.gains;
   }
@@ -82,11 +82,13 @@ final class Shot {
 
   private static Capture withLook(Capture plain, Metadata metadata, Options.Builder options) {
     Capture capture = plain.copy();
-    capture.autoLook = options.curve == null && options.tone == Options.Tone.AUTO;
-    capture.tone = options.curve != null ? options.curve : options.tone.points();
+    boolean autoLook = options.curve == null && options.tone == Options.Tone.AUTO;
+    capture.localTone = autoLook;
+    capture.rollOff = autoLook;
+    capture.tone = Table.ofPairs(options.curve != null ? options.curve : options.tone.points());
     if (options.exposure != null) {
       capture.exposure = (float) Math.pow(2, options.exposure);
-    } else if (capture.autoLook) {
+    } else if (autoLook) {
       capture.exposure *= metadata.boost();
       // The frame was exposed that much less than was metered.
       double held = Math.max(Light.stops(capture.exposure), 0);
@@ -94,12 +96,11 @@ final class Shot {
     } else {
       capture.exposure = 1;
     }
-    capture.sharpness = options.sharpness;
+    capture.sharpness = autoLook ? options.sharpness : 0;
     capture.brightness = options.brightness;
     capture.contrast = options.contrast;
     capture.saturation = options.saturation;
     capture.lut = options.lut;
-    capture.lutSize = options.lutSize;
     capture.scale = options.scale;
     capture.space = options.space.code;
     int degrees = options.rotation != null ? options.rotation : metadata.rotation();
