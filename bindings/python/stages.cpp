@@ -1,4 +1,5 @@
-// The stages behind turbocam.h, one by one: for turbocam.turbo, the tests and the tuning tool.
+// The stages behind turbocam.h, one by one: for turbocam.turbo, own stages, the tests and the
+// tuning tool.
 #include <cstring>
 #include <list>
 
@@ -133,6 +134,35 @@ void record_net_input(Context& context, const py::array_t<float, py::array::c_st
   };
 }
 
+// `develop` or, with `gains`, `develop_hdr`, from an api/handover.h. Returns the map's ratio_max.
+float develop_from(Context& context, const py::object& handover, const py::array& raw,
+                   const py::object& capture, const py::dict& denoiser, const py::array& out,
+                   const std::optional<py::array>& gains, float headroom) {
+  const turbocam_image from = image_of(raw), to = image_of(out, true);
+  const turbocam_capture numbers = capture_of(capture);
+  const turbocam_denoiser settings = denoiser_of(denoiser);
+  validate(from, numbers);
+  const auto light = [&](const char* name) {
+    const turbocam_image image = image_of(handover.attr(name));
+    const Rect crop = crop_of(from, numbers);
+    require(image.type == TURBOCAM_F32 && image.channels == 3 && image.width == crop.width &&
+                image.height == crop.height,
+            "expected the crop, as floats of RGB");
+    return image;
+  };
+  Handover given{light("light"),
+                 handover.attr("denoised").cast<bool>(),
+                 {},
+                 handover.attr("keeps_local_gain").cast<bool>()};
+  if (!handover.attr("metered").is_none()) given.metered = light("metered");
+  turbocam_gain_map map{gains ? image_of(*gains, true) : turbocam_image{}, headroom, 0};
+  context.run([&](turbocam_context* own) {
+    develop(*own, from, numbers, settings, to, gains ? &map : nullptr, &given);
+    return TURBOCAM_OK;
+  });
+  return map.ratio_max;
+}
+
 using Floats = py::array_t<float, py::array::c_style>;
 
 Floats array_of(const Buffer<float, 3>& planes) {
@@ -180,6 +210,7 @@ void bind_stages(py::module_& module) {
   module.def("describe", describe);
   module.def("crop_corner", crop_corner);
   module.def("record_net_input", record_net_input);
+  module.def("develop_from", develop_from);
   module.def("picture_noise", picture_noise);
   module.def("assume_noise", assume_noise);
   module.def("retune", retune);

@@ -2,12 +2,13 @@
 #pragma once
 
 #include "api/context.h"
+#include "api/handover.h"
 
 namespace turbocam {
 
 void develop(turbocam_context& context, const turbocam_image& raw, const turbocam_capture& capture,
              const turbocam_denoiser& denoiser, const turbocam_image& out,
-             turbocam_gain_map* gain_map = nullptr);
+             turbocam_gain_map* gain_map = nullptr, const Handover* handover = nullptr);
 
 turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw,
                             const turbocam_capture& capture);

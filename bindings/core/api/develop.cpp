@@ -6,12 +6,13 @@
 namespace turbocam {
 namespace {
 
-Route route_of(const turbocam_capture& capture, turbocam_method method, const Sensor& sensor) {
+Route route_of(const turbocam_capture& capture, turbocam_method method, const Sensor& sensor,
+               bool handed_over) {
   Route route{};
   route.method = method;
   route.on_pyramid = is_learned(method) || (method != TURBOCAM_OFF && method != TURBOCAM_ALA &&
                                             noise_level(sensor, 1) > 0);
-  route.at_half = half_is_enough(capture) && method <= TURBOCAM_TURBO;
+  route.at_half = half_is_enough(capture) && method <= TURBOCAM_TURBO && !handed_over;
   route.metered = capture.auto_exposure > 0 || capture.local_tone || has_own_curve(capture);
   return route;
 }
@@ -33,7 +34,7 @@ Clipping remembered(turbocam_context& context, Clipping clipping) {
 }
 
 // The method "off", with sharpening.
-void sharpen_only(const Source& source, const NoiseField& noise, const Look& look,
+void sharpen_only(const Source& source, const NoiseField& noise, const Look& look, bool denoised,
                   const Sink& sink) {
   constexpr int kApron = 8;
   sink.fill(source.size(), kApron, [&](const Rect& core) {
@@ -42,14 +43,15 @@ void sharpen_only(const Source& source, const NoiseField& noise, const Look& loo
     copy_planes(noisy, sharp);
     look.sharpen({sharp, noisy, noisy,
                   noise.precision(halve(noisy), rect_of(noisy.raw_buffer()).halved(), 1)},
-                 false);
+                 denoised);
     return sharp;
   });
 }
 
 // Joins the source to a sink by the route's method. Tiles then flow through all of it at once.
 void render(turbocam_context& context, const Frame& frame, const Measurements& measured,
-            const Decisions& decided, const turbocam_image& out, turbocam_gain_map* gain_map) {
+            const Decisions& decided, bool denoised, const turbocam_image& out,
+            turbocam_gain_map* gain_map) {
   const turbocam_capture& capture = frame.capture;
   const Sensor& sensor = frame.sensor;
   const Route& route = frame.route;
@@ -58,7 +60,7 @@ void render(turbocam_context& context, const Frame& frame, const Measurements& m
   const Look look(capture, sensor, decided.lighting, pyramid);
   const Rect shown = smaller_crop(sensor, out, capture);
   const DevelopedSink developed(out, shown, capture, sensor, look, context.tables, gain_map);
-  const SmallerSink smaller(capture, sensor, look, shown, developed, route.method != TURBOCAM_OFF,
+  const SmallerSink smaller(capture, sensor, look, shown, developed, denoised, route.at_half,
                             context.unreduced);
   const Sink& sink = capture.scale < 1 ? static_cast<const Sink&>(smaller) : developed;
 
@@ -69,21 +71,34 @@ void render(turbocam_context& context, const Frame& frame, const Measurements& m
   } else if (route.method == TURBOCAM_ALA) {
     ala(frame.source(), frame.denoiser, context.last_threshold, sink);
   } else if (capture.sharpness > 0 && capture.scale == 1) {
-    sharpen_only(frame.source(), context.noise.field(sensor, 0, 1), look, sink);
+    sharpen_only(frame.source(), context.noise.field(sensor, 0, 1), look, denoised, sink);
   } else {
     copy(frame.source(), sink);
   }
 }
 
+Measurements measure_handed_over(turbocam_context& context, Frame& frame, const turbocam_image& raw,
+                                 const Clipping& clipping, const Handover& handover) {
+  Frame earlier(raw, frame.capture, frame.denoiser, clipping, &*handover.metered);
+  const Measurements before = measure(context, earlier);
+  if (handover.keeps_local_gain) return before;
+  Measurements after = measure(context, frame);
+  after.scene = before.scene;
+  return after;
+}
+
 }  // namespace
 
 Frame::Frame(const turbocam_image& image, const turbocam_capture& capture,
-             const turbocam_denoiser& denoiser, const Clipping& clipping)
+             const turbocam_denoiser& denoiser, const Clipping& clipping,
+             const turbocam_image* light)
     : capture(capture),
       denoiser(denoiser),
-      sensor(image, capture, method_of(denoiser) != TURBOCAM_OFF, clipping),
-      route(route_of(capture, method_of(denoiser), sensor)),
-      raw(image, sensor),
+      sensor(image, capture, method_of(denoiser) != TURBOCAM_OFF, clipping, light),
+      route(route_of(capture, method_of(denoiser), sensor, light)),
+      of_light_(light ? std::optional(sensor.of_light(route.method != TURBOCAM_OFF))
+                      : std::nullopt),
+      raw(light ? *light : image, light ? *of_light_ : sensor),
       realigned_(raw, sensor.crop) {}
 
 const Source& Frame::source() const {
@@ -109,15 +124,18 @@ turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw
 
 void develop(turbocam_context& context, const turbocam_image& raw, const turbocam_capture& capture,
              const turbocam_denoiser& denoiser, const turbocam_image& out,
-             turbocam_gain_map* gain_map) {
-  const bool denoised = method_of(denoiser) != TURBOCAM_OFF;
+             turbocam_gain_map* gain_map, const Handover* handover) {
+  const bool denoises = method_of(denoiser) != TURBOCAM_OFF;
   begin_frame(context, raw, denoiser.steadiness);
-  Frame frame(raw, capture, denoiser,
-              remembered(context, measure_clipping(raw, capture, denoised)));
+  const Clipping clipping = remembered(context, measure_clipping(raw, capture, denoises));
+  Frame frame(raw, capture, denoiser, clipping, handover ? &handover->light : nullptr);
 
-  const Measurements measured = measure(context, frame);
+  const Measurements measured = handover && handover->metered
+                                    ? measure_handed_over(context, frame, raw, clipping, *handover)
+                                    : measure(context, frame);
   const Decisions decided = decide(context, frame, measured);
-  render(context, frame, measured, decided, out, gain_map);
+  render(context, frame, measured, decided, denoises || (handover && handover->denoised), out,
+         gain_map);
 }
 
 }  // namespace turbocam

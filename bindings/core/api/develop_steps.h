@@ -22,8 +22,9 @@ struct Route {
 // A raw frame, its settings, and the Source that reads it.
 class Frame {
  public:
+  // `light`, if any, is read in place of the image's own pixels; see handover.h.
   Frame(const turbocam_image& image, const turbocam_capture& capture,
-        const turbocam_denoiser& denoiser, const Clipping& clipping);
+        const turbocam_denoiser& denoiser, const Clipping& clipping, const turbocam_image* light);
   Frame(const Frame&) = delete;
 
   const Source& source() const;
@@ -32,6 +33,11 @@ class Frame {
   const turbocam_denoiser& denoiser;
   Sensor sensor;
   const Route route;
+
+ private:
+  std::optional<Sensor> of_light_;
+
+ public:
   RawSource raw;
 
  private:

@@ -92,7 +92,7 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
 }
 
 Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging,
-               const Clipping& clipping)
+               const Clipping& clipping, bool whole_range)
     : pattern(capture.pattern) {
   const std::vector<Plane> planes = planes_of(pattern);
   const int count = static_cast<int>(planes.size());
@@ -180,7 +180,7 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
 
   // The offset holds the noise of black, and straightens the curve where photons are few.
   const float exposure = capture.exposure * power_of_two(capture.brightness);
-  const float reach = reach_ = reach_of(raw, capture, most_gain);
+  const float reach = reach_ = whole_range ? 1 : reach_of(raw, capture, most_gain);
   curve.unit = std::min(reach, unit_above(0.99f / std::max(exposure, 1.f)));
   curve.offset = kLeastOffset * curve.unit + kNoiseRoom * std::sqrt(most_read) + most_shot;
   // Light above the first colour's saturation is kept only if something will bring it into view.
@@ -194,6 +194,23 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   curve.scale = kFull / std::sqrt(curve.ceiling + curve.offset);
 
   if (capture.mend_defects && pattern != TURBOCAM_RGB) set_defect_margins();
+}
+
+Sensor Sensor::of_light(float averaging) const {
+  Sensor plain = *this;
+  plain.pattern = TURBOCAM_RGB;
+  plain.geometry = {-crop.x, -crop.y, {crop.width, crop.height}};
+  plain.gains = Buffer<float, 3>(2, 2, 3);
+  plain.gains.fill(1);
+  plain.rebuilds = false;
+  plain.levels = {};
+  plain.levels.unit.fill(1);
+  plain.levels.floor.fill(std::numeric_limits<float>::lowest());
+  for (int colour = 0; colour < 3; ++colour) {
+    plain.levels.quarter_shot[colour] = averaging * mean_shading * shot[colour] / 4;
+    plain.levels.quarter_read[colour] = averaging * mean_shading * mean_shading * read[colour] / 4;
+  }
+  return plain;
 }
 
 void Sensor::level_with(const Sensor& common, float exposure, const Rgb& added) {

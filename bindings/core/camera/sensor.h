@@ -43,9 +43,13 @@ void validate(const turbocam_image& raw, const turbocam_capture& capture);
 
 struct Sensor {
   // Of a valid capture. `averaging` is the share of the noise that will be averaged away, 0 or 1 in
-  // a denoiser; so much of the curve's bias is offset.
+  // a denoiser; so much of the curve's bias is offset. With `whole_range`, the curve is
+  // not fitted to a faint frame.
   Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging,
-         const Clipping& clipping = {});
+         const Clipping& clipping = {}, bool whole_range = false);
+
+  // For reading the crop as white-balanced light of three colours, onto this sensor's curve.
+  Sensor of_light(float averaging) const;
 
   // Puts a frame that was exposed `exposure` times as much onto the levels and curve of `common`,
   // and then adds a light to each colour. Highlights must not be rebuilt.

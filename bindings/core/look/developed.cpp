@@ -9,7 +9,12 @@ namespace turbocam {
 DevelopedSink::DevelopedSink(const turbocam_image& out, const Rect& crop,
                              const turbocam_capture& capture, const Sensor& sensor,
                              const Look& look, Tables& tables, turbocam_gain_map* gain_map)
-    : look_(look), out_(out), crop_(crop), picture_(out, crop, capture.orientation) {
+    : capture_(capture),
+      sensor_(sensor),
+      look_(look),
+      out_(out),
+      crop_(crop),
+      picture_(out, crop, capture.orientation) {
   const bool linear = out.type == TURBOCAM_F32,
              alpha = out.type == TURBOCAM_U8 && out.channels == 4;
   require(out.channels == 3 || alpha || (linear && out.channels == 1 && capture.scale == 1),
@@ -37,7 +42,6 @@ DevelopedSink::DevelopedSink(const turbocam_image& out, const Rect& crop,
   matrix_ = on_squares(times(look.grading, matrix_of(capture)), curve, factor, look.flare);
   for (int row = 0; row < 3 && !linear; ++row) matrix_(3, row) += 0.5f;  // to round
   if (capture.warp && capture.scale == 1) warp_.emplace(capture.warp, sensor);
-  white_ = sensor.white_sample();
   hues_ = tables.hues.get(capture, curve, look.grading, factor);
   if (linear) return;
   if (capture.lut) lut_.emplace(capture);
@@ -57,15 +61,16 @@ void DevelopedSink::write(Planes yuv) const {
   if (r.width == 0 || r.height == 0) return;
   const bool corrected = hues_.data() || look_.has_gain_table();
   Pixels<float> correction(4, rect_of(yuv));
+  const int16_t white = sensor_.white_sample();
   if (hues_.data()) {
-    check(kernel::hue_table(yuv, white_, hues_, HueTable::kSize, correction));
+    check(kernel::hue_table(yuv, white, hues_, HueTable::kSize, correction));
   } else if (corrected) {
     std::fill(correction.begin(), correction.end(), 0.f);
   }
-  if (look_.has_gain_table()) look_.look_up_gains(yuv, white_, correction);
+  if (look_.has_gain_table()) look_.look_up_gains(yuv, white, correction);
 
   const auto run = [&](auto kernel, auto&&... rest) {
-    check(kernel(yuv, white_, matrix_, corrected, correction, rest...));
+    check(kernel(yuv, white, matrix_, corrected, correction, rest...));
   };
   if (out_.channels == 1) return run(kernel::finish_mosaic, picture_.part(r));
   const auto render = [&](auto kernel, auto&&... rest) {
@@ -85,7 +90,7 @@ void DevelopedSink::write(Planes yuv) const {
   };
   if (gain_map_)
     look_.write_gain_map(yuv, corrected, correction, headroom_, gain_map_->part(r).sliced(0, 0));
-  if (!lut_) return encode(picture_.part(r));
+  if (!capture_.lut) return encode(picture_.part(r));
   Pixels<uint16_t> deep(3, r);
   encode(deep);
   lut_->apply(deep, picture_.part(r));

@@ -20,6 +20,8 @@ class DevelopedSink : public Sink {
   void write(Planes yuv) const override;
 
  private:
+  const turbocam_capture& capture_;
+  const Sensor& sensor_;
   const Look& look_;
   std::optional<Warp> warp_;
   std::optional<Lut> lut_;
@@ -28,7 +30,6 @@ class DevelopedSink : public Sink {
   Upright picture_;
   std::optional<Upright> gain_map_;
   Headroom headroom_{};
-  int16_t white_;
   mutable Buffer<float, 2> matrix_, hues_;
   mutable Buffer<void, 1> tone_;
 };

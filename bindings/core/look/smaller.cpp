@@ -89,13 +89,14 @@ Rect smaller_crop(const Sensor& sensor, const turbocam_image& out,
 
 SmallerSink::SmallerSink(const turbocam_capture& capture, const Sensor& sensor, const Look& look,
                          const Rect& crop, const DevelopedSink& developed, bool denoised,
-                         Arena& arena)
+                         bool at_half, Arena& arena)
     : capture_(capture),
       sensor_(sensor),
       look_(look),
       crop_(crop),
       developed_(developed),
       denoised_(denoised),
+      at_half_(at_half),
       arena_(arena) {}
 
 void SmallerSink::write(Planes yuv) const { copy_planes(yuv, crop(whole_, rect_of(yuv))); }

@@ -37,13 +37,14 @@ Rect smaller_crop(const Sensor& sensor, const turbocam_image& out, const turboca
 class SmallerSink : public Sink {
  public:
   SmallerSink(const turbocam_capture& capture, const Sensor& sensor, const Look& look,
-              const Rect& crop, const DevelopedSink& developed, bool denoised, Arena& arena);
+              const Rect& crop, const DevelopedSink& developed, bool denoised, bool at_half,
+              Arena& arena);
 
   void fill(Size size, int apron, const TileMaker& make) const override;
   void write(Planes yuv) const override;
 
   // From a level of the pyramid of a Realigned source.
-  bool wants_half() const override { return half_is_enough(capture_); }
+  bool wants_half() const override { return at_half_; }
   void fill_from_half(const Planes& half, Size size) const override;
 
  private:
@@ -55,7 +56,7 @@ class SmallerSink : public Sink {
   const Look& look_;
   Rect crop_;
   const DevelopedSink& developed_;
-  bool denoised_;
+  bool denoised_, at_half_;
   Arena& arena_;
   mutable Planes whole_;
 };
