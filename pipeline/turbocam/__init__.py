@@ -10,9 +10,8 @@ from importlib import import_module as _import
 if _typing.TYPE_CHECKING:
     from . import turbo
     from ._api.denoise import denoise
-    from ._api.develop import STAGES, develop, develop_hdr, set_threads
+    from ._api.develop import develop, develop_hdr, set_threads
     from ._api.merge import merge
-    from ._api.methods import Ala, Net, NetSmall, Turbo, TurboPaper
     from ._api.pipeline import Pipeline
     from ._api.video import denoise_yuv
     from ._files.dng.writer import write_dng
@@ -25,6 +24,8 @@ if _typing.TYPE_CHECKING:
     from ._frame.raw_frame import RawFrame
     from ._noise.estimate import estimate_noise
     from ._runtime.errors import TurbocamError, TurbocamWarning
+    from ._settings.develop import STAGES
+    from ._settings.methods import Ala, Net, NetSmall, Turbo, TurboPaper
 
 __version__ = "0.3.0"
 
@@ -59,9 +60,9 @@ __all__ = [
 # A name is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
     "._api.denoise": ("denoise",),
-    "._api.develop": ("STAGES", "develop", "develop_hdr", "set_threads"),
+    "._api.develop": ("develop", "develop_hdr", "set_threads"),
     "._api.merge": ("merge",),
-    "._api.methods": ("Ala", "Net", "NetSmall", "Turbo", "TurboPaper"),
+    "._settings.methods": ("Ala", "Net", "NetSmall", "Turbo", "TurboPaper"),
     "._api.pipeline": ("Pipeline",),
     "._api.video": ("denoise_yuv",),
     "._files.dng.writer": ("write_dng",),
@@ -72,6 +73,7 @@ _HOMES = {
     "._frame.metadata": ("Metadata",),
     "._frame.noise_model": ("NoiseModel",),
     "._frame.raw_frame": ("RawFrame",),
+    "._settings.develop": ("STAGES",),
     "._noise.estimate": ("estimate_noise",),
     "._runtime.errors": ("TurbocamError", "TurbocamWarning"),
 }

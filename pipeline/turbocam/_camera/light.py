@@ -57,14 +57,15 @@ def _calibrations(frame: RawFrame, absolute: bool) -> tuple[Calibration, ...]:
 
 def under_light(frame: RawFrame, temperature: float | None, tint: float) -> RawFrame:
     """Without a temperature, the tint starts from the frame's own light."""
-    tint = checks.number("tint", tint, -150, 150)
     if temperature is None and not tint:
         return frame
     if frame.pattern == "MONO":
         raise TurbocamError("a monochrome frame has no temperature or tint")
-    kelvin = None if temperature is None else checks.number("temperature", temperature, 1500, 20000)
-    calibrations = _calibrations(frame, kelvin is not None)
-    white = colour.white_at(kelvin) if kelvin else colour.white_of(calibrations, 1 / np.array(white_balance_of(frame)))
+    calibrations = _calibrations(frame, temperature is not None)
+    if temperature is None:
+        white = colour.white_of(calibrations, 1 / np.array(white_balance_of(frame)))
+    else:
+        white = colour.white_at(temperature)
     neutral = colour.neutral_of(calibrations, colour.tinted(white, tint))
     if neutral.min() < neutral.max() / 100:
         raise TurbocamError("that temperature and tint are beyond what the camera's calibration describes")

@@ -6,11 +6,10 @@ import numpy as np
 
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
+from .orientation import BACKWARDS, SWAPPED
 from .raw_frame import RawFrame
 
 _SLACK = 1e-3  # for shares that were rounded
-# Of EXIF's orientations: those that swap the mosaic's axes, and those under which its x, and its y, run backwards.
-_SWAPPED, _BACKWARDS = (5, 6, 7, 8), ((2, 3, 7, 8), (3, 4, 6, 7))
 
 
 def shares(subject: Any) -> tuple[float, ...]:
@@ -24,8 +23,8 @@ def shares(subject: Any) -> tuple[float, ...]:
 
 
 def area_of(frame: RawFrame, subject: Any) -> tuple[int, ...]:
-    start, sides = np.reshape(shares(subject), (2, 2))[:, :: -1 if frame.orientation in _SWAPPED else 1]
-    start = np.where([frame.orientation in axis for axis in _BACKWARDS], 1 - start - sides, start)
+    start, sides = np.reshape(shares(subject), (2, 2))[:, :: -1 if frame.orientation in SWAPPED else 1]
+    start = np.where([frame.orientation in axis for axis in BACKWARDS], 1 - start - sides, start)
     corner, size = np.reshape(frame.crop or (0, 0, *frame.mosaic.shape[1::-1]), (2, 2))
     first = np.rint(start * size).clip(0, size - 1)
     end = np.rint((start + sides) * size).clip(first + 1, size)

@@ -1,9 +1,8 @@
-"""From `tone`, `exposure` and the user's controls to the fields of a capture."""
+"""From `tone`, `exposure` and `sharpness` to the fields of a capture."""
 
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ def name_of(tone: Tone) -> str | None:
 def _stops(frame: RawFrame, exposure: float | None, name: str | None) -> float:
     """The frame's own exposure belongs to the two looks; any other tone leaves it alone."""
     if exposure is not None:
-        return checks.number("exposure", exposure, -16, 16)
+        return exposure
     if name == "phone" and frame.exposure is None:
         return auto.auto_exposure(frame)
     return (frame.exposure or 0) if name in ("auto", "phone") else 0
@@ -39,7 +38,7 @@ def capture_with_look(
     upright: bool,
     space: str,
 ) -> Capture:
-    name, sharpness = name_of(tone), checks.number("sharpness", sharpness, 0, 4)
+    name = name_of(tone)
     stops = _stops(frame, exposure, name)
     if name == "phone" and stops > 0 and not {"exposure", "tone"} & set(off):
         under = min(stops, _MOST_UNDER_SHOULDER)
@@ -65,13 +64,3 @@ def capture_with_look(
         roll_off="tone" not in off,
         sharpness=0 if "sharpen" in off else sharpness,
     )
-
-
-def controls(brightness: float, contrast: float, saturation: float, off: Collection[str]) -> dict[str, Any]:
-    """Each belongs to a stage, and is off with it."""
-    by_stage = {
-        "exposure": {"brightness": checks.number("brightness", brightness, -8, 8)},
-        "tone": {"contrast": checks.number("contrast", contrast, 0, 4)},
-        "matrix": {"saturation": checks.number("saturation", saturation, 0, 4)},
-    }
-    return {name: value for stage, fields in by_stage.items() if stage not in off for name, value in fields.items()}
