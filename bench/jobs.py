@@ -15,9 +15,10 @@ import rawpy
 
 import turbocam
 from turbocam._api.denoise import denoise_picture
-from turbocam._api.develop import Development
-from turbocam._api.methods import denoiser_of
+from turbocam._api.development import Development
 from turbocam._api.video import denoise_video_frame
+from turbocam._settings.develop import Settings
+from turbocam._settings.methods import denoiser_of
 from turbocam._video.yuv import layout_of
 from turbocam.simulation import Sensor, chart, expose
 
@@ -104,7 +105,7 @@ class Frames:
 
     def on_device(self, remote, kind, method):
         if kind == "develop":
-            Development(self.raw, denoiser_of(method)).run(remote)
+            Development(self.raw, Settings(denoise=method)).run(remote)
         elif kind == "denoise":
             denoise_picture(remote, self.picture, denoiser_of(method))
         else:

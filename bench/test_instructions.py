@@ -12,10 +12,11 @@ import numpy as np
 import pytest
 
 import turbocam
-from turbocam._api.develop import Development
+from turbocam._api.development import Development
 from turbocam._api.merge import capture_for_merging, outputs_for
-from turbocam._api.methods import denoiser_of
 from turbocam._api.video import denoise_video_frame
+from turbocam._settings.develop import Settings
+from turbocam._settings.methods import denoiser_of
 from turbocam._video.yuv import layout_of
 from turbocam.android import Device
 from turbocam.simulation import Sensor, chart, expose
@@ -41,7 +42,7 @@ def tally(log, counts):
 
 
 def develop(remote, frame, more, method="turbo", **options):
-    Development(frame, denoiser_of(method), **options).run(replace(remote, rounds=more))
+    Development(frame, Settings(denoise=method, **options)).run(replace(remote, rounds=more))
 
 
 def merge(remote, frame, more):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from turbocam import _native
-from turbocam._api.methods import denoiser_of
+from turbocam._settings.methods import denoiser_of
 from turbocam.simulation._photograph import photograph
 
 SIDE, CELLS, LEVELS = 224, 7, 5

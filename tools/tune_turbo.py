@@ -17,9 +17,10 @@ import tuning_file
 import turbocam
 from least_squares import Case, Vector, improve
 from turbocam import _native
-from turbocam._api.develop import Development
-from turbocam._api.methods import denoiser_of
+from turbocam._api.development import Development
 from turbocam._camera.tone import to_srgb
+from turbocam._settings.develop import Settings
+from turbocam._settings.methods import denoiser_of
 from turbocam.simulation import Camera, Sensor, expose
 from turbocam.simulation._photograph import photograph
 from turbocam.simulation._subjects import scene
@@ -39,7 +40,7 @@ def raw_case(photo: Picture, noise_levels: Vector, rng: np.random.Generator) -> 
     sensor = Sensor((shot, shot**2 * 10 ** rng.uniform(-0.3, 0.9)), bits=12, black=512)
     frame = expose(truth, sensor, Camera.random(rng), seed=int(rng.integers(2**31)))
     job, context, target = (
-        Development(frame, denoiser_of("turbo"), tone="srgb", bits=16),
+        Development(frame, Settings(tone="srgb", bits=16)),
         _native.Context(),
         truth.astype(np.float32),
     )

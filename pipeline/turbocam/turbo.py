@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._api.denoise import as_picture
-from ._api.develop import Development
-from ._api.methods import denoiser_of
+from ._api.development import Development
 from ._frame.raw_frame import RawFrame
 from ._noise import blind
 from ._runtime import checks
 from ._runtime.errors import TurbocamError
+from ._settings.develop import Settings
 
 __all__ = ["domain_transform", "noise_map", "picture_noise", "structure_mask", "working_yuv"]
 
@@ -118,7 +118,7 @@ def structure_mask(residual: ArrayLike, noise: ArrayLike, *, delta: float = 0.1)
 
 
 def _inspect(frame: RawFrame) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    job = Development(frame, denoiser_of("turbo"), tone="srgb", upright=False)
+    job = Development(frame, Settings(tone="srgb", upright=False))
     height, width = job.shape[:2]
     yuv = np.empty((3, height // 2 * 2 + 2, width // 2 * 2 + 2), np.int16)
     sigma = np.empty((3, height // 2 + 1, width // 2 + 1), np.int16)

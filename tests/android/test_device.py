@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 
 import turbocam
 from turbocam import _native
-from turbocam._api.methods import METHODS
+from turbocam._settings.methods import METHODS
 from turbocam.android import Device, _toolchain, devices
 from turbocam.android._device import _NET_STEPS
 from turbocam.evaluation import psnr

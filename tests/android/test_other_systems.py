@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import turbocam
-from turbocam._api.develop import Development
-from turbocam._api.methods import denoiser_of
+from turbocam._api.development import Development
+from turbocam._settings.develop import Settings
 from turbocam.android import _toolchain
 from turbocam.android._remote import Remote
 
@@ -66,4 +66,4 @@ def test_windows_gives_the_same_bits(frame, tmp_path):
         def run(self, job, _outputs):
             return subprocess.run(["wine", program, job], capture_output=True, text=True, env=variables, timeout=300)
 
-    assert_array_equal(Development(frame, denoiser_of("turbo")).run(Remote(Wine())), turbocam.develop(frame))
+    assert_array_equal(Development(frame, Settings()).run(Remote(Wine())), turbocam.develop(frame))

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import turbocam
 from reference import camera
 from turbocam import RawFrame, TurbocamError, TurbocamWarning, develop
-from turbocam._api.methods import METHODS
+from turbocam._settings.methods import METHODS
 from turbocam.evaluation import psnr
 from turbocam.simulation import Camera, Sensor, expose, ideal
 

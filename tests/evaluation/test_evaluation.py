@@ -78,7 +78,7 @@ def test_raw_tracks(tmp_path, scene, track, vst):
 def test_what_cannot_be_scored_is_named(cli, pairs):
     Path("bad.py").write_text("def crop(picture):\n    return picture[1:]\n")
     for flags, cause in [
-        ("-m bad:crop", "must return finite numbers of the shape"),
+        ("-m bad:crop", "must return the shape"),
         ("-m bad:none", "cannot load"),
         ("-m best", "one of"),
         ("--track raw", "no raw frames"),

@@ -8,13 +8,13 @@ from numpy.testing import assert_allclose
 
 from lit import grey, lamp, mosaic
 from turbocam import Pipeline, RawFrame, _native, develop, read_raw
-from turbocam._api.develop import Development
-from turbocam._api.methods import denoiser_of
+from turbocam._api.development import Development
 from turbocam._camera.tone import from_srgb
+from turbocam._settings.develop import Settings
 
 
 def clips_at(frame):
-    return Development(frame, denoiser_of("turbo")).look(_native.Context())["clips_at"]
+    return Development(frame, Settings()).look(_native.Context())["clips_at"]
 
 
 def clipped(frame, rng, level, by_site=(1, 1, 1, 1), creep=0):

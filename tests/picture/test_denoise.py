@@ -9,8 +9,8 @@ from scipy.ndimage import gaussian_filter
 
 from reference import ala
 from turbocam import Ala, TurbocamError, denoise, turbo
-from turbocam._api.methods import METHODS
 from turbocam._frame.sites import signal_of
+from turbocam._settings.methods import METHODS
 from turbocam.evaluation import psnr
 from turbocam.simulation import Camera, Sensor, expose, ideal
 
@@ -35,7 +35,7 @@ def test_shape_type_and_alpha_are_kept(height, width, channels, dtype, method):
     result = denoise(picture, method)
     assert (result.shape, result.dtype) == (picture.shape, picture.dtype)
     assert_array_equal(np.atleast_3d(result)[..., 3:], np.atleast_3d(picture)[..., 3:])
-    assert_allclose(result / DTYPES[dtype], 0.45, atol=0.12)
+    assert_allclose(result / DTYPES[dtype], 0.45, atol=0.15)  # ALA sharpens
 
 
 @pytest.mark.parametrize("method", ["turbo", "net-small", "net"])

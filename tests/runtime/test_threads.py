@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import turbocam
-from turbocam._api.methods import METHODS
+from turbocam._settings.methods import METHODS
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,8 +9,8 @@ import tuning_file
 from reference import camera
 from reference import turbo as reference
 from turbocam import RawFrame, Turbo, TurboPaper, _native, develop, turbo
-from turbocam._api.develop import Development
-from turbocam._api.methods import denoiser_of
+from turbocam._api.development import Development
+from turbocam._settings.develop import Settings
 from turbocam.evaluation import psnr
 from turbocam.simulation import Camera, Sensor, expose
 
@@ -56,7 +56,7 @@ def test_the_tiled_pyramid_agrees_with_a_whole_frame_reference(scene, rng, ancho
     frame = RawFrame(light + rng.normal(0, 0.004, light.shape), white_balance=(1, 1, 1), noise=(0, 0.004**2))
     values, context = tuning_file.read(TUNING)[1][anchor], _native.Context()
     _native.retune(context, tuning_file.as_struct(values))
-    job = Development(frame, denoiser_of("turbo"), until="denoise")
+    job = Development(frame, Settings(until="denoise"))
     job.capture = replace(job.capture, correlated_noise=False)
     found = working_picture(job, context)
 
@@ -74,7 +74,7 @@ def test_the_tiled_pyramid_agrees_with_a_whole_frame_reference(scene, rng, ancho
 def test_the_papers_form_is_its_equations(frame):
     rggb = replace(frame, crop=(1, 0, 398, 272))
     given, sigma = planes(turbo.working_yuv(rggb)), reference.twice(planes(turbo.noise_map(rggb)))
-    job = Development(rggb, denoiser_of(TurboPaper(sigma_r=20, boost=False)), until="denoise")
+    job = Development(rggb, Settings(denoise=TurboPaper(sigma_r=20, boost=False), until="denoise"))
     expected = reference.domain_transform(given, given, 2.5, 20 / 255, sigma)
     error = abs(working_picture(job, _native.Context()) / 8191 - expected)[:, 12:-12, 12:-12]
     assert np.quantile(error, 0.99) < 2e-3

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from turbocam import Pipeline, TurbocamError, _native, denoise, denoise_yuv, develop, estimate_noise
-from turbocam._api.methods import METHODS
+from turbocam._settings.methods import METHODS
 from turbocam.evaluation import psnr
 from turbocam.simulation import Sensor, expose
 

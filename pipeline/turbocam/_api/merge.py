@@ -141,8 +141,8 @@ def merge(
     out, with a warning. Frames are added one at a time, so memory does not grow with their number.
 
     Args:
-        frames: 2 to 100 RawFrames, raw files, or arrays; dumps of several frames; .npy stacks. Their
-            exposures may lie up to 8 stops apart.
+        frames: 2 to 100 RawFrames, raw files, or arrays; a folder of raws; dumps of several frames; .npy
+            stacks. Their exposures may lie up to 8 stops apart.
         reference: the frame whose view is kept, from 0. None: the sharpest of the darkest; of an
             iterator's burst, the sharpest of its first three.
         progress: show a bar.

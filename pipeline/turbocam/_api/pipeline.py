@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _native
 from .._camera import auto, light
+from .._frame.gain_map import GainMap
 from .._frame.raw_frame import RawFrame
 from .._look.settings import name_of
 from .._noise.estimate import estimate_noise
-from .._runtime import checks
+from .._runtime.errors import TurbocamError
+from .._settings.develop import HEADROOM, Settings
+from .._settings.methods import STEADINESS, STRENGTH, AnyMethod, denoiser_of, method_of
 from .._video.yuv import Bytes, layout_of
-from .denoise import denoise_picture, white_noise
-from .develop import Development, as_frame
-from .methods import Method, denoiser_of
-from .video import denoise_video_frame
+from .denoise import denoise_picture, denoise_with_own, white_noise
+from .develop import as_frame, settings_for
+from .own_stages import Passes, new_contexts
+from .video import denoise_video_frame, require_compiled
 
 _FRAMES_PER_MEASUREMENT = 16
 
@@ -71,51 +73,65 @@ class Pipeline:
 
     def __init__(
         self,
-        method: str | Method = "turbo",
+        method: AnyMethod = "turbo",
         *,
-        strength: float = 1.0,
+        strength: float = STRENGTH.default,
         sigma: float | None = None,
-        steadiness: float = 0.9,
+        steadiness: float = STEADINESS.default,
         temporal: bool = False,
     ) -> None:
-        self._steadiness = checks.number("steadiness", steadiness, 0, 1)
-        self._denoiser = denoiser_of(method, strength, sigma) | {
-            "steadiness": self._steadiness,
-            "temporal": bool(temporal),
-        }
-        self._context = _native.Context()
+        self._method, self._steadiness = method_of(method), STEADINESS.checked("steadiness", steadiness)
+        if temporal and callable(self._method):
+            raise TurbocamError("a denoiser of your own cannot be temporal")
+        self._denoiser = denoiser_of(self._method, strength, sigma)
+        self._denoiser |= {"steadiness": self._steadiness, "temporal": bool(temporal)}
+        self._contexts = new_contexts()
+        self._context = self._contexts["last"]
         self._kind: object = None
         self._followers: dict[str, _Follower] = {}
 
-    def _completed(self, frame: RawFrame, options: dict[str, Any]) -> RawFrame:
+    def _completed(self, frame: RawFrame, settings: Settings) -> RawFrame:
         if (kind := (frame.mosaic.shape, frame.pattern, frame.white)) != self._kind:
             self._kind = kind
             self._followers = {name: _Follower(measure, self._steadiness) for name, measure in _MEASURES.items()}
-        if light.is_auto(options.get("white_balance")) and options.get("temperature") is None:
-            del options["white_balance"]
+        if light.is_auto(settings.white_balance):
             frame = light.under_gains(frame, self._followers["white_balance"].next(frame))
         for name, follower in self._followers.items():
-            if name == "white_balance" and options.get("temperature") is not None:
+            given = getattr(settings, name)
+            if name == "white_balance" and (settings.temperature is not None or light.is_auto(given)):
                 continue
-            if options.get(name) is not None:
-                frame = replace(frame, **{name: options[name]})
-            elif getattr(frame, name) is None and (
-                name != "exposure" or name_of(options.get("tone", "auto")) == "phone"
-            ):
+            if given is not None:
+                frame = replace(frame, **{name: given})
+            elif getattr(frame, name) is None and (name != "exposure" or name_of(settings.tone) == "phone"):
                 frame = replace(frame, **{name: follower.next(frame)})
         return frame
 
-    def develop(self, frame: RawFrame, *, out: NDArray[Any] | None = None, **options: Any) -> NDArray[Any]:
-        """As `turbocam.develop`, whose keywords other than `denoise` and `strength` are `options`."""
+    def _passes(self, frame: RawFrame, options: dict[str, Any]) -> Passes:
+        if own := options.keys() & {"denoise", "strength"}:
+            raise TypeError(f"{min(own)} is given when the Pipeline is made")
         raw = as_frame(frame)
         if "sigma" in self._denoiser and options.get("noise") is None:
             options["noise"] = white_noise(raw, self._denoiser["sigma"])
-        estimated = raw.noise is None and options.get("noise") is None
-        development = Development(self._completed(raw, options), self._denoiser, **options, estimated=estimated)
-        return development.run(self._context, out)
+        settings = settings_for(raw, options | {"denoise": self._method, "strength": self._denoiser["strength"]})
+        estimated, completed = raw.noise is None and settings.noise is None, self._completed(raw, settings)
+        if light.is_auto(settings.white_balance):
+            settings = replace(settings, white_balance=None)
+        return Passes(completed, settings, self._denoiser, estimated=estimated, contexts=self._contexts)
+
+    def develop(self, frame: RawFrame, *, out: NDArray[Any] | None = None, **options: Any) -> NDArray[Any]:
+        """As `turbocam.develop`, whose keywords other than `denoise` and `strength` are `options`."""
+        return self._passes(frame, options).picture(out)
+
+    def develop_hdr(
+        self, frame: RawFrame, *, headroom: float = HEADROOM.default, out: NDArray[Any] | None = None, **options: Any
+    ) -> tuple[NDArray[Any], GainMap]:
+        """As `turbocam.develop_hdr`. `out` takes the picture."""
+        return self._passes(frame, options).picture_with_gains(headroom, out)
 
     def denoise(self, picture: ArrayLike, *, out: NDArray[Any] | None = None) -> NDArray[Any]:
         """As `turbocam.denoise`, for a finished picture."""
+        if callable(self._method):
+            return denoise_with_own(self._method, picture, self._denoiser["strength"], self._denoiser.get("sigma"), out)
         return denoise_picture(self._context, picture, self._denoiser, out)
 
     def denoise_yuv(
@@ -128,4 +144,5 @@ class Pipeline:
         out: NDArray[Any] | None = None,
     ) -> NDArray[Any]:
         """As `turbocam.denoise_yuv`."""
+        require_compiled(self._method)
         return denoise_video_frame(self._context, frame, layout_of(size, format, stride), self._denoiser, out)

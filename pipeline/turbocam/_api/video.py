@@ -9,9 +9,14 @@ from .. import _native
 from .._runtime import checks
 from .._runtime.arrays import output
 from .._runtime.errors import TurbocamError
+from .._settings.methods import Method, denoiser_of
 from .._video.yuv import Bytes, Layout, layout_of
 from .engine import Engine
-from .methods import Method, denoiser_of
+
+
+def require_compiled(method: object) -> None:
+    if callable(method):
+        raise TurbocamError("a denoiser of your own gets pictures and raw frames, not YUV video")
 
 
 def denoise_video_frame(
@@ -54,6 +59,7 @@ def denoise_yuv(
     Returns:
         A new array with the frame's shape and layout.
     """
+    require_compiled(method)
     return denoise_video_frame(
         _native.Context(), frame, layout_of(size, format, stride), denoiser_of(method, strength, sigma)
     )

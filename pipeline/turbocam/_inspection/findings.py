@@ -1,7 +1,7 @@
 """Running a frame or a picture through the pipeline, and keeping what is worth showing."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._api.denoise import as_picture, denoise
-from .._api.develop import STAGES, develop
+from .._api.own_stages import Passes
 from .._camera.capture import white_balance_of
 from .._frame import zones
 from .._frame.raw_frame import RawFrame, site_colours
 from .._noise import blind
 from .._noise.estimate import estimate_noise
+from .._settings.develop import STAGES, Settings, comes_before
+from .._settings.methods import AnyMethod
+from .._settings.own_code import name_of, white_of
 
 Picture = NDArray[np.uint8]
 Series = dict[str, tuple[NDArray[Any], NDArray[Any]]]  # (x, y) by name
@@ -64,12 +67,15 @@ def _places(noisy: Picture, clean: Picture) -> list[tuple[slice, slice]]:
     return [place for i, place in enumerate(chosen) if place not in chosen[:i]]
 
 
-def _compare(found: Findings, run: Callable[[str], NDArray[Any]], methods: Sequence[str], white: float) -> Picture:
+def _compare(
+    found: Findings, run: Callable[[AnyMethod], NDArray[Any]], by_label: Mapping[str, AnyMethod], white: float
+) -> Picture:
     """Returns the first method's picture."""
+    methods = list(by_label)
 
     def timed(method: str) -> Picture:
         start = time.perf_counter()
-        result = run(method)
+        result = run(by_label.get(method, method))
         found.seconds[method] = time.perf_counter() - start
         return _bytes(result, white)
 
@@ -101,19 +107,35 @@ def _colour_planes(pixels: NDArray[Any]) -> dict[str, NDArray[Any]]:
     return {name: np.atleast_3d(pixels)[..., i] for i, name in enumerate(names)}
 
 
-def of_frame(frame: RawFrame, methods: Sequence[str]) -> Findings:
+def _steps(settings: Settings) -> Iterator[tuple[str, Settings]]:
+    """Each stage, and each of the user's own, with the settings that stop after it."""
+    own = settings.after or {}
+    for stage in STAGES[: STAGES.index(settings.until) + 1]:
+        stop = replace(settings, after={name: function for name, function in own.items() if comes_before(name, stage)})
+        if stage != "tone":
+            space = "srgb" if comes_before(stage, "matrix") else settings.space
+            stop = replace(stop, until=stage, upright=False, scale=1.0, lut=None, space=space)
+        yield stage, stop
+        if stage in own:
+            yield f"{name_of(own[stage])} after {stage}", replace(stop, after={**(stop.after or {}), stage: own[stage]})
+
+
+def _shown(result: NDArray[Any]) -> Picture:
+    return _bytes(result.clip(0, 1) ** (1 / 2.2), 1) if result.dtype.kind == "f" else _bytes(result, white_of(result))
+
+
+def of_frame(frame: RawFrame, methods: Mapping[str, AnyMethod], settings: Settings) -> Findings:
     found = Findings(noise_unit="noise, % of the signal")
-    result = _compare(found, lambda method: develop(frame, denoise=method), methods, 255)
-    noise = frame.noise or estimate_noise(frame)
+    result = _compare(
+        found, lambda method: _shown(Passes(frame, replace(settings, denoise=method)).picture()), methods, 255
+    )
+    noise, before = frame.noise or estimate_noise(frame), None
     known = replace(frame, noise=noise, white_balance=white_balance_of(frame))
-    before = None
-    for stage in STAGES[:-1]:
-        light = _small(whole := develop(known, denoise=methods[0], until=stage, upright=False))
-        if before is not None and before.shape == whole.shape and _alike(before, whole):
-            found.idle.add(stage)
-        before = whole
-        found.stages[stage] = _bytes(light.clip(0, 1) ** (1 / 2.2), 1)
-    found.stages[STAGES[-1]] = _small(result)
+    for title, stop in _steps(replace(settings, denoise=next(iter(methods.values())))):
+        whole = Passes(known, stop, estimated=frame.noise is None).picture()
+        if before is not None and (before.shape, before.dtype) == (whole.shape, whole.dtype) and _alike(before, whole):
+            found.idle.add(title)
+        before, found.stages[title] = whole, _shown(_small(whole))
 
     names = ["grey"] * 3 if frame.pattern == "MONO" else ["red", "green", "blue"]
     has_cells = min(frame.mosaic.shape[:2]) > 1
@@ -133,14 +155,14 @@ def of_frame(frame: RawFrame, methods: Sequence[str]) -> Findings:
     return found
 
 
-def of_picture(pixels: NDArray[Any], methods: Sequence[str]) -> Findings:
+def of_picture(pixels: NDArray[Any], methods: Mapping[str, AnyMethod], strength: float) -> Findings:
     found = Findings(noise_unit="luma noise, in the picture's levels")
     white = (
         max(float(pixels.max()), 1)
         if pixels.dtype.kind == "f"
         else float(2 ** max(8, int(pixels.max()).bit_length()) - 1)
     )
-    result = _compare(found, lambda method: denoise(pixels, method), methods, white)
+    result = _compare(found, lambda method: denoise(pixels, method, strength=strength), methods, white)
     before = _bytes(pixels, white)
     # Around mid-grey, and reduced first, since that averages most of it away.
     removed = _small(before.astype(np.float32) - result)

@@ -95,7 +95,10 @@ def _table(rows: dict[str, str]) -> str:
 
 def page_of(name: str, facts: dict[str, str], notes: Sequence[str], found: Findings) -> str:
     stages = [
-        _figure(_picture(pixels, stage, "jpeg"), stage.replace("_", " ") + ": did nothing" * (stage in found.idle))
+        _figure(
+            _picture(pixels, stage, "jpeg"),
+            (stage if ":" in stage else stage.replace("_", " ")) + ": did nothing" * (stage in found.idle),
+        )
         for stage, pixels in found.stages.items()
     ]
     histograms = [

@@ -10,14 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._api.denoise import denoise_picture
-from .._api.develop import Development, as_frame
+from .._api.develop import as_frame, chosen, settings_for
+from .._api.development import Development
 from .._api.engine import Engine
-from .._api.methods import METHODS, Method, denoiser_of
+from .._api.own_stages import has_own_code
 from .._api.video import denoise_video_frame
 from .._frame.raw_frame import RawFrame
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
 from .._runtime.input_file import Source
+from .._settings.develop import Settings
+from .._settings.methods import METHODS, AnyMethod, Method, denoiser_of
 from .._video.yuv import layout_of
 from . import _timing, _toolchain
 from ._adb import Phone
@@ -29,6 +32,7 @@ from ._verify_jobs import api_jobs
 # multiplies and adds differently. Floats also leave out the rounding of each layer; that shows most in the dark channel
 # of a strong colour, where the sRGB curve is steepest.
 _NET_STEPS = {2: 0, 1: 24, 0: 1}
+_NO_OWN_CODE = "your own Python functions cannot run on a device"
 
 
 @dataclass(frozen=True)
@@ -138,15 +142,25 @@ class Device:
         self._remote.link.close()
 
     def develop(
-        self, frame: RawFrame | Source, *, denoise: str | Method = "turbo", strength: float = 1.0, **options: Any
+        self,
+        frame: RawFrame | Source,
+        *,
+        denoise: AnyMethod = Settings.denoise,
+        strength: float = Settings.strength,
+        **options: Any,
     ) -> NDArray[Any]:
         """`turbocam.develop`, with the kernels on the device."""
-        return Development(as_frame(frame), denoiser_of(denoise, strength), **options).run(self._remote)
+        raw = as_frame(frame)
+        if has_own_code(settings := settings_for(raw, options | chosen(denoise, strength))):
+            raise TurbocamError(_NO_OWN_CODE)
+        return Development(raw, settings).run(self._remote)
 
     def denoise(
         self, picture: ArrayLike, method: str | Method = "turbo", *, strength: float = 1.0, sigma: float | None = None
     ) -> NDArray[Any]:
         """`turbocam.denoise` of a finished picture, with the kernels on the device."""
+        if callable(method):
+            raise TurbocamError(_NO_OWN_CODE)
         return denoise_picture(self._remote, picture, denoiser_of(method, strength, sigma))
 
     def verify(self, frame: RawFrame | Source | None = None) -> list[Comparison]:
@@ -155,12 +169,12 @@ class Device:
         The other calls of turbocam.h, and the paths that the frame may not take, follow with one method.
         """
         raw = _test_frame((301, 154)) if frame is None else as_frame(frame)
-        picture = Development(raw, denoiser_of("off")).run(_native.Context())
+        picture = Development(raw, Settings(denoise="off")).run(_native.Context())
         video = _as_nv21(picture)
 
         def develop(engine: Engine, denoiser: dict[str, Any]) -> NDArray[Any]:
             # The look's contrast and sharpening would magnify the network's rounding by as much as the scene asks.
-            return Development(raw, denoiser, tone="srgb" if denoiser.get("weights") else "auto").run(engine)
+            return Development(raw, Settings(tone="srgb" if denoiser.get("weights") else "auto"), denoiser).run(engine)
 
         jobs: dict[str, Callable[[Engine, dict[str, Any]], NDArray[Any]]] = {
             "develop": develop,
@@ -192,7 +206,7 @@ class Device:
     def bench(
         self,
         frame: RawFrame | Source | None = None,
-        methods: Sequence[str] = ("off", "turbo", "net-small", "net"),
+        methods: Sequence[str] = ("off", "turbo", "net"),
         *,
         rounds: int = 20,
         warm_up: int = 3,
@@ -217,7 +231,7 @@ class Device:
         for number, (method, denoiser) in enumerate(denoisers.items()):
             self._cool_down(pause if number else 0, coolest)
             before = remote.link.temperatures()
-            height, width, _ = Development(raw, denoiser).run(remote).shape
+            height, width, _ = Development(raw, Settings(), denoiser).run(remote).shape
             facts: dict[str, Any] = {
                 "threads": remote.threads_used,
                 "cores": list(remote.cores) or None,

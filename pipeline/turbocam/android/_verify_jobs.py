@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._api.denoise import denoise_picture
-from .._api.develop import Development
+from .._api.development import Development
 from .._api.engine import Engine
 from .._api.merge import capture_for_merging, outputs_for
-from .._api.methods import denoiser_of
 from .._api.video import denoise_video_frame
 from .._camera.capture import capture_of
 from .._files.cube import Lut
 from .._frame.raw_frame import RawFrame
 from .._runtime.arrays import for_kernels
+from .._settings.develop import Settings
+from .._settings.methods import denoiser_of
 from .._video.yuv import layout_of
 from ._remote import Remote
 
@@ -35,7 +36,7 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         return found.view(np.uint8)
 
     def deep(engine: Engine) -> NDArray[Any]:
-        light = Development(frame, denoiser_of("off"), tone=np.square, bits=16).run(engine)
+        light = Development(frame, Settings(denoise="off", tone=np.square, bits=16)).run(engine)
         return denoise_picture(engine, light >> 2, turbo)
 
     def shaken(pixels: NDArray[Any], sigma: float) -> list[NDArray[Any]]:
@@ -51,7 +52,7 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         for other in others:
             engine.merge_add(other)
         engine.merge_finish(*(outputs := outputs_for(first)))
-        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), turbo).run(engine)
+        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), Settings()).run(engine)
 
     def bracket(engine: Engine) -> NDArray[Any]:
         reference, capture = capture_for_merging(frame)
@@ -68,14 +69,14 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
             for other in others:
                 host.bracket_add(other, capture, host.exposure_ratio(first, capture, other, capture))
             host.merge_finish(*outputs)
-        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), turbo).run(engine)
+        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), Settings()).run(engine)
 
     def packed(engine: Engine, bits: int) -> NDArray[Any]:
         """The device reads MIPI's packed rows, and the host the same samples in 16 bits."""
         white, spare = 2**bits - 1, bits - 8
         plane = np.atleast_3d(frame.mosaic)[..., 0]
         samples = np.pad(plane * (white / frame.white), ((0, 0), (0, -plane.shape[1] % 4))).clip(0, white).astype("u2")
-        job = Development(RawFrame(samples, "GRBG", white=white), turbo)
+        job = Development(RawFrame(samples, "GRBG", white=white), Settings())
         if not isinstance(engine, Remote):
             return job.run(engine)
         groups = samples.reshape(len(samples), -1, 8 // spare)
@@ -85,11 +86,11 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         return out
 
     def with_gain_map(engine: Engine) -> NDArray[Any]:
-        picture, gains = Development(frame, turbo, space="display-p3").run_hdr(engine, 3)
+        picture, gains = Development(frame, Settings(space="display-p3")).run_hdr(engine, 3)
         return np.dstack([picture, gains.pixels])
 
     def temporal(engine: Engine) -> NDArray[Any]:
-        green = Development(frame, denoiser_of("off"), tone="srgb", bits=16).run(_native.Context())[..., 1]
+        green = Development(frame, Settings(denoise="off", tone="srgb", bits=16)).run(_native.Context())[..., 1]
         layout = layout_of(green.shape[::-1], "p010", None)
         denoiser = turbo | {"temporal": True, "steadiness": 0.9}
         frames = [np.resize(luma, layout.size // 2) for luma in shaken(green, 999)]
@@ -107,20 +108,20 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
     blown = replace(
         frame, mosaic=np.clip(frame.mosaic * 3.0 - 2.2 * min(frame.black), min(frame.black), 0.8 * frame.white)
     )
-    graded = Development(blown, turbo, brightness=-0.5, contrast=1.3, saturation=1.2, subject=(0.1, 0.4, 0.3, 0.5))
+    graded = Development(blown, Settings(brightness=-0.5, contrast=1.3, saturation=1.2, subject=(0.1, 0.4, 0.3, 0.5)))
     return {
         "estimates": estimate,
         "look": lambda engine: np.array([list(graded.look(engine).values())], np.float32).view(np.uint8),
         "controls": graded.run,
-        "smaller": Development(mapped, turbo, scale=0.7, space="prophoto", lut=lut).run,
-        "half_size": Development(mapped, turbo, scale=0.4, space="adobe-rgb").run,
+        "smaller": Development(mapped, Settings(scale=0.7, space="prophoto", lut=lut)).run,
+        "half_size": Development(mapped, Settings(scale=0.4, space="adobe-rgb")).run,
         "gain_map": with_gain_map,
-        "faint_frame": Development(faint, turbo, exposure=6).run,
+        "faint_frame": Development(faint, Settings(exposure=6)).run,
         "deep_picture": deep,
         "raw10": partial(packed, bits=10),
         "raw12": partial(packed, bits=12),
         "merge": merge,
         "bracket": bracket,
         "temporal": temporal,
-        "tables": Development(mapped, turbo, lut=lut).run,
+        "tables": Development(mapped, Settings(lut=lut)).run,
     }

@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from tqdm import tqdm
 
-from .._api.methods import Method
 from .._camera.capture import white_balance_of
 from .._frame.sites import signal_of
 from .._runtime import checks
 from .._runtime.errors import TurbocamError, about
 from .._runtime.executor import in_order
+from .._settings.methods import Method
+from .._settings.own_code import white_of
 from ._cases import Case
-from ._peers import PEERS, installed, white_of
+from ._peers import PEERS, installed
 from ._report import Report, Score
 from ._tracks import TRACKS, Contender, finish
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from .._api.methods import Method
 from .._files.raw import matlab
 from .._runtime import checks
 from .._runtime.errors import TurbocamError, about
 from .._runtime.input_file import decoding, opened
 from .._runtime.output_file import PathLike, require_free, whole_file
+from .._settings.methods import Method
 from ._cases import block_frame, read_blocks
 from ._tracks import Contender
 

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._api.develop import Development
-from .._api.methods import denoiser_of
+from .._api.development import Development
 from .._camera.tone import from_srgb, to_srgb
 from .._frame.noise_model import NoiseModel
 from .._frame.raw_frame import RawFrame
+from .._settings.develop import Settings
+from .._settings.methods import denoiser_of
 from ..simulation import Camera, Sensor, expose, ideal
 from ..simulation._photograph import photograph
 from ..simulation._scene import chart, dead_leaves
@@ -75,7 +76,7 @@ def raw_example(frame: RawFrame, truth: NDArray[Any], lift: float = 1, headroom:
 
     With `headroom` the samples leave room above white, as they do for the default look.
     """
-    job = Development(frame, denoiser_of("turbo"), tone="srgb", skip="lens", upright=False, exposure=-1.3 * headroom)
+    job = Development(frame, Settings(tone="srgb", skip="lens", upright=False, exposure=-1.3 * headroom))
     _, offset, scale = _native.describe(job.raw, job.capture)
     matrix = (lift * np.reshape(job.capture.matrix, (3, 3))).astype(np.float32)
     to_rgb = (_YUV_TO_CAMERA / scale).astype(np.float32)
