@@ -1,5 +1,6 @@
 """A raw frame: the sensor's samples and what is known about them."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
@@ -53,6 +54,7 @@ class RawFrame:
         calibration: the camera's colours under known lights, as `read_raw` found them. Its form is private.
         subject_area: the part that the default look must expose well, in pixels of the mosaic as `crop` is.
             What lies outside the crop does not count.
+        settings: keywords of `develop` that hold for this frame unless the call gives its own, as from a profile.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -78,6 +80,7 @@ class RawFrame:
     noise_map: Any = field(default=None, repr=False)
     calibration: ColourProfile | None = field(default=None, repr=False)
     subject_area: Any = None
+    settings: Mapping[str, Any] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -103,6 +106,7 @@ class RawFrame:
             "noise": lambda noise: as_noise_model(noise, self.metadata.iso),
             "exposure": lambda stops: checks.number("exposure", stops, -16, 16),
             "crop": lambda crop: _crop(crop, self.mosaic.shape),
+            "settings": _settings,
             "subject_area": lambda area: checks.integers("the subject area", area, _RECTANGLE),
         }
         for name, check in optional.items():
@@ -140,6 +144,12 @@ def _pattern(given: Any, shape: tuple[int, ...]) -> str:
         expected = "(height, width, 3)" if pattern == "RGB" else "(height, width)"
         raise TurbocamError(f"a frame with the pattern {pattern} is {expected}, not {shape}")
     return pattern
+
+
+def _settings(given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise TurbocamError(f"a frame's settings map keywords of develop to their values, not {checks.brief(given)}")
+    return dict(given)
 
 
 def _white_balance(given: Any) -> tuple[float, ...]:

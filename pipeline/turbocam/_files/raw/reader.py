@@ -138,7 +138,7 @@ def _as_file(array: NDArray[Any], layout: dict[str, Any]) -> bytes:
 def read_raw(
     source: Source | NDArray[Any],
     *,
-    profile: Source | None = None,
+    profile: Source | list[Source] | None = None,
     size: tuple[int, int] | None = None,
     packing: str | None = None,
     stride: int | None = None,
@@ -154,6 +154,7 @@ def read_raw(
     exposure: float | None = None,
     crop: tuple[int, int, int, int] | None = None,
     orientation: int | None = None,
+    settings: dict[str, Any] | None = None,
 ) -> RawFrame:
     """Read a DNG, a camera's raw file, a sensor dump, or a mosaic in .npy, PNG, PGM, TIFF, FITS or .MAT.
 
@@ -163,7 +164,8 @@ def read_raw(
     Args:
         source: a path, bytes, a file open in binary mode, or an array: a mosaic, or with `size` a driver's buffer.
         profile: a TOML file that holds any of the arguments below, or libcamera's tuning file for a
-            Raspberry Pi camera.
+            Raspberry Pi camera; or a list of them, in which each adds to those before it. Keywords of
+            `develop` in a profile become the frame's `settings`.
         size: (width, height) of a headerless dump.
         packing: of a dump: "raw8", "raw16", "raw16be", or MIPI's "raw10", "raw12" and "raw14"; GenICam's
             "raw10p", "raw12p" and "raw12packed"; or a driver's name, such as "SRGGB10P" or "BayerRG12p",
@@ -174,8 +176,9 @@ def read_raw(
 
     The other arguments are those of RawFrame. `white_balance="auto"` finds one from the frame, whatever the file says.
     """
-    arguments = {name: value for name, value in locals().items() if name in profiles.KEYS and value is not None}
-    given = ({} if profile is None else profiles.load(profile)) | arguments
+    arguments = {name: value for name, value in locals().items() if name in (*profiles.KEYS, "settings")}
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    given = arguments if profile is None else profiles.combined(profiles.load(profile), arguments)
     layout = {name: given.pop(name, None) for name in profiles.DUMP_LAYOUT}
     tuning = given.pop("profile", None)
     if auto := light.is_auto(given.get("white_balance")):

@@ -15,7 +15,7 @@ from ..._frame.raw_frame import RawFrame
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError, TurbocamWarning
 from ..._runtime.input_file import decoding, name_of, opened
-from . import dump, profile
+from . import dump, folders, profile
 from .reader import read_raw
 
 Loader = Callable[[], RawFrame]
@@ -76,12 +76,14 @@ def loaders(
     """With their names. `options` are those of `read_raw`; frames without a name are numbered from `first`."""
     options = {key: value for key, value in options.items() if value is not None}
     if path := options.pop("profile", None):
-        options = profile.load(path) | options
-    if unknown := options.keys() - {"profile", *profile.KEYS}:
+        options = profile.combined(profile.load(path), options)
+    if unknown := options.keys() - {"profile", "settings", *profile.KEYS}:
         raise TurbocamError(f"{min(unknown)} is not an argument of read_raw")
     listed = [sources] if isinstance(sources, str | os.PathLike | bytes | RawFrame) else sources
     for number, source in enumerate(listed, first):
-        yield from _within(source, number, options)
+        is_folder = isinstance(source, str | os.PathLike) and Path(source).is_dir()
+        for file in folders.raws_in(Path(source), options) if is_folder else [source]:
+            yield from _within(file, number, options)
 
 
 def quietly(load: Loader) -> RawFrame:
