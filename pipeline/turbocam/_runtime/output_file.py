@@ -1,5 +1,6 @@
 """Files that appear whole or not at all."""
 
+import io
 import os
 import threading
 from collections.abc import Iterator
@@ -62,6 +63,14 @@ def whole_file(path: PathLike, overwrite: bool) -> Iterator[IO[bytes]]:
         finally:
             draft.unlink(missing_ok=True)
             _drafts.discard(draft)
+
+
+@contextmanager
+def whole_into(file: IO[bytes], name: object) -> Iterator[IO[bytes]]:
+    """A stream whose bytes go to `file` once they are complete. So that need not be able to seek."""
+    with about(name):
+        yield (draft := io.BytesIO())
+        file.write(draft.getvalue())
 
 
 def abandon_drafts() -> None:

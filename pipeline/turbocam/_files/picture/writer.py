@@ -1,5 +1,7 @@
 """Writing finished pictures as PNG, JPEG, TIFF, WebP, AVIF, JPEG XL or .npy."""
 
+import io
+import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +15,7 @@ from ..._frame.gain_map import GainMap
 from ..._frame.metadata import Metadata
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError, TurbocamWarning, about
-from ..._runtime.output_file import PathLike, whole_file
+from ..._runtime.output_file import PathLike, whole_file, whole_into
 from . import jpeg, jpeg_xl, others, png, tiff
 from .extras import PREMULTIPLIED, Extras, of_shot
 
@@ -82,7 +84,15 @@ def _lost(path: PathLike, extras: Extras) -> list[str]:
     return list(dict.fromkeys(parts + [part.name for part in extras.own if part.format != name]))
 
 
-def write(path: PathLike, picture: NDArray[Any], extras: Extras, overwrite: bool, quality: int = QUALITY) -> None:
+def write(
+    path: PathLike,
+    picture: NDArray[Any],
+    extras: Extras,
+    overwrite: bool,
+    quality: int = QUALITY,
+    file: IO[bytes] | None = None,
+) -> None:
+    """With a `file`, `path` only gives the format."""
     require_format(path, picture.dtype.name, np.atleast_3d(picture).shape[2])
     format, quality = _FORMATS[Path(path).suffix.lower()], checks.integer("quality", quality, 1, 100)
     pixels = np.ascontiguousarray(picture[..., 0] if picture.shape[2:] == (1,) else picture, picture.dtype.name)
@@ -91,14 +101,28 @@ def write(path: PathLike, picture: NDArray[Any], extras: Extras, overwrite: bool
         warnings.warn(
             f"{path}: the picture is rounded to the 8 bits that this format holds", TurbocamWarning, stacklevel=3
         )
-    with whole_file(path, overwrite) as stream:
+    with whole_file(path, overwrite) if file is None else whole_into(file, path) as stream:
         format.write(stream, _with_alpha(pixels, extras.alpha, format), extras, quality)
     if parts := _lost(path, extras):
         warnings.warn(f"{path}: this format has no room for {', '.join(parts)}", TurbocamWarning, stacklevel=3)
 
 
+def _name_for(target: PathLike | IO[bytes], format: str | None, has_gain_map: bool) -> PathLike:
+    """A name that ends as the format asks."""
+    endings = [suffix[1:] for suffix in _FORMATS]
+    suffix = format and "." + checks.choice("the format", str(format).removeprefix("."), endings)
+    if isinstance(target, str | os.PathLike):
+        if suffix and _FORMATS[suffix] is not _FORMATS.get(Path(target).suffix.lower()):
+            raise TurbocamError(f"{target}: the name does not end as a file of the format {format} does")
+        return target
+    if not hasattr(target, "write") or isinstance(target, io.TextIOBase):
+        raise TurbocamError(f"expected a path, or a file that is open for writing bytes; not {checks.brief(target)}")
+    own = Path(str(getattr(target, "name", ""))).suffix.lower()
+    return f"the open file's picture{suffix or (own if own in _FORMATS else '.jpg' if has_gain_map else '.png')}"
+
+
 def write_picture(
-    path: PathLike,
+    path: PathLike | IO[bytes],
     picture: ArrayLike,
     metadata: Metadata | None = None,
     *,
@@ -106,18 +130,23 @@ def write_picture(
     quality: int = QUALITY,
     space: str = "srgb",
     gain_map: GainMap | None = None,
+    format: str | None = None,
 ) -> None:
     """Save a developed picture, marked with its colour space. The file appears whole or not at all.
 
     Args:
-        path: ends in .png, .jpg, .tif, .webp, .avif, .jxl or .npy, in any letter case.
+        path: ends in .png, .jpg, .tif, .webp, .avif, .jxl or .npy, in any letter case. Or a file that is open
+            for writing bytes, which stays open.
         picture: uint8 or uint16. Floats are taken for linear light, and need .tif or .npy.
         metadata: usually `frame.metadata`; it is stored as EXIF. A .npy file holds the pixels alone.
         overwrite: replace a file that exists.
         quality: of a format with loss, 1 to 100. For WebP and JPEG XL, 100 is lossless.
         space: the one that the picture was developed in.
         gain_map: from `develop_hdr`. It makes a .jpg file an Ultra HDR one.
+        format: for an open file, one of those endings. Default: that of the file's name, or else PNG.
     """
+    file = None if isinstance(path, str | os.PathLike) else path
+    path = _name_for(path, format, gain_map is not None)
     pixels, suffix, space = checks.samples("the picture", picture), Path(path).suffix.lower(), space_named(space)
     colour, linear = np.atleast_3d(pixels).shape[2] >= 3, pixels.dtype.kind == "f"
     extras = Extras() if suffix == ".npy" else of_shot(metadata or Metadata(), space, colour, linear)
@@ -128,4 +157,4 @@ def write_picture(
         if not isinstance(gain_map, GainMap):
             raise TurbocamError(f"expected a GainMap, not {checks.brief(gain_map)}")
         extras = with_gain_map(extras, gain_map)
-    write(path, pixels, extras, overwrite, quality)
+    write(path, pixels, extras, overwrite, quality, file)
