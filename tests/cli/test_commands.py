@@ -106,12 +106,11 @@ def test_a_batch_skips_the_bad_file_and_keeps_names_apart(cli, raw):
         ("--denoise fast", 2),
         ("--threshold 3", 2),
         ("--nothing", 2),
-        ("--black nan", 1),
+        ("--black nan", 2),
         ("--black 5000", 1),
-        ("--strength -1", 1),
-        ("--matrix 1,1,1,1,1,1,1,1,1", 1),
-        ("--noise none.json", 1),
-        ("--until black", 1),
+        ("--strength -1", 2),
+        ("--matrix 1,1,1,1,1,1,1,1,1", 2),
+        ("--noise none.json", 2),
     ],
 )
 def test_refusals_exit_1_and_wrong_calls_2(cli, raw, flags, code):

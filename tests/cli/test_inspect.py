@@ -21,7 +21,7 @@ document.body.append("found " + broken + " " + getComputedStyle(slider.previousS
 def test_the_page_in_a_browser(cli, browser, frame, noisy, kind):
     name = f"{TRAP}.{kind}"
     write_dng(name, replace(frame, metadata=Metadata(make=TRAP))) if kind == "dng" else write_picture(name, noisy)
-    cli("inspect", name, "-o", "r.html")
+    cli("inspect", name, "-o", "r.html", "-m", "turbo,net-small,net,turbo-paper")
     page = browser("r.html", PROBE)
     assert re.search(r"found (\d+) inset\(.* (\d+)%\);", page).groups() == ("0", "20")
     assert "<title>&lt;img" in page

@@ -71,7 +71,7 @@ def test_commands_and_flags(release):
     for name, old in released.items():
         new, default = now[name], old.get("default")
         assert new["required"] <= old["required"], name
-        assert new["values"] == old["values"], name
+        assert new["values"] in (old["values"], -1 if old["values"] == 1 else None), name  # -1: it may be repeated
         if not old["values"] and not (default or new.get("default")):
             continue  # a switch that is off, which versions of click record differently
         assert new.get("default") == NEW_DEFAULTS.get((name.split()[-1], default), default), name

@@ -16,7 +16,7 @@ import click
 from .. import __version__
 from .._runtime.errors import TurbocamError, TurbocamWarning
 from . import signals
-from .console import say
+from .console import OwnCodeError, say
 
 _COMMANDS = {
     "demo": "Develop a generated scene, and save before and after.",
@@ -71,6 +71,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return error.exit_code
         except TurbocamError as error:
             say(str(error))
+        except OwnCodeError as error:
+            error.show()
         except MemoryError:
             say("out of memory")
         except click.Abort:

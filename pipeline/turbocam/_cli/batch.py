@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from .._files.picture.writer import LOSSY
+from .._files.raw.folders import by_number
 from .._runtime.errors import TurbocamError, about
 from .._runtime.output_file import require_free
 from . import options
@@ -25,7 +26,7 @@ _IN_FLIGHT = 3  # one file is read and one is written while a third is in the ke
 def _entries(folder: Path, recursive: bool, but: Path | None) -> list[Path]:
     """Its files, and the folders that are not searched. Hidden ones do not count."""
     entries = []
-    for entry in sorted(folder.iterdir()):
+    for entry in sorted(folder.iterdir(), key=by_number):
         if not entry.name.startswith(".") and not (but and entry.is_dir() and entry.resolve() == but.resolve()):
             entries += (
                 _entries(entry, True, but) if recursive and entry.is_dir() and not entry.is_symlink() else [entry]

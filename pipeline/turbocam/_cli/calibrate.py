@@ -6,10 +6,10 @@ from typing import Any
 import click
 import numpy as np
 
+from .._files.raw.folders import raw_suffixes
 from ..calibration import Burst, calibrate
 from ..calibration._calibrate import PLOT_FORMATS
 from . import batch, options
-from .develop import raw_suffixes
 
 
 def _listed(values: Any) -> str:

@@ -7,6 +7,18 @@ from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
 
+class OwnCodeError(Exception):
+    """Carries what a user's function has raised past the handlers that would take it for a fault of a file."""
+
+    def show(self) -> None:
+        """The traceback starts in the user's own code."""
+        import traceback
+
+        if (raised := self.__cause__) and raised.__traceback__:
+            traceback.print_exception(None, raised, raised.__traceback__.tb_next)
+        say(f"{self} raised the exception above")
+
+
 def printable(text: str) -> str:
     """File names and tags may hold line breaks and escape codes: show those, do not obey them."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

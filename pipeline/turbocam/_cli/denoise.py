@@ -7,18 +7,21 @@ import click
 import numpy as np
 
 from .._api.denoise import denoise
-from .._api.methods import Ala, Method
+from .._api.video import require_compiled
 from .._files.movie import kinds
 from .._files.picture import reader, writer
 from .._runtime.errors import about
-from . import batch, options, signals, standard_output
+from .._settings.methods import Ala, AnyMethod
+from . import batch, options, settings, signals, standard_output
 from .console import printable
 
 _KEPT = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".npy")  # in a folder, unless --format says otherwise
 
 
-def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], force: bool) -> None:
+def _video(source: Path, target: Path, method: AnyMethod, flags: dict[str, Any], force: bool) -> None:
     kinds.require_pyav(source)
+    with about(source):
+        require_compiled(method)
     from tqdm import tqdm
 
     from .._api.pipeline import Pipeline
@@ -54,8 +57,8 @@ def _video(source: Path, target: Path, method: Method, flags: dict[str, Any], fo
 )
 @options.force
 @options.folders
-@options.method("--method", "--denoise")
-@options.sigma
+@settings.denoiser("--method", "--denoise")
+@settings.sigma
 @click.option(
     "--temporal/--no-temporal",
     default=True,
@@ -67,7 +70,8 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
 
     Metadata is kept, as are a video's audio, timestamps, rotation and colour tags; or a warning names what is lost.
     """
-    method = options.take_method(flags)
+    chosen = settings.take(flags)
+    method, flags["strength"] = chosen.denoise, chosen.strength
 
     def work(source: Path, target: Path) -> None:
         if kinds.is_video(source):

@@ -6,14 +6,15 @@ from typing import Any
 
 import click
 
-from .._api.methods import METHODS
 from .._files.picture import writer as picture_writer
 from .._files.raw.reader import read_raw
 from .._runtime.output_file import whole_file
+from .._settings.methods import METHODS
 from ..android import Device, devices
 from ..android._emulator import QEMU
-from . import batch, options
+from . import batch, options, settings
 from .console import printable
+from .saving import Saving
 
 _device = options.together(
     click.option("-s", "--serial", help="Which of adb's devices.  [default: ANDROID_SERIAL, or the only one]"),
@@ -47,18 +48,20 @@ def list_devices() -> None:
 @click.option("-o", "--output", required=True, type=options.PATH, help="A .png, .jpg, .tif or .npy file.")
 @options.force
 @_device
-@options.method("--denoise", "--method")
-@options.look
+@settings.denoiser("--denoise", "--method")
+@settings.picture("after")
 @options.sensor
-def run(file: Path, output: Path, force: bool, **flags: Any) -> None:
+def run(file: Path, output: Path, **flags: Any) -> None:
     """Develop a raw file on the device."""
-    batch.require_outputs([output], [file], force)
-    picture_writer.require_format(output, f"uint{flags['bits']}")
-    sensor, method = options.take_sensor(flags), options.take_method(flags)
+    sensor = options.take_sensor(flags)
+    saving = Saving.take(flags, sensor)
+    batch.require_outputs([output], [file], saving.force)
+    picture_writer.require_format(output, f"uint{saving.settings.bits}")
+    saving.warn_of_unused([output])
     frame = read_raw(file, **sensor)
     with _open(flags) as device:
-        picture = device.develop(frame, denoise=method, exposure=sensor.get("exposure"), **flags)
-    picture_writer.write_picture(output, picture, frame.metadata, overwrite=force, space=flags["space"])
+        picture = device.develop(frame, **settings.keywords_of(saving.settings))
+    saving.write(picture, frame, output)
 
 
 @command.command()

@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 from .._api.develop import set_threads
-from .._api.methods import Method, Net
 from .._files.picture.reader import SUFFIXES
 from .._runtime.output_file import whole_file
+from .._settings.methods import Method, Net
 from ..evaluation import evaluate, find_pairs, simulated, write_submission
 from ..evaluation._tracks import TRACKS
 from . import batch, options, sensors

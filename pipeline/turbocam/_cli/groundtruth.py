@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from .._files.dng.writer import write_dng
+from .._files.raw.folders import raw_suffixes
 from .._frame import noise_file
 from .._frame.raw_frame import RawFrame
 from .._noise.estimate import estimate_noise
@@ -14,7 +15,6 @@ from ..calibration import Burst, match_pair, merge_burst
 from ..calibration._burst import Shot, require_alike, shots_of
 from . import batch, options
 from .console import printable
-from .develop import raw_suffixes
 
 
 def _mapped_bad_pixels(noise: object) -> list[Any] | None:

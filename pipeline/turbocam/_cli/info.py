@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._api.denoise import as_picture
-from .._api.develop import Development
-from .._api.methods import denoiser_of
+from .._api.development import Development
 from .._camera import auto, light
 from .._camera.capture import white_balance_of
 from .._files.movie import kinds
@@ -23,6 +22,7 @@ from .._frame.raw_frame import RawFrame
 from .._noise import blind
 from .._noise.estimate import estimate_noise
 from .._runtime.errors import TurbocamWarning, about
+from .._settings.develop import Settings
 from . import options
 from .console import decoders_silenced, printable
 
@@ -41,7 +41,7 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
     if frame.noise is None:
         notes.append("no noise profile: the noise is estimated from the frame")
     noise = frame.noise or estimate_noise(frame)
-    look = Development(frame, denoiser_of("turbo"), noise=noise).look(_native.Context())
+    look = Development(frame, Settings(noise=noise)).look(_native.Context())
     if look["withheld"] >= _NOTICEABLE:
         notes.append(
             f"noise limits the exposure: the picture stays {look['withheld']:.1f} stops darker than it would be"

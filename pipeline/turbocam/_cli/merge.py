@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from .._api.merge import merge
-from . import batch, options, standard_output
+from .._files.raw.folders import raw_suffixes
+from . import batch, options, settings, standard_output
 from .console import decoders_silenced
-from .develop import raw_suffixes, require_target, save, warn_of_unused
+from .saving import Saving
 
 _MANY = 10  # frames, from which a log shows progress too
 
@@ -27,14 +28,12 @@ _MANY = 10  # frames, from which a log shows progress too
 )
 @options.quality()
 @options.force
-@options.method("--denoise", "--method")
-@options.look
-@options.hdr
+@settings.denoiser("--denoise", "--method")
+@settings.picture()
+@settings.hdr
 @options.sensor
 @options.threads
-def command(
-    frames: tuple[Path, ...], output: str, suffix: str | None, reference: str | None, force: bool, **flags: Any
-) -> None:
+def command(frames: tuple[Path, ...], output: str, suffix: str | None, reference: str | None, **flags: Any) -> None:
     """Align 2 to 100 raw frames of one scene, merge them, and develop the result.
 
     They may be a burst, or a bracket of exposures up to 8 stops apart.
@@ -42,19 +41,19 @@ def command(
     FRAMES are raw files, a folder of them, or a dump or .npy stack of several. An output that ends in
     .dng gets the merged frame undeveloped, with its lower noise profile.
     """
-    denoising, sensor, method = options.method_given(), options.take_sensor(flags), options.take_method(flags)
-    files, quality = batch.expand(frames, raw_suffixes(sensor)), flags.pop("quality")
+    sensor = options.take_sensor(flags)
+    saving, files = Saving.take(flags, sensor), batch.expand(frames, raw_suffixes(sensor))
     if output != "-":
         options.warn_if_given(["suffix"], "an output whose name gives its format")
     with standard_output.or_file(output, suffix) as place:
-        batch.require_outputs([target := Path(place)], files, force)
-        require_target(target, flags)
-        warn_of_unused([target], flags)
+        batch.require_outputs([target := Path(place)], files, saving.force)
+        saving.require_target(target)
+        saving.warn_of_unused([target])
         with decoders_silenced():
             merged = merge(
                 files, _number_of(reference, files), progress=sys.stderr.isatty() or len(files) > _MANY, **sensor
             )
-        save(merged, target, method, denoising, flags | {"exposure": sensor.get("exposure")}, force, quality)
+        saving.save(merged, target)
 
 
 def _number_of(reference: str | None, files: list[Path]) -> int | None:

@@ -1,5 +1,6 @@
 """turbocam simulate"""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import click
 
 from .._files.dng.writer import write_dng
-from .._files.picture.reader import read_picture
+from .._files.picture.reader import SUFFIXES, read_picture
 from .._frame.raw_frame import BAYER
 from .._runtime.errors import about
 from ..simulation import Camera, chart, expose, ideal
@@ -15,9 +16,13 @@ from ..simulation._sensor import DISTRIBUTIONS
 from . import batch, options, sensors
 
 
+def _truth_of(noisy: Path) -> Path:
+    return noisy.with_name(f"{noisy.stem}_truth.dng")
+
+
 @click.command("simulate")
 @click.argument("picture", required=False, type=options.PATH)
-@click.option("-o", "--output", required=True, type=options.PATH, metavar="FILE.dng", help="The noisy frame.")
+@click.option("-o", "--output", required=True, metavar="FILE.dng|DIR/", help="The noisy frame, or a folder for pairs.")
 @click.option(
     "--truth", type=options.PATH, metavar="FILE.dng", help="The frame without noise.  [default: FILE_truth.dng]"
 )
@@ -37,23 +42,41 @@ from . import batch, options, sensors
 @click.option("--seed", default=0, show_default=True)
 def command(
     picture: Path | None,
-    output: Path,
+    output: str,
     truth: Path | None,
     force: bool,
     pattern: str,
     vignetting: float,
     seed: int,
     **flags: Any,
-) -> None:
-    """Turn a clean sRGB picture, or without one a test chart, into a noisy DNG and its truth."""
-    truth = truth or output.with_name(f"{output.stem}_truth.dng")
-    if {output.suffix.lower(), truth.suffix.lower()} != {".dng"}:
-        raise click.UsageError("the outputs must end in .dng")
-    batch.require_outputs([output, truth], [picture] if picture else [], force)
+) -> int:
+    """Turn a clean sRGB picture, or without one a test chart, into a noisy DNG and its truth.
+
+    A folder of pictures becomes a folder of such pairs, which `evaluate` and `train --pairs` read.
+    """
     sensor, iso = sensors.take(flags)
-    sensor = replace(sensor, **{name: value for name, value in flags.items() if value is not None})
-    clean, camera = read_picture(picture) if picture else chart(), Camera(pattern, vignetting=vignetting)
-    with about(picture or "the chart"):
-        frames = {output: expose(clean, sensor, camera, seed=seed), truth: ideal(clean, camera)}
-    for path, frame in frames.items():
-        write_dng(path, replace(frame, metadata=replace(frame.metadata, iso=iso)), overwrite=force)
+    with options.as_wrong_call():
+        sensor = replace(sensor, **{name: value for name, value in flags.items() if value is not None})
+        camera = Camera(pattern, vignetting=vignetting)
+
+    def make_pair(source: Path | None, noisy: Path, clean: Path, number: int = 0) -> None:
+        batch.require_outputs([noisy, clean], [source] if source else [], force)
+        scene = read_picture(source) if source else chart()
+        with about(source or "the chart"):
+            frames = {clean: ideal(scene, camera), noisy: expose(scene, sensor, camera, seed=seed + number)}
+        for path, frame in frames.items():
+            write_dng(path, replace(frame, metadata=replace(frame.metadata, iso=iso)), overwrite=force)
+
+    if picture and (picture.is_dir() or output.endswith(("/", os.sep))):
+        if truth:
+            raise click.UsageError("--truth names one file; in a folder, each truth lies beside its frame")
+        jobs = batch.plan([picture], output, SUFFIXES, lambda _: ".dng", recursive=False)
+        numbers = {source: number for number, (source, _) in enumerate(jobs)}
+        return batch.run(
+            jobs, lambda source, noisy: make_pair(source, noisy, _truth_of(noisy), numbers[source]), force, False
+        )
+    truth = truth or _truth_of(Path(output))
+    if {Path(output).suffix.lower(), truth.suffix.lower()} != {".dng"}:
+        raise click.UsageError("the outputs must end in .dng")
+    make_pair(picture, Path(output), truth)
+    return 0

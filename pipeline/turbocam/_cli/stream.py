@@ -9,13 +9,12 @@ import click
 import numpy as np
 
 from .._api.pipeline import Pipeline
-from .._camera.tone import NAMED
 from .._files.raw.packings import PACKINGS, packing_named
 from .._files.raw.profile import frame_of
 from .._frame.raw_frame import BAYER, RawFrame
 from .._runtime import checks
 from .._video import y4m, yuv
-from . import options
+from . import options, settings
 from .console import say
 from .pipes import Buffer, filter_frames, read_line
 
@@ -66,7 +65,7 @@ def _raw(
         nonlocal raw
         samples = packing.unpack(frame.reshape(height, -1)[:, :row], width)
         raw = replace(raw, mosaic=samples) if raw else frame_of(samples, **sensor)  # a tuning follows the first frame
-        return pipeline.develop(raw, out=out, **look, exposure=sensor.get("exposure"))
+        return pipeline.develop(raw, out=out, **look)
 
     return stride * height, work
 
@@ -78,19 +77,16 @@ def _raw(
     type=options.any_case(*yuv.FORMATS, *_PICTURES, *PACKINGS, *_BAYER),
     metavar="NAME",
     help=f"Of an input that is not y4m: {', '.join([*yuv.FORMATS, *_PICTURES, *PACKINGS])}, bayer_rggb8 and its like. "
-    "Raw frames come out as rgb24, and the others as they came.",
+    "Raw frames come out as rgb24, with --bits 16 as rgb48le, and with --until as floats; the others as they came.",
 )
-@options.method("--method", "--denoise")
-@click.option(
-    "--steadiness", default=0.9, show_default=True, help="The share of the last frame's estimates that is kept."
-)
+@settings.denoiser("--method", "--denoise")
+@settings.steadiness
 @click.option("--temporal", is_flag=True, help="Average each frame with those before it, along their motion.")
-@click.option("--tone", type=options.any_case(*NAMED), default="auto", show_default=True, help="For raw frames.")
-@options.controls
-@options.sigma
+@settings.picture()
+@settings.sigma
 @options.sensor
 @options.threads
-def command(name: str | None, strength: float, sigma: float | None, steadiness: float, tone: str, **flags: Any) -> None:
+def command(name: str | None, sigma: float | None, steadiness: float, temporal: bool, **flags: Any) -> None:
     """Filter video frames from standard input to standard output.
 
     \b
@@ -98,9 +94,11 @@ def command(name: str | None, strength: float, sigma: float | None, steadiness: 
     turbocam stream --size 1920x1080 --format nv21 < in.yuv > out.yuv
     """
     sensor = options.take_sensor(flags)
-    pipeline = Pipeline(
-        options.take_method(flags), strength=strength, sigma=sigma, steadiness=steadiness, temporal=flags["temporal"]
-    )
+    chosen = settings.take(flags, sensor)
+    with options.as_wrong_call():
+        pipeline = Pipeline(
+            chosen.denoise, strength=chosen.strength, sigma=sigma, steadiness=steadiness, temporal=temporal
+        )
     packing = sensor.pop("packing", "raw16" if "pattern" in sensor else None)
     name, header = name or packing, b""
     if name in _BAYER:
@@ -115,12 +113,13 @@ def command(name: str | None, strength: float, sigma: float | None, steadiness: 
     checks.frame_size(width, height)
     raw = name not in (*yuv.FORMATS, *_PICTURES)
     stride = sensor.pop("stride", None)
-    if unused := sensor.keys() & {"offset", "index"} if raw else {*sensor, *options.given("tone", *options.CONTROLS)}:
+    if unused := sensor.keys() & {"offset", "index"} if raw else {*sensor, *options.given(*settings.OF_PICTURE)}:
         raise click.UsageError(f"--{min(unused).replace('_', '-')} does not apply to a stream of {name}")
     if sys.stdout.isatty():
         raise click.UsageError("standard output is a terminal; send it to a file or a pipe")
     if raw:
-        look = {"tone": tone} | {control: flags[control] for control in options.CONTROLS}
+        settings.warn_of_unused(chosen)
+        look = settings.keywords_of(chosen, "denoise", "strength")
         filter_frames(*_raw(pipeline, name, (width, height), stride, sensor, look))
     else:
         filter_frames(*_video(pipeline, name, (width, height), stride), header)
