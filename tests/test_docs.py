@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import turbocam
-from turbocam._api.methods import METHODS
 from turbocam._cli import _turbocam
+from turbocam._settings.methods import METHODS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -87,6 +87,20 @@ def test_the_worked_example_still_applies(need):
 
 @pytest.mark.parametrize("command", ["develop", "denoise", "merge", "stream"])
 def test_the_help_has_a_line_for_each_method(cli, command):
-    lines = {words[0]: line for line in cli(command, "--help").out.splitlines() if (words := line.split())}
-    assert {f"{name}:" for name in METHODS} <= lines.keys()
-    assert "patented" in lines["ala:"]
+    lines = dict(re.findall(r"  ([a-z-]+): (.*)", cli(command, "--help").out))
+    assert METHODS.keys() <= lines.keys()
+    assert "patented" in lines["ala"]
+
+
+def test_the_examples_of_own_code_run(cli, need, frame):
+    need("module:torch")
+    import torch
+
+    for name in ("night.dng", "chart.dng"):
+        turbocam.write_dng(name, frame)
+    pages = "".join((ROOT / "docs" / name).read_text() for name in ("own-code.md", "how-it-works.md"))
+    examples = [code for code in re.findall(r"```python\n(.*?)```", pages, re.DOTALL) if "develop(" in code]
+    assert len(examples) == 3
+    for code in examples:
+        exec(code, names := {"np": np, "turbocam": turbocam, "model": torch.nn.AvgPool2d(3, 1, 1)})
+        assert 1 < np.abs(names["picture"].astype(int) - turbocam.develop(frame)).mean() < 40
