@@ -121,6 +121,8 @@ def arguments_of(name):
     if family == "plateaus":
         site = pixels(1, kind)[0][0, :, ::2]
         return [(site[::2], []), (site[1::2], []), 0, 1, table((HEIGHT // 2, WIDTH // 8), "u1")]
+    if family == "bin":
+        return [table((HEIGHT, WIDTH), TYPES[kind]), 2, table((HEIGHT // 2, WIDTH // 2), "f4")]
     if family == "largest":
         return [table((HEIGHT, WIDTH), TYPES[kind]), table((), "f4")]
     if family in ("convolve", "multiply"):

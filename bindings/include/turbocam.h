@@ -22,7 +22,8 @@ typedef enum turbocam_status {
   TURBOCAM_OK = 0,
   TURBOCAM_INVALID_ARGUMENT = 1,
   TURBOCAM_OUT_OF_MEMORY = 2,
-  TURBOCAM_KERNEL_FAILED = 3
+  TURBOCAM_KERNEL_FAILED = 3,
+  TURBOCAM_CANCELLED = 4 /* see turbocam_set_progress */
 } turbocam_status;
 
 typedef enum turbocam_type {
@@ -250,6 +251,24 @@ const char* turbocam_error(const turbocam_context* context);
 /* Threads for all later calls, in this process; 0 means one per core. */
 void turbocam_set_threads(int32_t count);
 
+/* The context's later calls report to `progress` between tiles, on the caller's own thread; NULL
+ * ends that. `share` is an estimate that rises from 0, and is 1 when a call that makes a picture or
+ * merges a frame has ended. The function must not use the context. If it returns 0, the call stops
+ * with TURBOCAM_CANCELLED and its output is undefined. A merge then goes on without that frame, and
+ * temporal denoising starts afresh. */
+typedef int32_t (*turbocam_progress)(void* user, float share);
+void turbocam_set_progress(turbocam_context* context, turbocam_progress progress, void* user);
+
+/* Gives the context's frame-sized memory back to the system. A merge under way is kept, and
+ * temporal denoising starts afresh. */
+void turbocam_trim(turbocam_context* context);
+
+/* For Quad Bayer and its like, where `side` x `side` pixels share a colour filter: the mean of each
+ * such group, which makes a Bayer frame with 1 / (side * side) of the noise's variance. `side` is 2
+ * to 4. `out` has one channel of F32, and the frame's sides divided by that, rounded down. */
+turbocam_status turbocam_bin(turbocam_context* context, const turbocam_image* raw, int32_t side,
+                             const turbocam_image* out);
+
 /* For a camera that reports no noise profile: find `shot` and `read` from the frame itself, and set
  * `correlated_noise`. A frame under 32x32 pixels is taken to have no noise. */
 turbocam_status turbocam_estimate_noise(turbocam_context* context, const turbocam_image* raw,
@@ -328,6 +347,9 @@ turbocam_status turbocam_exposure_ratio(turbocam_context* context, const turboca
  * and an eighth of their width and height, rounded up; develop `merged` with it in the capture. */
 turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_image* merged,
                                       const turbocam_image* noise_map);
+
+/* Ends a merge without a result, and frees its memory. */
+void turbocam_merge_discard(turbocam_context* context);
 
 /* To choose a reference by: larger for a sharper frame of the same scene. */
 turbocam_status turbocam_sharpness(turbocam_context* context, const turbocam_image* raw,

@@ -34,6 +34,11 @@ float develop_hdr(Context& context, const py::array& raw, const py::object& capt
   return map.ratio_max;
 }
 
+void bin(Context& context, const py::array& raw, int side, const py::array& out) {
+  const turbocam_image from = image_of(raw), to = image_of(out, true);
+  context.run([&](auto* c) { return turbocam_bin(c, &from, side, &to); });
+}
+
 // `out` gets the capture's shot, read and gains.
 template <auto kEstimate>
 void estimate(Context& context, const py::array& raw, const py::object& capture,
@@ -147,6 +152,7 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init())
       .def("develop", develop)
       .def("develop_hdr", develop_hdr)
+      .def("bin", bin)
       .def("estimate_noise", estimate<turbocam_estimate_noise>)
       .def("estimate_white_balance", estimate<turbocam_estimate_white_balance>)
       .def("describe_look", describe_look)

@@ -132,6 +132,10 @@ Work pipeline_work(Job& job) {
     call = [=, capture = turbocam::read_capture(job)](const turbocam_image& in) {
       return turbocam_develop(context.get(), &in, &capture, &denoiser, &out);
     };
+  } else if (job.word("job") == "bin") {
+    call = [=, side = static_cast<int32_t>(job.number("side"))](const turbocam_image& in) {
+      return turbocam_bin(context.get(), &in, side, &out);
+    };
   } else if (job.word("job") == "describe_look") {
     call = [=, capture = turbocam::read_capture(job)](const turbocam_image& in) {
       return turbocam_describe_look(context.get(), &in, &capture,

@@ -182,3 +182,11 @@ def test_plateaus(kernel, rng, kind, period):
     site = rng.uniform(0, 255, (6, 84 * period)).astype(TYPES[kind])[:, ::period]
     kernel(f"plateaus_{kind}", site[::2], site[1::2], 10, 1 / 250, out := np.empty((3, 21), np.uint8))
     assert_allclose(out, (site.reshape(3, 2, 21, 4).min(axis=(1, 3)) - 10.0).clip(0), atol=1.001)
+
+
+@pytest.mark.parametrize("side", [2, 3, 4])
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4"])
+def test_bin(kernel, rng, side, dtype):
+    raw, means = rng.integers(256, size=(5 * side, 37 * side)).astype(dtype), np.empty((5, 37), "f4")
+    kernel(f"bin_{dtype[0]}{8 * int(dtype[1])}", raw, side, means)
+    assert_allclose(means, raw.reshape(5, side, 37, side).mean(axis=(1, 3)), rtol=1e-6)

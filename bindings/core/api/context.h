@@ -10,14 +10,16 @@
 #include "net/net.h"
 #include "noise/blind_noise.h"
 #include "picture/range.h"
+#include "runtime/progress.h"
 
 struct turbocam_context {
   std::string error;
+  turbocam::ProgressListener listener;
   turbocam::Arena arena, cells, sites, unreduced;
   turbocam::Tables tables;
   turbocam::NoiseTable noise;
   std::optional<turbocam::Burst> burst;
-  turbocam::History history;
+  std::optional<turbocam::History> history;
   turbocam::Range last_range;
   std::optional<turbocam::BlindNoise> last_noise;
   std::optional<turbocam::Lighting> last_lighting;

@@ -15,6 +15,8 @@ constexpr ByPlane kOfVideo{1, 2, 2};  // whose chroma is at half size already
 void denoise(turbocam_context& context, const Source& source, const turbocam_denoiser& denoiser,
              const Range& range, ByPlane white, const Sink& sink) {
   const turbocam_method method = method_of(denoiser);
+  const double passes = denoiser.temporal ? 4.5 : 2.5;  // over the picture
+  Progress::expect(passes * source.size().width * source.size().height, 1);
   if (method == TURBOCAM_OFF || denoiser.sigma == 0) return copy(source, sink);
   for (float& sigma : white) sigma *= std::min(denoiser.sigma / range.span, 1.f) * Range::kWhite;
   const bool given = denoiser.sigma > 0;

@@ -130,10 +130,14 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   const Clipping clipping = remembered(context, measure_clipping(raw, capture, denoises));
   Frame frame(raw, capture, denoiser, clipping, handover ? &handover->light : nullptr);
 
+  // A pass over the frame counts its pixels once, and the pyramid's levels a third more.
+  const double pixels = static_cast<double>(frame.sensor.area.width) * frame.sensor.area.height;
+  Progress::expect(2 * pixels, is_learned(frame.route.method) ? 0.05f : 0.25f);
   const Measurements measured = handover && handover->metered
                                     ? measure_handed_over(context, frame, raw, clipping, *handover)
                                     : measure(context, frame);
   const Decisions decided = decide(context, frame, measured);
+  Progress::expect(4 * pixels / 3, 1);
   render(context, frame, measured, decided, denoises || (handover && handover->denoised), out,
          gain_map);
 }

@@ -2,6 +2,7 @@
 #include <new>
 
 #include "api/calls.h"
+#include "camera/binning.h"
 #include "camera/white_balance.h"
 #include "noise/raw_estimate.h"
 #include "runtime/packed.h"
@@ -74,10 +75,13 @@ turbocam_status guarded(turbocam_context* context, const Job& job) {
   try {
     const Running running;
     context->error.clear();
+    Progress progress(context->listener);
     job();
+    progress.finish();
     return TURBOCAM_OK;
   } catch (const Error& error) {
     context->error = error.what();
+    if (error.status == TURBOCAM_CANCELLED) context->history.reset();
     return error.status;
   } catch (const std::bad_alloc&) {
     context->error = "out of memory";
@@ -126,6 +130,25 @@ const char* turbocam_error(const turbocam_context* context) {
 }
 
 void turbocam_set_threads(int32_t count) { set_threads(count); }
+
+void turbocam_set_progress(turbocam_context* context, turbocam_progress progress, void* user) {
+  if (context) context->listener = {progress, user};
+}
+
+void turbocam_trim(turbocam_context* context) {
+  if (!context) return;
+  context->history.reset();
+  for (Arena* arena : {&context->arena, &context->cells, &context->sites, &context->unreduced})
+    arena->trim();
+}
+
+turbocam_status turbocam_bin(turbocam_context* context, const turbocam_image* raw, int32_t side,
+                             const turbocam_image* out) {
+  return guarded(context, [&] {
+    validate(raw, out, true);
+    bin(*raw, side, *out);
+  });
+}
 
 turbocam_status turbocam_estimate_noise(turbocam_context* context, const turbocam_image* raw,
                                         turbocam_capture* capture) {
@@ -255,6 +278,10 @@ turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_
     context->burst->finish(*merged, *noise_map);
     context->burst.reset();
   });
+}
+
+void turbocam_merge_discard(turbocam_context* context) {
+  if (context) context->burst.reset();
 }
 
 turbocam_status turbocam_sharpness(turbocam_context* context, const turbocam_image* raw,

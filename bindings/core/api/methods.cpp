@@ -88,11 +88,12 @@ void run_on_pyramid(turbocam_context& context, const Source& source, const Pyram
                     Noise noise, const turbocam_denoiser& denoiser, const Sink& sink) {
   if (!denoiser.temporal) return run_on_one(context, source, pyramid, noise, denoiser, sink);
   const bool measured = noise.total[0].variances.data() && denoiser.sigma < 0;
-  const FrameBuffer& mean = context.history.add(source, pyramid, noise.total, measured);
+  History& history = context.history ? *context.history : context.history.emplace();
+  const FrameBuffer& mean = history.add(source, pyramid, noise.total, measured);
   const Buffer<float, 3> left = mean.noise_left();
-  if (measured) allow_for_texture(noise, context.history.correction());
+  if (measured) allow_for_texture(noise, history.correction());
   noise.apply_map(NoiseMap(left.sliced(2, 0), {0, 0, {8 * left.width(), 8 * left.height()}}),
-                  context.history.correction());
+                  history.correction());
   run_on_one(context, mean, Pyramid(mean, context.arena), noise, denoiser, sink);
 }
 

@@ -5,6 +5,7 @@
 #include "camera/raw.h"
 #include "kernels.h"
 #include "runtime/numbers.h"
+#include "runtime/progress.h"
 
 namespace turbocam {
 namespace {
@@ -26,6 +27,7 @@ constexpr float kMostFrames = 127, kMostInBrackets = 65536;
 constexpr float kSlightFlicker = 0.06f, kMostFlicker = 0.8f;
 constexpr float kMostMistake = 1.5f;  // stops by which a bracket's stated exposure may be off
 constexpr int kMostStrips = 4;        // on which sharpness is measured
+constexpr double kPasses = 3;         // about, over each frame; for the progress
 
 // The whole frame as the sensor saw it. White balance stays, for the sake of the demosaic.
 turbocam_capture plain(turbocam_capture capture) {
@@ -86,6 +88,7 @@ Burst::Burst(const turbocam_image& reference, const turbocam_capture& capture,
   const float exposure = exposure_;
   require(exposure >= 1 && exposure <= 1024, "the reference's exposure must be within 1 to 1024");
   like_.data = nullptr;
+  Progress::expect(kPasses * reference.width * reference.height, 1);
   NoiseTable table;
   mixing_ = {table.field(sensor_, 0, 1), table.field(sensor_, kCoarseLevel, 1), kCaution,
              kMostFrames};
@@ -155,6 +158,7 @@ float Burst::add(const turbocam_image& raw, const turbocam_capture& capture, flo
 float Burst::merge(const turbocam_image& raw, const turbocam_capture& capture, float& exposure) {
   require(raw.width == like_.width && raw.height == like_.height && raw.channels == like_.channels,
           "the frames of a burst must have one size");
+  Progress::expect(kPasses * raw.width * raw.height, 1);
   const FrameBuffer& mean = means_[current_];
   const Size half = mean.size().halved();
   const std::vector<Sample> patches = hot_pixels_.patches(raw, capture);

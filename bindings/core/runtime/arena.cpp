@@ -47,6 +47,12 @@ Arena::~Arena() {
   if (!keep_spare(block_, size_)) release(block_);
 }
 
+void Arena::trim() {
+  release(std::exchange(block_, nullptr));
+  size_ = 0;
+  take_spare(0, /*tidy=*/true);
+}
+
 void* Arena::reserve(size_t bytes, bool tidy) {
   if (bytes <= size_) return block_;
   release(std::exchange(block_, nullptr));

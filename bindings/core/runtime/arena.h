@@ -21,6 +21,9 @@ class Arena {
   // owner may keep it, so a miss does not mean that the job is another one.
   void* reserve(size_t bytes, bool tidy = true);
 
+  // Gives the block back to the system, and all that are kept.
+  void trim();
+
  private:
   void* block_ = nullptr;
   size_t size_ = 0;

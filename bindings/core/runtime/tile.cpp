@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "runtime/packed.h"
+#include "runtime/progress.h"
 
 namespace turbocam {
 namespace {
@@ -75,12 +76,16 @@ struct Cut {
   int units, count;
 };
 
-void cut(Size size, Size most, const std::function<void(const Rect&)>& task) {
+// Each pixel of `size` stands for `weight` in the progress.
+void cut(Size size, Size most, int weight, const std::function<void(const Rect&)>& task) {
   const Cut across(padded(size).width, most.width), down(padded(size).height, most.height);
+  Progress* const progress = Progress::current();
   parallel_for(across.count * down.count, [&](int index) {
     const int i = index % across.count, j = index / across.count;
     const int x = across.start(i), y = down.start(j);
-    task({x, y, across.start(i + 1) - x, down.start(j + 1) - y});
+    const Rect tile{x, y, across.start(i + 1) - x, down.start(j + 1) - y};
+    task(tile);
+    if (progress) progress->add(int64_t{weight} * tile.width * tile.height);
   });
 }
 
@@ -228,7 +233,7 @@ void Window::set(int x, int y, int channel, float value) {
 }
 
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
-  cut(size, largest_core(apron), task);
+  cut(size, largest_core(apron), 1, task);
 }
 
 bool is_one_tile(Size size, int apron) {
@@ -236,7 +241,7 @@ bool is_one_tile(Size size, int apron) {
 }
 
 void for_each_even_tile(Size size, const std::function<void(const Rect&)>& task) {
-  cut(size.halved(), kEvenTile.halved(), [&](const Rect& half) { task(half.doubled()); });
+  cut(size.halved(), kEvenTile.halved(), 4, [&](const Rect& half) { task(half.doubled()); });
 }
 
 }  // namespace turbocam

@@ -15,6 +15,7 @@ from .._api.development import Development
 from .._api.engine import Engine
 from .._api.own_stages import has_own_code
 from .._api.video import denoise_video_frame
+from .._build import toolchain
 from .._frame.raw_frame import RawFrame
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
@@ -22,7 +23,7 @@ from .._runtime.input_file import Source
 from .._settings.develop import Settings
 from .._settings.methods import METHODS, AnyMethod, Method, denoiser_of
 from .._video.yuv import layout_of
-from . import _timing, _toolchain
+from . import _timing
 from ._adb import Phone
 from ._emulator import Emulator
 from ._remote import Remote
@@ -119,13 +120,13 @@ class Device:
         pinned = tuple(sorted({checks.integer("a core's number", core, 0, 1023) for core in cores}))
         timeout = checks.number("timeout", timeout, 0.1)
         link = Emulator(emulate, timeout) if emulate else Phone(serial, timeout)
-        usable = [name for name in link.abis if name in _toolchain.ABIS and abi in (name, None)]
+        usable = [name for name in link.abis if name in toolchain.ABIS and abi in (name, None)]
         if not usable:
-            wanted = abi or ", ".join(_toolchain.ABIS)
+            wanted = abi or ", ".join(toolchain.ABIS)
             raise TurbocamError(f"{link.name} runs {', '.join(link.abis)}, and not {wanted}")
         self.name, self.model, self.abi, self.emulated = link.name, link.model, usable[0], link.emulated
         self._remote = Remote(link, count, pinned)
-        runner = _toolchain.runner(_toolchain.TARGETS[_toolchain.ABIS[self.abi]], progress, emulated=link.emulated)
+        runner = toolchain.runner(toolchain.TARGETS[toolchain.ABIS[self.abi]], progress, emulated=link.emulated)
         try:
             link.install(runner)
         except BaseException:

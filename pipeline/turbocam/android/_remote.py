@@ -111,6 +111,9 @@ class Remote:
         )
         return float(ratio.item())
 
+    def bin(self, raw: NDArray[Any], side: int, out: NDArray[Any], /) -> None:
+        self._call("bin", raw, {"side": side}, out)
+
     def estimate_noise(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
         self._call("estimate_noise", raw, capture.fields(), out)
 

@@ -35,6 +35,11 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         engine.estimate_white_balance(for_kernels(frame.mosaic), replace(capture_of(frame), lights=lights), found[1])
         return found.view(np.uint8)
 
+    def binned(engine: Engine) -> NDArray[Any]:
+        plane = for_kernels(np.tile(np.atleast_3d(frame.mosaic)[..., 0], (2, 2)))
+        engine.bin(plane, 2, means := np.empty(frame.mosaic.shape[:2], np.float32))
+        return means.view(np.uint8)
+
     def deep(engine: Engine) -> NDArray[Any]:
         light = Development(frame, Settings(denoise="off", tone=np.square, bits=16)).run(engine)
         return denoise_picture(engine, light >> 2, turbo)
@@ -117,6 +122,7 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         "half_size": Development(mapped, Settings(scale=0.4, space="adobe-rgb")).run,
         "gain_map": with_gain_map,
         "faint_frame": Development(faint, Settings(exposure=6)).run,
+        "binned": binned,
         "deep_picture": deep,
         "raw10": partial(packed, bits=10),
         "raw12": partial(packed, bits=12),

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _native
 from ..._frame.raw_frame import RawFrame
+from ..._runtime.arrays import for_kernels
 from ..._runtime.errors import TurbocamError
 from ..containers.tags import Tag, Tags
 
@@ -50,12 +52,10 @@ def mended(stored: NDArray[Any], bad: NDArray[np.bool_], period: int) -> NDArray
 
 def binned(mosaic: NDArray[Any], top: int, left: int) -> NDArray[np.float32]:
     """The mean of each 2x2 block, from the given corner."""
-    height, width = (len(mosaic) - top) // 2, (mosaic.shape[1] - left) // 2
-    total = np.zeros((height, width), np.float32)
-    for i, j in np.ndindex(2, 2):
-        total += mosaic[top + i :: 2, left + j :: 2][:height, :width]
-    total /= 4
-    return total
+    groups = mosaic[top:, left:]
+    means = np.empty([side // 2 for side in groups.shape], np.float32)
+    _native.Context().bin(for_kernels(groups), 2, means)
+    return means
 
 
 def at_half_size(frame: RawFrame, *corner: int) -> RawFrame:
