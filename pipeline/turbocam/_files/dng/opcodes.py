@@ -154,6 +154,9 @@ class Opcode:
         gains = np.polynomial.polynomial.polyval(squares / squares.max(), [1, *terms]).clip(1e-3, 1e3)
         return GainMap(_EVERYWHERE, (steps[1], steps[1]), (0, 0), gains[..., None])
 
+    def mends(self, shape: tuple[int, ...]) -> bool:
+        return self.code in (BAD_CONSTANT, BAD_LIST) and len(shape) == 2
+
     def bad_pixels(self, stored: NDArray[Any]) -> NDArray[np.bool_]:
         first, points = struct.unpack(">2I", self._part(0, 8))
         if self.code == BAD_CONSTANT:

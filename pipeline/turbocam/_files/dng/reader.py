@@ -80,11 +80,12 @@ def _mapped(frame: RawFrame, polynomials: list[tuple[opcodes.Area, NDArray[np.fl
     return RawFrame(values.reshape(frame.mosaic.shape), frame.pattern)
 
 
-def _mended(stored: NDArray[Any], tags: Tags, period: int, file: File) -> NDArray[Any]:
-    """OpcodeList1, which works on the samples as they are stored."""
-    for opcode in opcodes.parse("OpcodeList1", tags.blob(Tag.OpcodeList1)):
-        if opcode.code not in (opcodes.BAD_CONSTANT, opcodes.BAD_LIST) or stored.ndim == 3:
-            file.warn(f"{opcode.name} in OpcodeList1 is not applied")
+def _mended(stored: NDArray[Any], tags: Tags, tag: Tag, period: int, file: File) -> NDArray[Any]:
+    """OpcodeList1 works on the samples as they are stored, and OpcodeList2, which Android uses, on the active area."""
+    for opcode in opcodes.parse(tag.name, tags.blob(tag)):
+        if not opcode.mends(stored.shape):
+            if tag == Tag.OpcodeList1:
+                file.warn(f"{opcode.name} in OpcodeList1 is not applied")
         elif (bad := opcode.bad_pixels(stored)).mean() > 0.1:
             file.warn(f"{opcode.name} is not applied: it marks more than a tenth of the frame")
         else:
@@ -96,6 +97,8 @@ def _with_opcodes(frame: RawFrame, tags: Tags, file: File) -> RawFrame:
     maps, polynomials, shape, warp = [], [], frame.mosaic.shape, None
     for tag in (Tag.OpcodeList2, Tag.OpcodeList3):
         for opcode in opcodes.parse(tag.name, tags.blob(tag)):
+            if tag == Tag.OpcodeList2 and opcode.mends(shape):
+                continue
             if opcode.code == opcodes.WARP and tag == Tag.OpcodeList3 and warp is None:
                 with suppress(TurbocamError):
                     warp = tables.warp(opcode.warp())
@@ -159,8 +162,10 @@ def read(pages: list[Any], file: File) -> RawFrame:
     if pattern is None:
         return _through_libraw(tags, file)
 
-    stored = _mended(stored, tags, 4 if quad else 1 if pattern == "MONO" else 2, file)
-    bare = _with_levels(_active_area(stored, tags), pattern, tags, int(np.max(page.bitspersample)))
+    period = 4 if quad else 1 if pattern == "MONO" else 2
+    stored = _mended(stored, tags, Tag.OpcodeList1, period, file)
+    active = _mended(_active_area(stored, tags), tags, Tag.OpcodeList2, period, file)
+    bare = _with_levels(active, pattern, tags, int(np.max(page.bitspersample)))
     if max(bare.black) > 0 and not stored.any():
         raise TurbocamError("the file holds no picture: every sample is 0")
     return described(bare, tags, file, quad and quad[1:])
