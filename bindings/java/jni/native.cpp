@@ -50,12 +50,14 @@ struct Engine {
   std::unique_ptr<turbocam_context, decltype(&turbocam_destroy)> owned{turbocam_create(),
                                                                        turbocam_destroy};
   std::unique_ptr<Merged> merged;
+  std::unique_ptr<Floats> binned;
 
   template <typename Function, typename... Arguments>
   void call(Function function, Arguments... arguments) {
     const turbocam_status status = function(owned.get(), arguments...);
     if (status == TURBOCAM_OK) return;
     throw Failure{status == TURBOCAM_INVALID_ARGUMENT ? kIllegalArgument
+                  : status == TURBOCAM_CANCELLED      ? kCancelled
                   : status == TURBOCAM_OUT_OF_MEMORY  ? kOutOfMemory
                                                       : kIllegalState,
                   turbocam_error(owned.get())};
@@ -63,6 +65,35 @@ struct Engine {
 };
 
 Engine& engine_of(jlong handle) { return *reinterpret_cast<Engine*>(handle); }
+
+// While this lives, the engine reports to an org.turbocam.Watch, whose method throws nothing.
+class Watched {
+ public:
+  Watched(JNIEnv* env, Engine& engine, jobject watch)
+      : env_(env),
+        context_(engine.owned.get()),
+        watch_(watch),
+        goes_on_(env->GetMethodID(env->GetObjectClass(watch), "goesOn", "(F)Z")) {
+    if (env->ExceptionCheck()) throw Pending{};
+    turbocam_set_progress(context_, report, this);
+  }
+  Watched(const Watched&) = delete;
+  ~Watched() { turbocam_set_progress(context_, nullptr, nullptr); }
+
+ private:
+  static int32_t report(void* user, float share) {
+    const Watched& own = *static_cast<Watched*>(user);
+    jvalue argument;
+    argument.f = share;
+    const bool goes_on = own.env_->CallBooleanMethodA(own.watch_, own.goes_on_, &argument);
+    return !own.env_->ExceptionCheck() && goes_on;
+  }
+
+  JNIEnv* env_;
+  turbocam_context* context_;
+  jobject watch_;
+  jmethodID goes_on_;
+};
 
 void throw_in_java(JNIEnv* env, const char* java_class, const char* message) {
   if (env->ExceptionCheck()) return;
@@ -101,6 +132,23 @@ NATIVE(void, destroy)(JNIEnv*, jclass, jlong handle) { delete &engine_of(handle)
 
 NATIVE(void, setThreads)(JNIEnv*, jclass, jint count) { turbocam_set_threads(count); }
 
+NATIVE(void, trim)(JNIEnv*, jclass, jlong handle) {
+  engine_of(handle).binned.reset();
+  turbocam_trim(engine_of(handle).owned.get());
+}
+
+NATIVE(jobject, bin)(JNIEnv* env, jclass, jlong handle, jobject frame, jint side) {
+  return guarded(env, [&] {
+    Engine& engine = engine_of(handle);
+    const turbocam_image raw = image_of(env, frame);
+    engine.binned.reset();
+    engine.binned = std::make_unique<Floats>(raw.width / side, raw.height / side);
+    const turbocam_image& means = engine.binned->image;
+    engine.call(turbocam_bin, &raw, side, &means);
+    return env->NewDirectByteBuffer(means.data, means.row_stride * means.height);
+  });
+}
+
 NATIVE(void, estimate)
 (JNIEnv* env, jclass, jlong handle, jobject frame, jobject given, jboolean white_balance) {
   guarded(env, [&] {
@@ -113,10 +161,11 @@ NATIVE(void, estimate)
 }
 
 NATIVE(jfloat, develop)
-(JNIEnv* env, jclass, jlong handle, jobject frame, jobject given, jobject settings, jobject bitmap,
- jobject gains, jfloat headroom) {
+(JNIEnv* env, jclass, jlong handle, jobject watch, jobject frame, jobject given, jobject settings,
+ jobject bitmap, jobject gains, jfloat headroom) {
   return guarded(env, [&] {
     Engine& engine = engine_of(handle);
+    const Watched watched(env, engine, watch);
     turbocam_capture capture = capture_of(env, given);
     const turbocam_image raw = frame ? image_of(env, frame) : engine.merged->frame.image;
     if (!frame) {
@@ -138,8 +187,9 @@ NATIVE(jfloat, develop)
 }
 
 NATIVE(void, denoiseBitmap)
-(JNIEnv* env, jclass, jlong handle, jobject noisy, jobject settings, jobject clean) {
+(JNIEnv* env, jclass, jlong handle, jobject watch, jobject noisy, jobject settings, jobject clean) {
   guarded(env, [&] {
+    const Watched watched(env, engine_of(handle), watch);
     const turbocam_denoiser denoiser = denoiser_of(env, settings);
     const Pixels in(env, noisy), out(env, clean);
     engine_of(handle).call(turbocam_denoise, &in, &denoiser, &out);
@@ -147,8 +197,9 @@ NATIVE(void, denoiseBitmap)
 }
 
 NATIVE(void, denoiseVideo)
-(JNIEnv* env, jclass, jlong handle, jobject noisy, jobject settings, jobject clean) {
+(JNIEnv* env, jclass, jlong handle, jobject watch, jobject noisy, jobject settings, jobject clean) {
   guarded(env, [&] {
+    const Watched watched(env, engine_of(handle), watch);
     const turbocam_denoiser denoiser = denoiser_of(env, settings);
     const turbocam_yuv in = yuv_of(env, noisy), out = yuv_of(env, clean);
     engine_of(handle).call(turbocam_denoise_yuv, &in, &denoiser, &out);
@@ -156,9 +207,10 @@ NATIVE(void, denoiseVideo)
 }
 
 NATIVE(void, mergeBegin)
-(JNIEnv* env, jclass, jlong handle, jobject frame, jobject given, jboolean bracket) {
+(JNIEnv* env, jclass, jlong handle, jobject watch, jobject frame, jobject given, jboolean bracket) {
   guarded(env, [&] {
     Engine& engine = engine_of(handle);
+    const Watched watched(env, engine, watch);
     engine.merged.reset();
     const turbocam_image raw = image_of(env, frame);
     const turbocam_capture capture = capture_of(env, given);
@@ -168,8 +220,9 @@ NATIVE(void, mergeBegin)
 }
 
 NATIVE(jfloat, mergeAdd)
-(JNIEnv* env, jclass, jlong handle, jobject frame, jobject given, jfloat exposure) {
+(JNIEnv* env, jclass, jlong handle, jobject watch, jobject frame, jobject given, jfloat exposure) {
   return guarded(env, [&] {
+    const Watched watched(env, engine_of(handle), watch);
     const turbocam_image raw = image_of(env, frame);
     float agreement = 0;
     if (given) {
@@ -190,4 +243,9 @@ NATIVE(jfloat, mergeFinish)(JNIEnv* env, jclass, jlong handle, jint width, jint 
     engine_of(handle).merged = std::move(merged);
     return typical;
   });
+}
+
+NATIVE(void, mergeDiscard)(JNIEnv*, jclass, jlong handle) {
+  engine_of(handle).merged.reset();
+  turbocam_merge_discard(engine_of(handle).owned.get());
 }

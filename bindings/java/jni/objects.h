@@ -18,6 +18,7 @@ struct Failure {
 // A Java exception is on its way already.
 struct Pending {};
 
+inline constexpr char kCancelled[] = "java/util/concurrent/CancellationException";
 inline constexpr char kIllegalArgument[] = "java/lang/IllegalArgumentException";
 inline constexpr char kIllegalState[] = "java/lang/IllegalStateException";
 inline constexpr char kOutOfMemory[] = "java/lang/OutOfMemoryError";

@@ -26,11 +26,11 @@ def _pixels(picture):
 
 
 class Jvm:
-    def __init__(self, class_path, libraries, api):
+    def __init__(self, class_path, libraries, api, launcher=None):
         options = ["-Xcheck:jni", "-Xshare:off", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", f"-Dapi={api}"]
         agent = next(jar for jar in class_path.split(os.pathsep) if "byte-buddy-agent" in jar)
         self._process = subprocess.Popen(
-            [program("java"), *options, f"-javaagent:{agent}", "-cp", class_path, "Harness"],
+            [*(launcher or [program("java")]), *options, f"-javaagent:{agent}", "-cp", class_path, "Harness"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"LD_LIBRARY_PATH": str(libraries)},

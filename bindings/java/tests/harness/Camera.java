@@ -12,6 +12,7 @@ import android.hardware.camera2.params.RggbChannelVector;
 import android.media.Image;
 import android.util.Pair;
 import android.util.Rational;
+import android.util.Size;
 import java.lang.reflect.Array;
 import java.lang.reflect.Method;
 import java.nio.ByteBuffer;
@@ -24,6 +25,9 @@ import org.json.JSONObject;
 /** What only a camera can make, from JSON. Keys and their values are Android's own classes. */
 final class Camera {
   private static final int DENOMINATOR = 1 << 16;
+
+  /** Stands for a value that Android fails to unpack. */
+  private static final String THROWS = "throws";
 
   private Camera() {}
 
@@ -44,9 +48,15 @@ final class Camera {
       Object key = owner.getField(name).get(null);
       Object inner = key.getClass().getMethod("getNativeKey").invoke(key);
       Method type = inner.getClass().getMethod("getType");
-      values.put(key, as((Class<?>) type.invoke(inner), keys.get(name)));
+      Object json = keys.get(name);
+      values.put(key, json.equals(THROWS) ? THROWS : as((Class<?>) type.invoke(inner), json));
     }
-    return mock(owner, call -> values.get(call.getArguments()[0]));
+    return mock(owner, call -> {
+      Object value = values.get(call.getArguments()[0]);
+      if (value == THROWS)
+        throw new IllegalArgumentException("elements[0] is out of range");
+      return value;
+    });
   }
 
   static Object as(Class<?> type, Object json) throws Exception {
@@ -54,6 +64,8 @@ final class Camera {
       return null;
     if (type.isEnum())
       return type.getField((String) json).get(null);
+    if (json.equals("NaN"))
+      return Float.NaN;
     if (json instanceof Number number) {
       if (type == int.class || type == Integer.class)
         return number.intValue();
@@ -86,6 +98,8 @@ final class Camera {
       float[] gains = (float[]) as(float[].class, list.get(0));
       return new LensShadingMap(gains, list.getInt(1), list.getInt(2));
     }
+    if (type == Size.class)
+      return new Size(list.getInt(0), list.getInt(1));
     if (type == Face.class)
       return new Face((Rect) as(Rect.class, list), Face.SCORE_MAX);
     if (type == MeteringRectangle.class)

@@ -2,6 +2,8 @@ package org.turbocam;
 
 /** A rectangle, in shares of something larger. */
 final class Area {
+  static final Area WHOLE = new Area(0, 0, 1, 1);
+
   final double left;
   final double top;
   final double width;
@@ -12,6 +14,10 @@ final class Area {
     this.top = top;
     this.width = width;
     this.height = height;
+  }
+
+  float[] toFloats() {
+    return new float[] {(float) left, (float) top, (float) width, (float) height};
   }
 
   /** Where this lay before the picture was turned by an EXIF orientation. */
@@ -28,6 +34,19 @@ final class Area {
   Area shrunk(double factor) {
     return new Area(
         0.5 + (left - 0.5) / factor, 0.5 + (top - 0.5) / factor, width / factor, height / factor);
+  }
+
+  /** In shares of another part of the whole. */
+  Area within(Area other) {
+    return new Area((left - other.left) / other.width, (top - other.top) / other.height,
+        width / other.width, height / other.height);
+  }
+
+  /** Without what lies outside the whole. */
+  Area clipped() {
+    double x = Math.max(left, 0);
+    double y = Math.max(top, 0);
+    return new Area(x, y, Math.min(left + width, 1) - x, Math.min(top + height, 1) - y);
   }
 
   /**

@@ -6,19 +6,24 @@ import android.graphics.Bitmap;
 import android.hardware.camera2.CameraCharacteristics;
 import android.hardware.camera2.CaptureResult;
 import android.media.Image;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Function;
+import org.jspecify.annotations.NullMarked;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Raw frames on their way to one picture with less noise. The first frame is the reference, whose
  * view is kept. Memory does not grow with their number.
  *
- * <p>A burst belongs to the {@link Turbocam} that began it, and lasts until that begins another or
- * is closed. Its calls count as that object's own.
+ * <p>A burst belongs to the {@link Turbocam} that began it, and lasts until that begins another, or
+ * until either is closed. Its calls count as that object's own.
  */
-public final class Burst {
+@NullMarked
+public final class Burst implements AutoCloseable {
   // All in stops, and as in the Python package.
   private static final double MOST_FLICKER = 0.55;
   private static final double MOST_APART = 8.5;
@@ -26,12 +31,12 @@ public final class Burst {
   private static final int MOST_FRAMES = 100;
 
   private final Turbocam owner;
-  private final CameraCharacteristics camera;
-  private final Options.Builder options;
+  private final @Nullable CameraCharacteristics camera;
+  private final Options options;
   private final boolean bracket;
 
   // Of the reference.
-  private Metadata metadata;
+  private Conditions conditions;
   private Capture capture;
   private int width;
   private int height;
@@ -39,13 +44,15 @@ public final class Burst {
   /** Of a bracket's frames, as factors on the reference's. */
   private final List<Float> exposures = new ArrayList<>(Collections.singleton(1f));
 
+  private final List<String> notes = new ArrayList<>();
   private volatile int frames;
   private boolean finished;
+  private volatile boolean closed;
 
-  Burst(Turbocam owner, CameraCharacteristics camera, Options options, boolean bracket) {
+  Burst(Turbocam owner, @Nullable CameraCharacteristics camera, Options options, boolean bracket) {
     this.owner = owner;
-    this.camera = Checks.present("characteristics", camera);
-    this.options = Checks.present("options", options).values;
+    this.camera = camera;
+    this.options = Checks.present("options", options);
     this.bracket = bracket;
   }
 
@@ -55,50 +62,63 @@ public final class Burst {
    * @return false if the frame does not align with the others, and is left out
    */
   public boolean add(Image image, CaptureResult result) {
-    return owner.engine.run((engine, notes) -> {
+    if (camera == null)
+      throw new IllegalStateException("this burst was begun for DNGs, without characteristics");
+    return addShot(call -> Camera2.read(call, image, camera, result));
+  }
+
+  /** The same for a DNG, as {@link Turbocam#develop(ByteBuffer, Options)} takes it. */
+  public boolean add(ByteBuffer dng) {
+    return addShot(call -> Dng.read(call, dng));
+  }
+
+  private boolean addShot(Function<Call, Shot> reader) {
+    return owner.engine.run(call -> {
       requireCurrent();
       if (finished)
         throw new IllegalStateException("this burst has been developed");
       require(frames < MOST_FRAMES, "a burst has at most " + MOST_FRAMES + " frames");
-      Metadata own = new Metadata(camera, result);
-      require(!bracket || !Double.isNaN(own.exposure()),
-          "a bracket's frames need SENSOR_EXPOSURE_TIME and SENSOR_SENSITIVITY");
-      if (frames == 0) {
-        begin(engine, new Shot(engine, image, own, options, notes), notes);
-      } else if (!merge(engine, image, own, notes)) {
-        notes.add("the frame does not align with the others, and is left out");
-        return false;
+      Shot shot = reader.apply(call);
+      require(!bracket || !Double.isNaN(shot.conditions.exposure()),
+          "a bracket's frames need SENSOR_EXPOSURE_TIME and SENSOR_SENSITIVITY, or those tags");
+      boolean used = frames == 0 ? begin(call, shot) : merge(call, shot);
+      if (used) {
+        frames++;
+      } else {
+        call.note("the frame does not align with the others, and is left out");
       }
-      frames++;
-      return true;
+      notes.addAll(call.notes);
+      return used;
     });
   }
 
-  private void begin(long engine, Shot reference, List<String> notes) {
-    reference.chooseColour(engine, options, notes);
-    Native.mergeBegin(engine, reference.frame, reference.capture, bracket);
-    metadata = reference.metadata;
+  private boolean begin(Call call, Shot reference) {
+    reference.chooseNoise(call, options.values);
+    reference.chooseColour(call, options.values);
+    Native.mergeBegin(call.engine, call.watch, reference.frame, reference.capture, bracket);
+    conditions = reference.conditions;
     capture = reference.capture;
     capture.correlatedNoise = false; // the merge's own noise map says what is left
     width = reference.frame.width;
     height = reference.frame.height;
+    return true;
   }
 
-  private boolean merge(long engine, Image image, Metadata own, List<String> notes) {
-    double ratio = own.exposure() / metadata.exposure();
+  private boolean merge(Call call, Shot shot) {
+    require(shot.capture.pattern == capture.pattern, "the frames of a burst must have one pattern");
+    double ratio = shot.conditions.exposure() / conditions.exposure();
     double stops = Light.stops(ratio);
     String apart = String.format(Locale.ROOT, "the frame is %+.1f stops from the first", stops);
     if (!bracket) {
       require(!(Math.abs(stops) > MOST_FLICKER), apart + "; use beginBracket");
-      RawFrame frame = new RawFrame(Checks.present("image", image), own.activeArray());
-      return Native.mergeAdd(engine, frame, null, 1) > 0;
+      return Native.mergeAdd(call.engine, call.watch, shot.frame, null, 1) > 0;
     }
     require(stops >= -MOST_FLICKER, apart + "; a bracket starts with its darkest frame");
     require(stops <= MOST_APART, apart + ", and 8 is the most");
-    Shot shot = new Shot(engine, image, own, options, notes);
+    shot.chooseNoise(call, options.values);
     shot.capture.gains = capture.gains;
     shot.capture.matrix = capture.matrix;
-    float found = Native.mergeAdd(engine, shot.frame, shot.capture, (float) ratio);
+    float found = Native.mergeAdd(call.engine, call.watch, shot.frame, shot.capture, (float) ratio);
     return found > 0 && exposures.add(found);
   }
 
@@ -109,16 +129,30 @@ public final class Burst {
 
   /**
    * Develops the merged frames, with the options that the burst began with. Then none can be
-   * added.
+   * added. The owner's notes are then those of all the frames.
    */
   public Bitmap develop() {
-    return owner.engine.run((engine, notes) -> {
+    return develop(options, null);
+  }
+
+  /**
+   * The same with other options, as often as wanted. The noise and the colour stay those that the
+   * burst began with.
+   *
+   * @param reuse a Bitmap that is used if it fits
+   */
+  public Bitmap develop(Options options, @Nullable Bitmap reuse) {
+    Options.Builder values = Checks.present("options", options).values;
+    return owner.engine.run(call -> {
       requireCurrent();
       if (frames == 0)
         throw new IllegalStateException("this burst has no frames");
       if (!finished)
-        finish(engine);
-      return Shot.develop(engine, null, capture, metadata, options, notes);
+        finish(call.engine);
+      notes.forEach(call::note);
+      Bitmap picture = Rendering.develop(call, null, capture, conditions, values, reuse);
+      owner.developed = conditions;
+      return picture;
     });
   }
 
@@ -139,7 +173,21 @@ public final class Burst {
     }
   }
 
+  /** Frees the merged frames. A call that another thread is making still ends as usual. */
+  @Override
+  public void close() {
+    closed = true;
+    owner.engine.betweenCalls(engine -> {
+      if (owner.burst == this) {
+        owner.burst = null;
+        Native.mergeDiscard(engine);
+      }
+    });
+  }
+
   private void requireCurrent() {
+    if (closed)
+      throw new IllegalStateException("this burst is closed");
     if (owner.burst != this)
       throw new IllegalStateException("another burst has begun since");
   }

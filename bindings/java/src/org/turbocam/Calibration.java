@@ -1,16 +1,5 @@
 package org.turbocam;
 
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_CALIBRATION_TRANSFORM1;
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_CALIBRATION_TRANSFORM2;
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_COLOR_TRANSFORM1;
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_COLOR_TRANSFORM2;
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_FORWARD_MATRIX1;
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_FORWARD_MATRIX2;
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_REFERENCE_ILLUMINANT1;
-import static android.hardware.camera2.CameraCharacteristics.SENSOR_REFERENCE_ILLUMINANT2;
-
-import android.hardware.camera2.CameraCharacteristics;
-import android.hardware.camera2.params.ColorSpaceTransform;
 import java.util.Arrays;
 
 /**
@@ -29,7 +18,7 @@ final class Calibration {
   private static final double MOST_UNEVEN = 100;
 
   /** Under one light. Any part may be null. */
-  private static final class Matrices {
+  static final class Matrices {
     final Matrix3 colour;
     final Matrix3 forward;
     final Matrix3 unit;
@@ -37,7 +26,10 @@ final class Calibration {
 
     Matrices(Matrix3 colour, Matrix3 forward, Matrix3 unit, int kelvin) {
       this.colour = colour;
-      this.forward = forward;
+      // Some cameras fill it with the identity, which does not map white to D50.
+      boolean mapsWhite =
+          forward != null && !forward.isIdentity() && isPositive(forward.apply(1, 1, 1));
+      this.forward = mapsWhite ? forward : null;
       this.unit = unit == null ? Matrix3.IDENTITY : unit;
       this.kelvin = kelvin;
     }
@@ -51,17 +43,12 @@ final class Calibration {
     this.second = second.colour == null ? first : second;
   }
 
-  /** Null if the camera has none. */
-  static Calibration of(CameraCharacteristics camera) {
-    Matrices first = new Matrices(matrixOf(camera.get(SENSOR_COLOR_TRANSFORM1)),
-        matrixOf(camera.get(SENSOR_FORWARD_MATRIX1)),
-        matrixOf(camera.get(SENSOR_CALIBRATION_TRANSFORM1)),
-        Light.kelvinOf(camera.get(SENSOR_REFERENCE_ILLUMINANT1)));
-    Matrices second = new Matrices(matrixOf(camera.get(SENSOR_COLOR_TRANSFORM2)),
-        matrixOf(camera.get(SENSOR_FORWARD_MATRIX2)),
-        matrixOf(camera.get(SENSOR_CALIBRATION_TRANSFORM2)),
-        Light.kelvinOf(camera.get(SENSOR_REFERENCE_ILLUMINANT2)));
-    return first.colour == null && second.colour == null ? null : new Calibration(first, second);
+  /** Null if neither has a colour matrix, or if they give no real light a colour. */
+  static Calibration of(Matrices first, Matrices second) {
+    if (first.colour == null && second.colour == null)
+      return null;
+    Calibration calibration = new Calibration(first, second);
+    return calibration.toSrgb(calibration.neutralOf(Light.D65)) == null ? null : calibration;
   }
 
   /** The one under which D65 gives this neutral and this matrix. */
@@ -71,16 +58,6 @@ final class Calibration {
         Matrix3.diagonal(neutral).times(forward.inverse()).times(Light.adaptationToD50(Light.D65));
     Matrices only = new Matrices(colour, forward, null, 0);
     return new Calibration(only, only);
-  }
-
-  /** Null for a key that is missing, or that the camera has filled with zeros. */
-  static Matrix3 matrixOf(ColorSpaceTransform transform) {
-    if (transform == null)
-      return null;
-    double[] values = new double[9];
-    for (int i = 0; i < 9; i++) values[i] = transform.getElement(i % 3, i / 3).doubleValue();
-    Matrix3 matrix = new Matrix3(values);
-    return matrix.isInvertible() ? matrix : null;
   }
 
   /** Linear in inverse temperature. */
@@ -135,7 +112,16 @@ final class Calibration {
   }
 
   /** From white-balanced camera RGB to linear sRGB; null if the neutral is no colour of light. */
-  Matrix3 toSrgb(double[] asShot) {
+  Matrix3 toSrgb(double[] neutral) {
+    try {
+      Matrix3 matrix = keepingWhite(neutral);
+      return matrix != null && Checks.areWithin(matrix.toFloats(), -1000, 1000) ? matrix : null;
+    } catch (IllegalArgumentException singular) {
+      return null;
+    }
+  }
+
+  private Matrix3 keepingWhite(double[] asShot) {
     double[] white = whiteOf(asShot);
     double[] neutral = asShot;
     Matrices here = under(white);

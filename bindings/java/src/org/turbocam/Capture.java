@@ -2,6 +2,8 @@ package org.turbocam;
 
 /** The fields of turbocam_capture, where turbocam.h describes them. Native code reads them. */
 final class Capture implements Cloneable {
+  static final int MONO = 5; // of turbocam_pattern
+
   int pattern;
   float[] black = new float[4];
   float white;
@@ -20,6 +22,7 @@ final class Capture implements Cloneable {
   Table tone;
   Table lut;
   Table lights;
+  Table warp;
 
   boolean localTone;
   boolean rollOff;
@@ -46,7 +49,15 @@ final class Capture implements Cloneable {
 
   /** Counts from the largest black level to white. */
   float range() {
-    return white - Math.max(Math.max(black[0], black[1]), Math.max(black[2], black[3]));
+    return white - largest(black);
+  }
+
+  static float largest(float[] ofSites) {
+    return Math.max(Math.max(ofSites[0], ofSites[1]), Math.max(ofSites[2], ofSites[3]));
+  }
+
+  boolean isMonochrome() {
+    return pattern >= MONO;
   }
 
   int pictureWidth() {

@@ -22,10 +22,19 @@ final class Checks {
     return value;
   }
 
+  static boolean areWithin(float[] values, float least, float most) {
+    for (float value : values) {
+      if (!(value >= least && value <= most))
+        return false;
+    }
+    return true;
+  }
+
   /** Returns a copy. */
   static float[] allWithin(String name, float[] values, float least, float most) {
     float[] copy = present(name, values).clone();
-    for (float value : copy) within("each number of " + name, value, least, most);
+    require(areWithin(copy, least, most),
+        "each number of " + name + " must be within " + least + " to " + most);
     return copy;
   }
 

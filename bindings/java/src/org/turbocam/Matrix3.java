@@ -15,10 +15,18 @@ final class Matrix3 {
     return new Matrix3(entries[0], 0, 0, 0, entries[1], 0, 0, 0, entries[2]);
   }
 
-  static Matrix3 of(float[] entries) {
-    double[] values = new double[9];
-    for (int i = 0; i < 9; i++) values[i] = entries[i];
-    return new Matrix3(values);
+  /** Or else null. */
+  static Matrix3 ifInvertible(double[] values) {
+    Matrix3 matrix = new Matrix3(values);
+    return matrix.isInvertible() ? matrix : null;
+  }
+
+  boolean isIdentity() {
+    for (int i = 0; i < 9; i++) {
+      if (Math.abs(values[i] - IDENTITY.values[i]) > 1e-3)
+        return false;
+    }
+    return true;
   }
 
   float[] toFloats() {
@@ -61,7 +69,7 @@ final class Matrix3 {
     return at(0, 0) * cofactor(0, 0) + at(0, 1) * cofactor(0, 1) + at(0, 2) * cofactor(0, 2);
   }
 
-  boolean isInvertible() {
+  private boolean isInvertible() {
     double size = Math.abs(determinant());
     return size > 1e-9 && size < Double.POSITIVE_INFINITY;
   }

@@ -6,11 +6,15 @@ import static org.turbocam.Checks.require;
 import static org.turbocam.Checks.within;
 
 import android.graphics.ColorSpace;
+import org.jspecify.annotations.NullMarked;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How to develop and denoise. Immutable, and so free to share between threads. The names and
- * defaults are those of the Python package's {@code develop}.
+ * defaults are those of the Python package's {@code develop}. A getter returns null for a choice
+ * that is left to the camera or to the frame, and a copy of an array.
  */
+@NullMarked
 public final class Options {
   /** The automatic look, with Turbo denoising, at full size, in sRGB. */
   public static final Options DEFAULT = builder().build();
@@ -86,6 +90,142 @@ public final class Options {
     return values.copy();
   }
 
+  /** See {@link Builder#method}. */
+  public Method getMethod() {
+    return values.method;
+  }
+
+  /** See {@link Builder#strength}. */
+  public float getStrength() {
+    return values.strength;
+  }
+
+  /** See {@link Builder#sigma}. */
+  public @Nullable Float getSigma() {
+    return values.sigma;
+  }
+
+  /** See {@link Builder#steadiness}. */
+  public float getSteadiness() {
+    return values.steadiness;
+  }
+
+  /** See {@link Builder#temporal}. */
+  public boolean isTemporal() {
+    return values.temporal;
+  }
+
+  /** See {@link Builder#noise}: shot and read. */
+  public float @Nullable[] getNoise() {
+    return values.shotNoise == null ? null : new float[] {values.shotNoise[0], values.readNoise[0]};
+  }
+
+  /** See {@link Builder#tone}. */
+  public Tone getTone() {
+    return values.tone;
+  }
+
+  /** See {@link Builder#toneCurve}. */
+  public float @Nullable[] getToneCurve() {
+    return values.curve == null ? null : values.curve.clone();
+  }
+
+  /** See {@link Builder#exposure}. */
+  public @Nullable Float getExposure() {
+    return values.exposure;
+  }
+
+  /** See {@link Builder#brightness}. */
+  public float getBrightness() {
+    return values.brightness;
+  }
+
+  /** See {@link Builder#contrast}. */
+  public float getContrast() {
+    return values.contrast;
+  }
+
+  /** See {@link Builder#saturation}. */
+  public float getSaturation() {
+    return values.saturation;
+  }
+
+  /** See {@link Builder#sharpness}. */
+  public float getSharpness() {
+    return values.sharpness;
+  }
+
+  /** See {@link Builder#subject}: left, top, width and height. */
+  public float @Nullable[] getSubject() {
+    return values.subject == null ? null : values.subject.toFloats();
+  }
+
+  /** See {@link Builder#autoWhiteBalance}. */
+  public boolean isAutoWhiteBalance() {
+    return values.autoWhiteBalance;
+  }
+
+  /** See {@link Builder#whiteBalance}: red, green and blue. */
+  public float @Nullable[] getWhiteBalance() {
+    return values.gains == null ? null
+                                : new float[] {values.gains[0], values.gains[1], values.gains[3]};
+  }
+
+  /** See {@link Builder#temperature}. */
+  public @Nullable Float getTemperature() {
+    return values.temperature;
+  }
+
+  /** See {@link Builder#tint}. */
+  public float getTint() {
+    return values.tint;
+  }
+
+  /** See {@link Builder#matrix}. */
+  public float @Nullable[] getMatrix() {
+    return values.matrix == null ? null : values.matrix.clone();
+  }
+
+  /** See {@link Builder#lut}. */
+  public float @Nullable[] getLut() {
+    return values.lut == null ? null : values.lut.toFloats();
+  }
+
+  /** See {@link Builder#scale}. */
+  public float getScale() {
+    return values.scale;
+  }
+
+  /** See {@link Builder#zoom}. */
+  public @Nullable Float getZoom() {
+    return values.zoom;
+  }
+
+  /** See {@link Builder#space}. */
+  public Space getSpace() {
+    return values.space;
+  }
+
+  /** See {@link Builder#rotation}. */
+  public @Nullable Integer getRotation() {
+    return values.rotation;
+  }
+
+  /** See {@link Builder#deviceOrientation}. */
+  public @Nullable Integer getDeviceOrientation() {
+    return values.deviceOrientation;
+  }
+
+  /** See {@link Builder#mirrored}. */
+  public boolean isMirrored() {
+    return values.mirrored;
+  }
+
+  /** See {@link Builder#gainMap}: the headroom, or 0. */
+  public float getGainMap() {
+    return values.headroom;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a value outside its range. */
   public static final class Builder implements Cloneable {
     // Null stands for a choice that is left to the camera or to the frame.
@@ -111,7 +251,9 @@ public final class Options {
     Table lut;
     float scale = 1;
     Space space = Space.SRGB;
+    Float zoom;
     Integer rotation;
+    Integer deviceOrientation;
     boolean mirrored;
     float headroom;
     Area subject;
@@ -248,7 +390,7 @@ public final class Options {
 
     /** A table on the finished picture, in a .cube file's order: [blue][green][red] of R, G, B. */
     public Builder lut(float[] table) {
-      float[] copy = allWithin("table", table, 0, 1);
+      float[] copy = allWithin("table", table, -Float.MAX_VALUE, Float.MAX_VALUE);
       int size = (int) Math.round(Math.cbrt(copy.length / 3.0));
       require(size >= 2 && 3L * size * size * size == copy.length,
           "a table of side n has 3 * n * n * n numbers, not " + copy.length);
@@ -272,6 +414,26 @@ public final class Options {
     public Builder rotation(int degrees) {
       require(degrees % 90 == 0, "the rotation must be a multiple of 90, not " + degrees);
       rotation = degrees;
+      deviceOrientation = null;
+      return this;
+    }
+
+    /**
+     * How the device was held, from which the rotation follows for either camera: 0 to 359 as an
+     * OrientationEventListener gives it, whose ORIENTATION_UNKNOWN counts as 0.
+     */
+    public Builder deviceOrientation(int degrees) {
+      require(degrees >= -1 && degrees < 360, "the orientation must be -1 to 359, not " + degrees);
+      deviceOrientation = (degrees + 45) / 90 % 4 * 90;
+      rotation = null;
+      return this;
+    }
+
+    /**
+     * A factor, 1 to 200, in place of the capture's digital zoom. The picture gets fewer pixels.
+     */
+    public Builder zoom(float zoom) {
+      this.zoom = within("zoom", zoom, 1, 200);
       return this;
     }
 

@@ -7,15 +7,16 @@ import android.graphics.Rect;
 import android.media.Image;
 import java.nio.ByteBuffer;
 
-/** A view of the active array in a raw Image. Native code reads its fields. */
+/** A view of a raw frame's samples: the fields of turbocam_image. Native code reads them. */
 final class RawFrame {
   // The values of turbocam_type.
   private static final int U16 = 1;
+  private static final int F32 = 2;
   private static final int RAW10 = 3;
   private static final int RAW12 = 4;
 
   /** Pixels that fill whole bytes in every format. */
-  private static final int GROUP = 4;
+  private static final int PACKED_TOGETHER = 4;
 
   final ByteBuffer samples;
   final int type;
@@ -23,33 +24,76 @@ final class RawFrame {
   final int height;
   final int rowStride;
 
-  // The view starts on a whole group and on the sensor's own pattern, so this much may be left
-  // between its corner and the active array's.
-  final int marginLeft;
-  final int marginTop;
+  // A view of an Image starts on whole bytes and on the sensor's own pattern, so this much may be
+  // left between its corner and the active array's.
+  private int marginLeft;
+  private int marginTop;
 
-  /** An active array that the Image does not hold is taken to have been cut out already. */
-  RawFrame(Image image, Rect active) {
+  private RawFrame(ByteBuffer samples, int type, int width, int height, int rowStride) {
+    this.samples = samples;
+    this.type = type;
+    this.width = width;
+    this.height = height;
+    this.rowStride = rowStride;
+  }
+
+  /** Dense, in a direct buffer. */
+  static RawFrame ofShorts(ByteBuffer samples, int width, int height) {
+    return new RawFrame(samples, U16, width, height, Short.BYTES * width);
+  }
+
+  /**
+   * An active array that the Image does not hold is taken to have been cut out already.
+   *
+   * @param group the pixels a side that share a colour filter
+   */
+  static RawFrame of(Image image, Rect active, int group) {
     int bits = bitsOf(image.getFormat());
-    type = bits == 16 ? U16 : bits == 10 ? RAW10 : RAW12;
     int allColumns = image.getWidth();
     int allRows = image.getHeight();
     require(allColumns > 0 && allRows > 0, "the Image has no pixels");
-    require(bits == 16 || allColumns % GROUP == 0, "a packed Image's width is a multiple of 4");
+    require(bits == 16 || allColumns % PACKED_TOGETHER == 0,
+        "a packed Image's width is a multiple of 4");
     Image.Plane plane = image.getPlanes()[0];
-    rowStride = plane.getRowStride();
+    int stride = plane.getRowStride();
     long rowBytes = (long) allColumns * bits / 8;
-    ByteBuffer whole = Checks.holding("the Image", plane.getBuffer(), allRows, rowStride, rowBytes);
+    ByteBuffer whole = Checks.holding("the Image", plane.getBuffer(), allRows, stride, rowBytes);
 
     boolean holdsMore = active != null && active.left >= 0 && active.top >= 0 && !active.isEmpty()
         && active.right <= allColumns && active.bottom <= allRows;
     Rect area = holdsMore ? active : new Rect(0, 0, allColumns, allRows);
-    marginLeft = area.left % GROUP;
-    marginTop = area.top % 2;
-    width = area.width() + marginLeft;
-    height = area.height() + marginTop;
-    whole.position((area.top - marginTop) * rowStride + (area.left - marginLeft) * bits / 8);
-    samples = whole.slice();
+    int left = area.left - area.left % (PACKED_TOGETHER * group);
+    int top = area.top - area.top % (2 * group);
+    whole.position(top * stride + left * bits / 8);
+    int type = bits == 16 ? U16 : bits == 10 ? RAW10 : RAW12;
+    RawFrame frame =
+        new RawFrame(whole.slice(), type, area.right - left, area.bottom - top, stride);
+    frame.marginLeft = area.left - left;
+    frame.marginTop = area.top - top;
+    return frame;
+  }
+
+  /** Left, top, width and height. */
+  int[] activeArea() {
+    return new int[] {marginLeft, marginTop, width - marginLeft, height - marginTop};
+  }
+
+  int largestCount() {
+    return (1 << (type == RAW10 ? 10 : type == RAW12 ? 12 : 16)) - 1;
+  }
+
+  RawFrame binned(Call call, int side) {
+    int columns = width / side;
+    return new RawFrame(
+        Native.bin(call.engine, this, side), F32, columns, height / side, Float.BYTES * columns);
+  }
+
+  /** Where a rectangle of a frame that was so many times larger lies in this one. */
+  int[] shrunk(int[] area, int factor) {
+    int left = Math.min(area[0] / factor, width - 1);
+    int top = Math.min(area[1] / factor, height - 1);
+    return new int[] {left, top, Math.min(Math.max(area[2] / factor, 1), width - left),
+        Math.min(Math.max(area[3] / factor, 1), height - top)};
   }
 
   private static int bitsOf(int format) {

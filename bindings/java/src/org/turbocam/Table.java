@@ -19,6 +19,12 @@ final class Table {
     this.shape = shape;
   }
 
+  float[] toFloats() {
+    float[] copy = new float[values.capacity() / Float.BYTES];
+    values.asFloatBuffer().get(copy);
+    return copy;
+  }
+
   /** Null for null. */
   static Table ofPairs(float[] values) {
     return values == null ? null : new Table(values, values.length / 2, 2);
