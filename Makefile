@@ -7,13 +7,15 @@ BENCH_VENV ?= build/bench-venv
 SOURCES := pyproject.toml CMakeLists.txt $(shell find kernels bindings -type f -not -name '*.pyc' -not -path 'bindings/java/*')
 MODULES := $(shell find pipeline -type d -not -name __pycache__)
 
+ON_ARM := develop cameras dng calls bursts_and_video misuse
+
 comma := ,
 stamp := $(VENV)/.extras-$(subst $(comma),-,$(EXTRAS))
 
 # An editable install that keeps its build folder, so that only what changed is compiled again.
 install = $(1)/bin/python tools/pip_progress.py install --no-build-isolation -Cbuild-dir=build/$(notdir $(1)) $(2)
 
-.PHONY: demo build test lint bench test-oldest test-systems wheel-arm test-arm aar test-aar clean
+.PHONY: demo build test lint bench test-oldest test-systems wheel-arm test-arm aar apk test-aar test-aar-arm clean
 
 demo: build
 	$(VENV)/bin/turbocam demo --force -o turbocam-demo.png
@@ -50,20 +52,25 @@ test-systems:
 	$(MAKE) test EXTRAS=dev,android ARGS="-m systems"
 
 # Both need Debian 12, and test-arm needs qemu-user.
-wheel-arm: $(VENV)/.tools
-	$(VENV)/bin/pip install --quiet "ziglang>=0.14" wheel
+wheel-arm: $(VENV)/.cross-tools
 	PATH="$(abspath $(VENV))/bin:$$PATH" $(VENV)/bin/python tools/arm_wheel.py build
 
 test-arm: build wheel-arm
 	$(VENV)/bin/python tools/arm_wheel.py test $(ARGS)
 
-# Both need a JDK and Maven; test-aar needs a C++ compiler too.
-aar:
-	$(MAKE) build $(VENV)/.extras-android EXTRAS=android
-	$(VENV)/bin/python tools/aar/assemble.py
+# These need a JDK and Maven. The first two do not build the Python package.
+aar: $(VENV)/.cross-tools
+	PYTHONPATH=pipeline $(VENV)/bin/python tools/aar/assemble.py
 
-test-aar: aar $(stamp)
+apk: aar
+	PYTHONPATH=pipeline $(VENV)/bin/python tools/aar/sample_apk.py
+
+test-aar: aar build $(stamp)
 	TURBOCAM_BUILD=build/$(notdir $(VENV)) $(VENV)/bin/pytest bindings/java/tests $(ARGS)
+
+# The same tests on the AAR's arm64 library, in Debian's ARM JVM under qemu-user.
+test-aar-arm: aar build $(stamp)
+	TURBOCAM_JVM=arm64 $(VENV)/bin/pytest $(addprefix bindings/java/tests/test_,$(ON_ARM:=.py)) $(ARGS)
 
 clean:
 	rm -rf $(VENV) build
@@ -72,6 +79,10 @@ clean:
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("Halide 21, which builds turbocam, needs Python 3.11 to 3.13. Try: make PYTHON=python3.13")'
 	$(PYTHON) -m venv $*
 	$*/bin/python tools/pip_progress.py install "scikit-build-core>=0.11" "pybind11>=3.0" halide==21.0.0 "cmake>=3.28" ninja
+	touch $@
+
+$(VENV)/.cross-tools: $(VENV)/.tools
+	$(VENV)/bin/pip install --quiet "ziglang>=0.14" tqdm wheel
 	touch $@
 
 $(VENV)/.built: $(VENV)/.tools $(SOURCES) $(MODULES)

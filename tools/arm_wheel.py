@@ -14,6 +14,8 @@ from pathlib import Path
 
 import ziglang
 
+import arm_debian
+
 ROOT = Path(__file__).resolve().parents[1]
 WORK, DIST = ROOT / "build" / "arm", ROOT / "dist"
 DEBIANS = {"3.11": "bookworm", "3.13": "trixie"}  # by their Python; Raspberry Pi OS follows them
@@ -26,37 +28,9 @@ def run(*command: object, **variables: str) -> None:
     subprocess.run(list(map(str, command)), check=True, cwd=ROOT, env=os.environ | variables)
 
 
-def mirror() -> str:
-    """The one that this machine takes Debian from."""
-    command = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Origin: Debian", "Label: Debian"]
-    if not (found := subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()):
-        sys.exit("no Debian mirror is known: run apt-get update")
-    return found[0]
-
-
 def system_of(python: str) -> Path:
-    """Debian's ARM Python, through lists of its own, so that this machine's packages are left alone."""
-    home = WORK / python
-    if (home / "system").exists():
-        return home / "system"
-    apt = home / "apt"
-    for folder in ("lists/partial", "archives/partial", "none"):
-        (apt / folder).mkdir(parents=True, exist_ok=True)
-    (apt / "status").touch()
-    keys = "signed-by=/usr/share/keyrings/debian-archive-keyring.gpg"
-    (apt / "sources.list").write_text(f"deb [{keys}] {mirror()} {DEBIANS[python]} main\n")
-    settings = ["APT::Architecture=arm64", "APT::Architectures=arm64", "Debug::NoLocking=1"]
-    settings += [f"Dir::State={apt}", f"Dir::State::status={apt / 'status'}", f"Dir::Cache={apt}"]
-    settings += [f"Dir::Etc::SourceList={apt / 'sources.list'}", f"Dir::Etc::SourceParts={apt / 'none'}"]
-    apt_get = ["apt-get", "-qq", *(f"-o{setting}" for setting in settings)]
-    run(*apt_get, "update")
-    wanted = f"python{python}", f"libpython{python}-dev", "libstdc++6"
-    run(*apt_get, "install", "--download-only", "--no-install-recommends", *wanted)
-    for package in (apt / "archives").glob("*.deb"):
-        run("dpkg", "-x", package, home / "unpacking")
-    if not (home / "unpacking" / "lib").exists():
-        (home / "unpacking" / "lib").symlink_to("usr/lib")
-    return (home / "unpacking").rename(home / "system")
+    packages = f"python{python}", f"libpython{python}-dev", "libstdc++6"
+    return arm_debian.unpacked(WORK / python, DEBIANS[python], *packages)
 
 
 def tag_of(python: str) -> str:

@@ -1,23 +1,109 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What the library is compiled and tested against. None of it is shipped. -->
+<!-- What the library is compiled and tested against, with a profile for each purpose. None of it is shipped.
+     R8, and two of Robolectric's dependencies, are published in Google's Maven repository. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>org.turbocam</groupId>
   <artifactId>build-jars</artifactId>
   <version>1</version>
   <packaging>pom</packaging>
-  <dependencies>
-    <!-- Android's own classes, in the version that the caller names -->
-    <dependency>
-      <groupId>org.robolectric</groupId>
-      <artifactId>android-all</artifactId>
-      <version>${android.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.mockito</groupId>
-      <artifactId>mockito-core</artifactId>
-      <version>5.24.0</version>
-      <scope>test</scope>
-    </dependency>
-  </dependencies>
+  <profiles>
+    <profile>
+      <id>android-26</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.robolectric</groupId>
+          <artifactId>android-all</artifactId>
+          <version>8.0.0_r4-robolectric-r1</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>android-34</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.robolectric</groupId>
+          <artifactId>android-all</artifactId>
+          <version>14-robolectric-10818077</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>mockito</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.mockito</groupId>
+          <artifactId>mockito-core</artifactId>
+          <version>5.24.0</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>robolectric</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.robolectric</groupId>
+          <artifactId>robolectric</artifactId>
+          <version>4.18.1</version>
+        </dependency>
+        <dependency>
+          <groupId>junit</groupId>
+          <artifactId>junit</artifactId>
+          <version>4.13.2</version>
+        </dependency>
+        <!-- Its shadows name classes of later versions than the one that it runs. -->
+        <dependency>
+          <groupId>org.robolectric</groupId>
+          <artifactId>android-all</artifactId>
+          <version>15-robolectric-14663667-2</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>robolectric-android</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.robolectric</groupId>
+          <artifactId>android-all-instrumented</artifactId>
+          <version>14-robolectric-10818077-i7</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>kotlin</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.jetbrains.kotlin</groupId>
+          <artifactId>kotlin-compiler</artifactId>
+          <version>2.4.21</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>api-check</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>animal-sniffer</artifactId>
+          <version>1.28</version>
+        </dependency>
+        <dependency>
+          <groupId>net.sf.androidscents.signature</groupId>
+          <artifactId>android-api-level-26</artifactId>
+          <version>8.0.0_r2</version>
+          <type>signature</type>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>r8</id>
+      <dependencies>
+        <dependency>
+          <groupId>com.android.tools</groupId>
+          <artifactId>r8</artifactId>
+          <version>8.5.35</version>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

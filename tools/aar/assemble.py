@@ -1,38 +1,20 @@
 """Build the Android library into dist/: turbocam.aar, its POM, and jars of its sources and Javadoc."""
 
-import io
-import sys
-import tempfile
-import zipfile
 from pathlib import Path
 
 import native_library
 import turbocam
-from java_tools import JAVA, ROOT, class_path, compile_java, run
+from java_tools import JAVA, JAVA_RELEASE, ROOT, class_path, compile_java, files_in, publish, run, zipped
+from turbocam._build import toolchain
 from turbocam._net import weights_file
-from turbocam._runtime.output_file import whole_file
-from turbocam.android import _toolchain as toolchain
-
-_JAVA_RELEASE = 8  # every version of Android's build tools reads it
-
-
-def zipped(files: dict[str, bytes]) -> bytes:
-    """Without dates, so that the same files give the same archive."""
-    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
-        for name, contents in sorted(files.items()):
-            archive.writestr(zipfile.ZipInfo(name), contents, zipfile.ZIP_DEFLATED, 9)
-    return data.getvalue()
-
-
-def files_in(folder: Path) -> dict[str, bytes]:
-    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
 
 def build(work: Path) -> dict[str, bytes]:
-    sources, android = sorted((JAVA / "src").rglob("*.java")), class_path("compile")
-    compile_java(sources, android, work / "classes", _JAVA_RELEASE)
+    sources, android = sorted((JAVA / "src").rglob("*.java")), class_path("android-34")
+    annotations = "-sourcepath", JAVA / "annotations"
+    compile_java(sources, android, work / "classes", JAVA_RELEASE, *annotations, "-implicit:none")
     checks = "-Xdoclint:all,-missing", "-Werror", "-quiet", "-notimestamp"
-    run("javadoc", *checks, "-encoding", "UTF-8", "-cp", android, "-d", work / "javadoc", *sources)
+    run("javadoc", *checks, *annotations, "-encoding", "UTF-8", "-cp", android, "-d", work / "javadoc", *sources)
 
     classes = files_in(work / "classes")
     classes |= {f"org/turbocam/{file.name}": file.read_bytes() for file in weights_file.SHIPPED.values()}
@@ -50,18 +32,5 @@ def build(work: Path) -> dict[str, bytes]:
     }
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as work:
-        results = build(Path(work))
-    (ROOT / "dist").mkdir(exist_ok=True)
-    for name, contents in results.items():
-        with whole_file(ROOT / "dist" / name, overwrite=True) as file:
-            file.write(contents)
-        print(f"dist/{name}: {len(contents) / 1e6:.2f} MB")
-
-
 if __name__ == "__main__":
-    try:
-        main()
-    except turbocam.TurbocamError as error:
-        sys.exit(f"turbocam: {error}")
+    publish(build)

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from java_tools import JAVA, jni_include_flags
-from turbocam.android import _toolchain as toolchain
+from turbocam._build import toolchain
+from turbocam._build.cache import cached
 
 API = 26
 _JNI = JAVA / "jni"
@@ -24,6 +25,7 @@ _LINKER = [
         "-soname=libturbocam.so",
     ),
     *("-zdefs", "-znow", "-zrelro", "-znoexecstack", "-zmax-page-size=16384"),
+    "-znodelete",  # Android 8 would unload it, and then run a thread's destructors that are no longer there
     f"--version-script={_JNI / 'exports.map'}",
 ]
 
@@ -73,7 +75,7 @@ def _cxx_runtime(abi: str) -> Path:
         for name in names.split()
     }
     key = commands, toolchain.run(toolchain.zig("version"))
-    return toolchain.cached(f"runtime-{abi}", [], key, lambda into: _compile(f"C++ runtime, {abi}", commands, into))
+    return cached(f"runtime-{abi}", [], key, lambda into: _compile(f"C++ runtime, {abi}", commands, into))
 
 
 def _system_libraries(abi: str, into: Path) -> list[Path]:
@@ -103,7 +105,7 @@ def build(abi: str, into: Path) -> Path:
         sources = [source for source in sorted((_BINDINGS / "core").rglob("*.cpp")) if source.stem != "registry"]
         _compile(f"core, {abi}", {source: [*command, f"-isystem{folder / 'kernels'}"] for source in sources}, folder)
 
-    folders = [toolchain.cached(f"core-{abi}", core, (kernels.name, command), compile_core), into]
+    folders = [cached(f"core-{abi}", core, (kernels.name, command), compile_core), into]
     sources = sorted(_JNI.glob("*.cpp") if with_ndk else _JNI.rglob("*.cpp"))
     headers = [] if with_ndk else [f"-I{_WITHOUT_NDK}", *jni_include_flags()]
     _compile(f"JNI, {abi}", dict.fromkeys(sources, command + headers), into)

@@ -10,6 +10,7 @@ from captures import HEIGHT, RAW10, RAW12, RAW_SENSOR, WIDTH, assert_same, calib
 from jvm import JavaError
 from turbocam import Metadata, develop
 from turbocam._camera import light
+from turbocam.evaluation import psnr
 
 STATIC = ["SENSOR_COLOR_TRANSFORM"]
 LUT = np.random.default_rng(0).random((3, 3, 3, 3), np.float32)
@@ -135,8 +136,6 @@ def test_a_monochrome_camera_ignores_the_colour_keys(java, arrangement):
     ("options", "same"),
     [
         ({"method": "OFF"}, {"denoise": "off"}),
-        ({"method": "NET"}, {"denoise": "net"}),
-        ({"method": "NET_SMALL"}, {"denoise": "net-small"}),
         ({"method": "TURBO_PAPER", "strength": 1.5}, {"denoise": turbocam.TurboPaper(), "strength": 1.5}),
         ({"strength": 0}, {"strength": 0}),
         ({"tone": "SRGB"}, {"tone": "srgb"}),
@@ -153,6 +152,7 @@ def test_a_monochrome_camera_ignores_the_colour_keys(java, arrangement):
         ({"autoWhiteBalance": []}, {"white_balance": "auto"}),
         ({"matrix": np.eye(3).ravel()},) * 2,
         ({"lut": LUT.ravel()}, {"lut": LUT}),
+        ({"lut": 2 * LUT.ravel() - 0.5}, {"lut": 2 * LUT - 0.5}),
     ],
     ids=lambda options: "-".join(options),
 )
@@ -160,6 +160,17 @@ def test_the_options_are_those_of_develop(java, options, same):
     reply = java("develop", **request(STATIC, options=options))
     assert_same(reply, develop(frame(), **same))
     assert reply["space"].startswith({"display-p3": "Display P3", "adobe-rgb": "Adobe"}.get(same.get("space"), "sRGB"))
+
+
+def assert_same_network(reply, method):
+    """The two sides may differ in whether they have dot products."""
+    expected = develop(frame(), denoise=method)
+    assert psnr(reply["picture"][..., :3], expected) > 45 > psnr(develop(frame()), expected)
+
+
+@pytest.mark.parametrize(("name", "method"), [("NET", "net"), ("NET_SMALL", "net-small")])
+def test_the_networks_come_with_their_weights(java, name, method):
+    assert_same_network(java("develop", **request(options={"method": name})), method)
 
 
 @pytest.mark.parametrize("options", [{"temperature": 3400}, {"temperature": 6000, "tint": -20}, {"tint": 30}])
@@ -195,7 +206,7 @@ LAMP, CORNER, EVERYTHING = [460, 60, 540, 140], [0, 200, 40, 240], [0, 0, WIDTH,
 )
 def test_faces_and_metering_regions_name_the_subject(java, keys, area):
     expected = develop(frame(subject_area=area))
-    assert_same(java("develop", **request(result=keys)), expected)
+    assert_same(java("develop", **request(result=keys, options={"zoom": 1})), expected)
     assert (area is None) == np.array_equal(expected, develop(frame()))
 
 
@@ -258,7 +269,7 @@ def test_the_shipped_library_with_its_own_threads_and_exceptions(start_jvm, andr
         java("setThreads", count=3)
         reply = java("develop", **request(["SENSOR_NOISE"], image=raw_image(mosaic(), RAW10)))
         assert_same(reply, develop(replace(frame(), noise=None)))
-        assert_same(java("develop", **request(options={"method": "NET"})), develop(frame(), denoise="net"), levels=1)
+        assert_same_network(java("develop", **request(options={"method": "NET"})), "net")
         with pytest.raises(JavaError, match="IllegalArgumentException: black must be below white"):
-            java("develop", **request(result={"SENSOR_DYNAMIC_WHITE_LEVEL": 5}))
+            java("develop", **request(["SENSOR_DYNAMIC"], {"SENSOR_INFO_WHITE_LEVEL": 5}))
         java("close")

@@ -6,7 +6,6 @@ from jvm import JavaError
 
 IMAGE = raw_image(mosaic())
 PLANE = IMAGE["planes"][0]
-REMOSAICS = {"REQUEST_AVAILABLE_CAPABILITIES": [3, 17]}
 
 
 @pytest.mark.parametrize(
@@ -29,9 +28,8 @@ REMOSAICS = {"REQUEST_AVAILABLE_CAPABILITIES": [3, 17]}
         (request(camera={"SENSOR_INFO_COLOR_FILTER_ARRANGEMENT": 4}), "Bayer, MONO or NIR, not 4"),
         (request(["SENSOR_DYNAMIC", "SENSOR_BLACK"]), "SENSOR_BLACK_LEVEL_PATTERN"),
         (request(["SENSOR_DYNAMIC", "SENSOR_INFO_WHITE"]), "SENSOR_INFO_WHITE_LEVEL"),
-        (request(result={"SENSOR_DYNAMIC_WHITE_LEVEL": 5}), "IllegalArgumentException: black must be below white"),
-        (request(result={"SENSOR_RAW_BINNING_FACTOR_USED": True}), "Quad Bayer"),
-        (request(camera=REMOSAICS, result={"SENSOR_PIXEL_MODE": 1}), "Quad Bayer"),
+        (request(["SENSOR_DYNAMIC"], {"SENSOR_INFO_WHITE_LEVEL": 5}), "IllegalArgumentException: black must be below"),
+        (request([], {"SENSOR_INFO_BINNING_FACTOR": [2, 1]}, {"SENSOR_PIXEL_MODE": 1}), "only squares"),
         (request(camera={"SENSOR_INFO_COLOR_FILTER_ARRANGEMENT": 5}, options={"tint": 5}), "monochrome"),
         (request(options={"scale": 2}), "scale must be within"),
         (request(options={"rotation": 45}), "multiple of 90"),
