@@ -16,8 +16,9 @@ from numpy.testing import assert_array_equal
 
 import turbocam
 from turbocam import _native
+from turbocam._build import toolchain
 from turbocam._settings.methods import METHODS
-from turbocam.android import Device, _toolchain, devices
+from turbocam.android import Device, devices
 from turbocam.android._device import _NET_STEPS
 from turbocam.evaluation import psnr
 from turbocam.simulation import Sensor, expose
@@ -29,9 +30,9 @@ ROOT = Path(__file__).parents[2]
 def _arm_runners(need):
     """Side by side, as zig spends minutes of one core on each one's C++ library."""
     need("module:halide", "module:ziglang", "qemu-aarch64")
-    targets = [_toolchain.TARGETS[name] for name in ("arm-64-android", "arm-32-android")]
+    targets = [toolchain.TARGETS[name] for name in ("arm-64-android", "arm-32-android")]
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda target: _toolchain.runner(target, False, emulated=True), targets))
+        list(pool.map(lambda target: toolchain.runner(target, False, emulated=True), targets))
 
 
 @pytest.fixture
@@ -145,7 +146,7 @@ def test_the_kernel_tests_run_on_a_device(plug, where):
 def test_each_x86_variant(monkeypatch, cpu, frame):
     """qemu stops at an instruction that its CPU lacks, so this also tests the choice among them."""
     if (sys.platform, platform.machine()) == ("linux", "x86_64"):  # spares zig a third C++ library
-        monkeypatch.setattr(_toolchain, "_compiler", lambda _: (["c++"], ["-static", "-pthread"]))
+        monkeypatch.setattr(toolchain, "_compiler", lambda _: (["c++"], ["-static", "-pthread"]))
     monkeypatch.setenv("QEMU_CPU", cpu)
     with Device(emulate="x86_64") as device:
         assert [str(c) for c in device.verify(replace(frame, crop=(120, 130, 90, 50))) if not c.ok] == []

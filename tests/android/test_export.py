@@ -11,7 +11,8 @@ from numpy.testing import assert_array_equal
 
 import turbocam
 from turbocam import TurbocamError, _native
-from turbocam.android import _toolchain, export
+from turbocam._build import toolchain
+from turbocam.android import export
 
 DOCS = Path(__file__).parents[2] / "docs" / "android.md"
 RELEASED = Path(__file__).parents[1] / "release" / "0.1.0" / "example.c"
@@ -113,17 +114,17 @@ def test_ala_is_exported_only_on_request_and_nothing_is_lost(cli):
 
 
 def test_the_export_has_every_kernel_of_the_host():
-    assert set(_toolchain.kernel_names(_toolchain.TARGETS["arm-64-android"])) >= set(_native.kernel_names())
+    assert set(toolchain.kernel_names(toolchain.TARGETS["arm-64-android"])) >= set(_native.kernel_names())
 
 
 @pytest.mark.parametrize(("target", "uses_it"), [("arm-64-android", False), ("arm-64-linux", True)])
 def test_android_code_leaves_x18_alone(tmp_path, target, uses_it):
-    _toolchain.run([*_toolchain._RECIPE, "kernel", "sweep", str(tmp_path), "--target", target, "--emit", "assembly"])
+    toolchain.run([*toolchain._RECIPE, "kernel", "sweep", str(tmp_path), "--target", target, "--emit", "assembly"])
     assert bool(re.search(r"\b[xw]18\b", (tmp_path / "sweep.s").read_text())) == uses_it
 
 
 def test_the_runner_is_aligned_for_16_kb_pages():
-    elf = _toolchain.runner(_toolchain.TARGETS["arm-64-android"], False).read_bytes()
+    elf = toolchain.runner(toolchain.TARGETS["arm-64-android"], False).read_bytes()
     (start,), (size, count) = struct.unpack_from("<Q", elf, 32), struct.unpack_from("<2H", elf, 54)
     segments = [struct.unpack_from("<2I6Q", elf, start + i * size) for i in range(count)]
     assert {segment[-1] for segment in segments if segment[0] == 1} == {16384}
@@ -131,15 +132,15 @@ def test_the_runner_is_aligned_for_16_kb_pages():
 
 def test_the_ndk_is_used_when_it_is_there(tmp_path, monkeypatch):
     """A script stands in for its compiler: this checks the calls, not that the NDK accepts them."""
-    target = _toolchain.TARGETS["arm-64-android"]
-    built = _toolchain.kernels(target, False)
-    monkeypatch.setattr(_toolchain, "kernels", lambda *_: built)
+    target = toolchain.TARGETS["arm-64-android"]
+    built = toolchain.kernels(target, False)
+    monkeypatch.setattr(toolchain, "kernels", lambda *_: built)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setenv("ANDROID_NDK_HOME", str(tmp_path))
     with pytest.raises(TurbocamError, match="holds no NDK"):
-        _toolchain.runner(target, False)
+        toolchain.runner(target, False)
     (compiler := tmp_path / "toolchains/llvm/prebuilt/linux-x86_64/bin/clang++").parent.mkdir(parents=True)
     compiler.write_text('#!/bin/sh\nfor last; do :; done\necho "$@" > "$last"\n')
     compiler.chmod(0o755)
-    linked = _toolchain.runner(target, False).read_text().split()
+    linked = toolchain.runner(target, False).read_text().split()
     assert {"--target=aarch64-linux-android24", "-llog", "-Wl,-z,max-page-size=16384"} <= set(linked)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from .._build.toolchain import TARGETS
 from ..android import export
-from ..android._toolchain import TARGETS
 from . import options
 
 
