@@ -11,6 +11,9 @@ from common import F32, FULL, I16, I32, ROUND_UP, at_most, c, lanes, planes, sta
 from yuv import to_yuv
 
 NO_FLOOR = -1e30  # a `floor` under this says that no noise was cut off
+# Where a merged frame is noisiest, its noise reaches below the offset and is cut off there, which raises its mean too.
+# So the bias is divided by 1 + DAMPING * bias / light. Chosen by trial on simulated brackets.
+DAMPING = 5
 
 
 @hl.generator(name="sensor")
@@ -28,6 +31,8 @@ class Sensor:
     floor = hl.InputBuffer(F32, 1)  # a count at or under this was cut off,
     below_floor = hl.InputBuffer(F32, 1)  # and stands for this one
     grid = hl.InputBuffer(F32, 3)  # (columns, rows, planes): lens shading times white balance
+    merged = hl.InputBuffer(F32, 3)  # a noise map's factors on the variance, on a grid like that
+    has_map = hl.InputScalar(I16)  # 0: that is not read
     origin_x = hl.InputScalar(I32)  # where x = 0 lies in the frame that the grid spans
     origin_y = hl.InputScalar(I32)
     width = hl.InputScalar(I32)
@@ -56,6 +61,10 @@ class Sensor:
         # gain * (shot * (light - offset) + read * gain).
         shot, read = self.quarter_shot[c] / unit, self.quarter_read[c] / unit / unit
         bias = gain * (shot + (read * gain - shot * offset) / hl.max(light, offset))
+        has_map = self.has_map != 0
+        merged = Shading(self.merged, at_x + self.origin_x, at_y + self.origin_y, self.width, self.height)
+        local = bias * merged.gain[x, y, c]
+        bias = hl.select(has_map, local / (1 + DAMPING * local / hl.max(light, offset)), bias)
         root = hl.sqrt(hl.max(light + bias, 0.0))
         sample = stage("sample", at_most(hl.i16_sat(hl.i32(root + 0.5)), FULL), c)
 
@@ -63,7 +72,9 @@ class Sensor:
         if self.bayer:
             out[x, y, c] = sample[x, y, c]
             planes(out, 4)
-            out.reorder(x, c, y).vectorize(x, lanes()).specialize(has_floor)
+            out.reorder(x, c, y).vectorize(x, lanes())
+            out.specialize(has_map)
+            out.specialize(has_floor)
         else:
             out[x, y, c] = hl.mux(c, to_yuv(*(sample[x, y, i] for i in range(3))))
             self.raw.dim(0).set_stride(3).dim(2).set_stride(1)
@@ -71,3 +82,4 @@ class Sensor:
             whole_tile(out)
             out.reorder(c, x, y).unroll(c).vectorize(x, lanes(), ROUND_UP)
         shading.schedule()
+        merged.schedule()

@@ -110,10 +110,12 @@ class NoiseScale:
     width = hl.InputScalar(I32)
     height = hl.InputScalar(I32)
     step = hl.InputScalar(I32)
+    divides = hl.InputScalar(I32)  # 1: the map is divided by the factors
     output = hl.OutputBuffer(I16, 3)
 
     def generate(self) -> None:
         factors = on_the_map(self)
-        self.output[x, y, c] = hl.i16_sat(hl.i32(hl.f32(self.source[x, y, c]) * factors.gain[x, y, 0] + 0.5))
-        self.output.vectorize(x, lanes())
+        factor = hl.select(self.divides != 0, 1 / factors.gain[x, y, 0], factors.gain[x, y, 0])
+        self.output[x, y, c] = hl.i16_sat(hl.i32(hl.f32(self.source[x, y, c]) * factor + 0.5))
+        self.output.vectorize(x, lanes()).specialize(self.divides != 0)
         factors.schedule()

@@ -15,22 +15,23 @@ def as_sites(mosaic):
 
 @pytest.mark.parametrize("kind", TYPES)
 @pytest.mark.parametrize("layout", ["bayer", "rgb"])
-def test_sensor(kernel, rng, layout, kind):
+@pytest.mark.parametrize("merged", [0, 3])
+def test_sensor(kernel, rng, layout, kind, merged):
     planes = 4 if layout == "bayer" else 3
     raw = rng.uniform(10, 255, (32, 48, 1 if layout == "bayer" else 3)).astype(TYPES[kind])
     grid = rng.uniform(1, 2, (planes, 3, 5)).astype(np.float32)
     levels = np.array([[16 + i, 1 / 235, 1e-3 * i, 1e-4, 20, 5] for i in range(planes)], np.float32)
     out = np.empty((4, 16, 24) if layout == "bayer" else (3, 32, 48), np.int16)
-    kernel(
-        f"sensor_{layout}_{kind}", raw.transpose(2, 0, 1), *levels.T.copy(), grid, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out
-    )
+    inputs = raw.transpose(2, 0, 1), *levels.T.copy(), grid, np.full_like(grid, merged), int(merged > 0)
+    kernel(f"sensor_{layout}_{kind}", *inputs, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out)
 
     counts, gain = raw.transpose(2, 0, 1), np.array([camera.shading(plane, (32, 48)) for plane in grid])
     if layout == "bayer":
         counts, gain = as_sites(counts[0]), np.array([as_sites(plane)[i] for i, plane in enumerate(gain)])
     black, unit, shot, read, floor, below = levels.T[..., None, None]
     light = np.minimum((np.where(counts <= floor, below, counts) - black) * unit * gain, 1.2)
-    light += gain * (shot * light.clip(0) + read * gain) / (light.clip(0) + 0.05)
+    bias = gain * (shot * light.clip(0) + read * gain) / (light.clip(0) + 0.05)
+    light += merged * bias / (1 + 5 * merged * bias / (light.clip(0) + 0.05)) if merged else bias
     expected = 7000 * np.sqrt((light + 0.05).clip(0))
     assert_allclose(out, expected if layout == "bayer" else camera.to_yuv(expected), atol=1.5)
 

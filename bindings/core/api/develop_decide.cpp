@@ -9,6 +9,10 @@ namespace {
 constexpr float kMoreByStop[] = {0.06f, 0.22f, 0.22f};
 constexpr float kMostStops = 5;
 
+// A merge in full colour has less of the finest noise in luma than a mosaic, and more in chroma.
+// Factors on Turbo's sigmas at full size and at half, chosen by trial on simulated bursts.
+constexpr float kInFullColour[2][2] = {{0.8f, 1.3f}, {1, 1.15f}};
+
 Lighting decide_lighting(turbocam_context& context, const Frame& frame, const Scene& scene) {
   Lighting lighting = choose_lighting(scene, frame.sensor, frame.capture);
   if (context.last_lighting) lighting.steady(*context.last_lighting, frame.denoiser.steadiness);
@@ -20,11 +24,17 @@ Lighting decide_lighting(turbocam_context& context, const Frame& frame, const Sc
 Noise noise_by_model(turbocam_context& context, const Frame& frame, float gain) {
   const Sensor& sensor = frame.sensor;
   const float factor = noise_factor(frame.denoiser);
-  const NetKind kind = sensor.pattern <= TURBOCAM_BGGR ? NetKind::kMosaic : NetKind::kPicture;
+  const NetKind kind = sensor.from_mosaic ? NetKind::kMosaic : NetKind::kPicture;
   Noise noise{{}, {}, {}, raw_tuning, factor * noise_level(sensor, gain), kind};
   for (int level = 0; level < kPyramidLevels; ++level) {
     noise.for_net[level] = noise.fields[level] = context.noise.field(sensor, level, factor);
     noise.total[level] = context.noise.field(sensor, level, 1);
+  }
+  if (sensor.from_mosaic && sensor.pattern == TURBOCAM_RGB) {
+    for (int level = 0; level < 2; ++level) {
+      for (int plane = 0; plane < 3; ++plane)
+        noise.fields[level].factors[plane] *= kInFullColour[level][plane > 0];
+    }
   }
   if (const float* shares = frame.capture.noise_map) {
     const auto [rows, columns] = frame.capture.noise_map_size;

@@ -28,8 +28,7 @@ Measurements measure(turbocam_context& context, Frame& frame) {
     const AnalysedPyramid analysed(frame.source(), context.arena, context.cells);
     measured.pyramid = analysed.pyramid;
     BlindNoise found(predict_noise(analysed.cells));
-    if (is_correlated(found, *doubted_model, analysed.pyramid,
-                      frame.sensor.pattern <= TURBOCAM_BGGR))
+    if (is_correlated(found, *doubted_model, analysed.pyramid, frame.sensor.from_mosaic))
       measured.correlated_noise = std::move(found);
   } else {
     measured.pyramid.emplace(frame.source(), context.arena);

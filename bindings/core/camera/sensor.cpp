@@ -38,6 +38,10 @@ std::vector<Plane> planes_of(turbocam_pattern pattern) {
   return {{red, 0, 0}, {red ^ 1, 1 + red_row, 1}, {red ^ 2, 2 - red_row, 1}, {red ^ 3, 3, 2}};
 }
 
+turbocam_pattern filters_of(const turbocam_capture& capture) {
+  return capture.pattern == TURBOCAM_RGB ? capture.demosaiced_from : capture.pattern;
+}
+
 template <size_t N>
 bool all_within(const float (&values)[N], float low, float high) {
   return std::all_of(values, values + N, [=](float v) { return v >= low && v <= high; });
@@ -57,6 +61,8 @@ Rect crop_of(const turbocam_image& raw, const turbocam_capture& capture) {
 
 void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(c.pattern >= TURBOCAM_RGGB && c.pattern <= TURBOCAM_MONO, "unknown pattern");
+  require(c.demosaiced_from >= TURBOCAM_RGGB && c.demosaiced_from <= TURBOCAM_RGB,
+          "demosaiced_from is a Bayer pattern, or TURBOCAM_RGB");
   require(raw.channels == (c.pattern == TURBOCAM_RGB ? 3 : 1),
           "a raw frame has 3 channels with TURBOCAM_RGB, and else 1");
   require(all_within(c.black, -1e9f, 1e9f) && std::isfinite(c.white), "levels must be finite");
@@ -93,12 +99,12 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
 
 Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging,
                const Clipping& clipping, bool whole_range)
-    : pattern(capture.pattern) {
+    : pattern(capture.pattern), from_mosaic(filters_of(capture) <= TURBOCAM_BGGR) {
   const std::vector<Plane> planes = planes_of(pattern);
   const int count = static_cast<int>(planes.size());
 
   const Rect wanted = crop_of(raw, capture);
-  const int red = pattern <= TURBOCAM_BGGR ? pattern : 0;
+  const int red = from_mosaic ? filters_of(capture) : 0;
   const auto origin = [](int first, int red_site) {
     return std::max(first - kMargin, 0) / kGrid * kGrid - red_site;
   };
@@ -135,7 +141,11 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
     saturation = std::max(saturation, balance * clipping.full[p.black]);
     gains.sliced(2, i).for_each_element([&](int x, int y) {
       const int point = std::min(y, rows - 1) * columns + std::min(x, columns - 1);
-      const float lens = capture.shading ? capture.shading[4 * point + p.gain] : 1;
+      const auto lens_of = [&](int site) {
+        return capture.shading ? capture.shading[4 * point + site] : 1;
+      };
+      const bool both_greens = from_mosaic && pattern == TURBOCAM_RGB && p.colour == 1;
+      const float lens = both_greens ? (lens_of(1) + lens_of(2)) / 2 : lens_of(p.gain);
       const float gain = gains(x, y, i) = lens * balance;
       shading(x, y, 0) += lens / count;
       least_gain = std::min(least_gain, gain);
@@ -193,6 +203,11 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   curve.ceiling = top_light + kNoiseRoom * std::sqrt(most_shot * top_light + most_read);
   curve.scale = kFull / std::sqrt(curve.ceiling + curve.offset);
 
+  if (const auto [down, across] = capture.noise_map_size;
+      capture.noise_map && std::min(down, across) > 1) {
+    const halide_dimension_t shape[] = {{0, across, 1}, {0, down, across}, {0, count, 0}};
+    noise_map = Buffer<float, 3>(const_cast<float*>(capture.noise_map), 3, shape);
+  }
   if (capture.mend_defects && pattern != TURBOCAM_RGB) set_defect_margins();
 }
 
@@ -203,6 +218,7 @@ Sensor Sensor::of_light(float averaging) const {
   plain.gains = Buffer<float, 3>(2, 2, 3);
   plain.gains.fill(1);
   plain.rebuilds = false;
+  plain.noise_map = {};
   plain.levels = {};
   plain.levels.unit.fill(1);
   plain.levels.floor.fill(std::numeric_limits<float>::lowest());

@@ -65,13 +65,15 @@ struct Sensor {
   Size size() const { return area; }
 
   turbocam_pattern pattern;
+  bool from_mosaic;  // it is one, or was merged from mosaics: its noise is that of a demosaic
   Geometry geometry;
   Size area;
   Rect crop, subject;  // in working coordinates
   Curve curve;
   Levels levels{};
-  Buffer<float, 3> gains;    // lens shading times white balance, for each site or colour
-  Buffer<float, 3> shading;  // the colours' mean lens shading
+  Buffer<float, 3> gains;      // lens shading times white balance, for each site or colour
+  Buffer<float, 3> shading;    // the colours' mean lens shading
+  Buffer<float, 3> noise_map;  // a view of the capture's, the same for each plane; or empty
   float mean_shading;
   bool rebuilds;       // clipped colours; see kernels/camera/highlights.py
   Levels limits{};     // under which a count of 0 gives the light from which a site may clip

@@ -24,6 +24,10 @@ constexpr Mixing kMono = {{0, 1, 0}, {0, 0, 0}, {0, 0, 0}};
 constexpr float kBayerCoarse[][2] = {
     {1, 1}, {1.2f, 1.8f}, {1.2f, 2.85f}, {1.2f, 3.55f}, {1.2f, 3.9f}};
 
+const Mixing& mixing_of(const Sensor& sensor) {
+  return sensor.from_mosaic ? kBayer : sensor.pattern == TURBOCAM_MONO ? kMono : kRgb;
+}
+
 // The variance of a sample, from light of the variance given: times the square of the curve's
 // slope.
 float through_curve(const Curve& curve, float light, float variance) {
@@ -36,9 +40,7 @@ uint32_t eighths(float variance) {
 
 Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
   const Curve& curve = sensor.curve;
-  const Mixing& mixing = sensor.pattern == TURBOCAM_RGB    ? kRgb
-                         : sensor.pattern == TURBOCAM_MONO ? kMono
-                                                           : kBayer;
+  const Mixing& mixing = mixing_of(sensor);
   Buffer<uint32_t, 2> table(kLumaCells * kChromaCells * kChromaCells, 3);
   for (int cell = 0; cell < table.width(); ++cell) {
     const int y = cell % kLumaCells * kLumaWidth + kLumaWidth / 2;
@@ -79,8 +81,12 @@ Tile look_up(bool reciprocal, const NoiseField& field, halide_buffer_t* half, co
   if (!f.merged.on_sigma.data()) return map;
   Tile scaled(rect, planes);
   const Geometry& u = f.merged.geometry;
-  check(kernel::noise_scale(map, reciprocal ? f.merged.on_precision : f.merged.on_sigma, u.origin_x,
-                            u.origin_y, u.frame.width, u.frame.height, step, scaled));
+  // Between a noisy place and a clean one, fine noise must not be understated, or it leaves
+  // speckles. A coarse level's pixel is a mean of both.
+  const bool of_sigmas = !reciprocal || f.level <= 1;
+  check(kernel::noise_scale(map, of_sigmas ? f.merged.on_sigma : f.merged.on_precision, u.origin_x,
+                            u.origin_y, u.frame.width, u.frame.height, step,
+                            reciprocal && of_sigmas, scaled));
   return scaled;
 }
 
@@ -113,15 +119,14 @@ Tile NoiseField::sigma(halide_buffer_t* half, const Rect& rect) const {
 NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
   const std::array<float, 9> key = {s.shot[0],      s.shot[1],     s.shot[2],
                                     s.read[0],      s.read[1],     s.read[2],
-                                    s.curve.offset, s.curve.scale, static_cast<float>(s.pattern)};
+                                    s.curve.offset, s.curve.scale, mixing_of(s)[0][1]};
   if (key != key_) {
     table_ = tabulate(s);
     key_ = key;
   }
   NoiseField field{table_, s.shading, s.geometry, {}, {}, {}, level};
   for (int i = 0; i < 3; ++i) {
-    const bool mosaic = s.pattern <= TURBOCAM_BGGR;
-    field.factors[i] = strength * (mosaic ? kBayerCoarse[level][i > 0] : 1) / (1 << level);
+    field.factors[i] = strength * (s.from_mosaic ? kBayerCoarse[level][i > 0] : 1) / (1 << level);
   }
   return field;
 }
