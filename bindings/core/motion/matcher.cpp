@@ -8,6 +8,11 @@ namespace {
 constexpr int kSmallestSide = 32;  // pixels of the coarsest level: two tiles
 constexpr int kTrialsPerTask = 512;
 
+// A straight line between two pixels moves a wave of w radians a pixel by less than its fraction f:
+// by w * w / 6 * f * (1 - f) * (1 - 2 * f). This is that factor for the detail of sharp
+// photographs.
+constexpr float kLag = 0.25f;
+
 // A row of `places` in kernels/motion/match.py. Each field is (x, y).
 struct Place {
   int32_t own[2], other[2];  // the tile's corner in each picture
@@ -20,7 +25,9 @@ struct Place {
     own[axis] = std::clamp(static_cast<int>(centre) - kTileSide / 2, std::max(1, -step),
                            std::min(last, last - step));
     other[axis] = own[axis] + step;
-    fraction[axis] = std::min(static_cast<int>((held - whole) * 32768), kOne);
+    const float part = held - whole;
+    const float lag = kLag * part * (1 - part) * (1 - 2 * part);
+    fraction[axis] = std::min(static_cast<int>((part + lag) * 32768), kOne);
   }
 };
 
@@ -30,8 +37,11 @@ constexpr float kLeastError = 0.25f;  // square samples: about what rounding lea
 
 LumaPyramid::LumaPyramid(const Planes& half, Size size, int16_t ceiling) {
   Planes level = pick(half, 0);
+  const auto room_for = [&](Size pixels) -> Planes {
+    return memory_.emplace_back(Rect{0, 0, padded(pixels).width, padded(pixels).height}, 1);
+  };
   if (ceiling < kOne) {
-    level = Planes(padded(size).width, padded(size).height, 1);
+    level = room_for(size);
     for_each_tile(size, 0, [&](const Rect& rect) {
       check(kernel::cap(plane(half, 0), ceiling, plane(crop(level, rect), 0)));
     });
@@ -41,7 +51,7 @@ LumaPyramid::LumaPyramid(const Planes& half, Size size, int16_t ceiling) {
                     std::max(size.height, 24)};  // what is missing is mirrored
     levels_.push_back(plane(crop(level, {0, 0, used.width, used.height}), 0));
     if (std::min(size.width, size.height) < 2 * kSmallestSide) return;
-    const Planes coarser(padded(size.halved()).width, padded(size.halved()).height, 1);
+    const Planes coarser = room_for(size.halved());
     for_each_even_tile(size, [&](const Rect& rect) {
       check(kernel::downsample(Window(level, size, rect), crop(coarser, rect.halved())));
     });

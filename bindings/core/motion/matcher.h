@@ -27,6 +27,7 @@ class LumaPyramid {
 
  private:
   std::vector<Buffer<int16_t, 2>> levels_;
+  std::vector<Tile> memory_;
 };
 
 // Means over a tile. The difference of the two pictures' own means is taken out.

@@ -15,7 +15,7 @@ struct Spare {
   std::atomic<size_t> size{0};
   std::atomic<void*> block{nullptr};
 };
-Spare spares[6];
+Spare spares[8];
 
 void* take_spare(size_t bytes, bool tidy) {
   for (const bool fitting : {true, false}) {

@@ -12,6 +12,9 @@ namespace {
 constexpr Size kTileWithApron{512, 128};
 // These tiles mostly stream through memory, where rows of 1024 were 3 to 5% quicker than 512.
 constexpr Size kEvenTile{1024, 96};
+// A tile that reaches beyond the picture is read through a mirrored copy. So those at the sides are
+// narrow.
+constexpr int kEvenRim = 128;
 constexpr int kBorder = 2;
 
 int mirror(int i, int size, bool repeat_edge) {
@@ -69,16 +72,28 @@ Size largest_core(int apron) {
           scale * kTileWithApron.height - 2 * apron};
 }
 
-// Cuts `length` into near-equal parts of at most `most`, at multiples of 16.
+// Cuts `length` into near-equal parts of at most `most`, at multiples of 16; and one of `rim` at
+// each end, if that is above 0.
 struct Cut {
-  Cut(int length, int most) : units(length / 16), count((units + most / 16 - 1) / (most / 16)) {}
-  int start(int i) const { return 16 * static_cast<int>(int64_t{units} * i / count); }
-  int units, count;
+  Cut(int length, int most, int rim)
+      : rim(rim),
+        units((length - 2 * rim) / 16),
+        inner((units + most / 16 - 1) / (most / 16)),
+        count(rim ? inner + 2 : inner) {}
+
+  int start(int i) const {
+    if (rim && i == 0) return 0;
+    if (rim && i == count) return 16 * units + 2 * rim;
+    return rim + 16 * static_cast<int>(int64_t{units} * (rim ? i - 1 : i) / inner);
+  }
+
+  int rim, units, inner, count;
 };
 
 // Each pixel of `size` stands for `weight` in the progress.
-void cut(Size size, Size most, int weight, const std::function<void(const Rect&)>& task) {
-  const Cut across(padded(size).width, most.width), down(padded(size).height, most.height);
+void cut(Size size, Size most, int rim, int weight, const std::function<void(const Rect&)>& task) {
+  const auto [width, height] = padded(size);
+  const Cut across(width, most.width, width >= 8 * rim ? rim : 0), down(height, most.height, 0);
   Progress* const progress = Progress::current();
   parallel_for(across.count * down.count, [&](int index) {
     const int i = index % across.count, j = index / across.count;
@@ -122,6 +137,14 @@ void copy_planes(const Planes& from, const Planes& to) {
     for (int y = 0; y < r.height; ++y, source += from.stride(1), target += to.stride(1)) {
       std::memcpy(target, source, sizeof(int16_t) * r.width);
     }
+  }
+}
+
+void fill(const Planes& planes, int16_t value) {
+  for (int c = 0; c < planes.channels(); ++c) {
+    int16_t* row = planes.data() + int64_t{c} * planes.stride(2);
+    for (int y = 0; y < planes.height(); ++y, row += planes.stride(1))
+      std::fill_n(row, planes.width(), value);
   }
 }
 
@@ -233,7 +256,7 @@ void Window::set(int x, int y, int channel, float value) {
 }
 
 void for_each_tile(Size size, int apron, const std::function<void(const Rect&)>& task) {
-  cut(size, largest_core(apron), 1, task);
+  cut(size, largest_core(apron), 0, 1, task);
 }
 
 bool is_one_tile(Size size, int apron) {
@@ -241,7 +264,8 @@ bool is_one_tile(Size size, int apron) {
 }
 
 void for_each_even_tile(Size size, const std::function<void(const Rect&)>& task) {
-  cut(size.halved(), kEvenTile.halved(), 4, [&](const Rect& half) { task(half.doubled()); });
+  cut(size.halved(), kEvenTile.halved(), kEvenRim / 2, 4,
+      [&](const Rect& half) { task(half.doubled()); });
 }
 
 }  // namespace turbocam

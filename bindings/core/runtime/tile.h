@@ -60,6 +60,8 @@ inline Buffer<int16_t, 2> plane(const Planes& planes, int index) { return planes
 
 void copy_planes(const Planes& from, const Planes& to);  // `from` covers `to`
 
+void fill(const Planes& planes, int16_t value);
+
 // A few numbers as a kernel's input. Kernels take mutable descriptors, and do not write to inputs.
 template <typename T, size_t N>
 Buffer<T, 1> view_of(const std::array<T, N>& values) {
