@@ -43,7 +43,8 @@ def arguments_of(name):
         return [
             pixels(planes % 4 or 1, kind),
             *[table(planes, "f4", 0.01)] * 6,
-            table((planes, 13, 17), "f4"),
+            *[table((planes, 13, 17), "f4")] * 2,
+            0,
             *place,
             1,
             0.01,
@@ -85,13 +86,21 @@ def arguments_of(name):
         return [source, table((4, 8, side, side, 8, 4), "i1"), table(32, "i4"), table(32, "u4"), 0, words, out]
     if name == "noise_units":
         return [half, half, tile(3, shrink=2)]
-    if family == "to":
+    if name.startswith("to_counts"):
         channels = 3 if kind == "rgb" else 1
-        return [tile(3), table(4, "f4"), table(4, "f4"), 1023, pixels(channels, "f32")]
+        return [
+            tile(3),
+            *[table(4, "f4")] * 2,
+            tile(0, shrink=2),
+            *[table(4, "f4")] * 2,
+            9,
+            1023,
+            pixels(channels, "f32"),
+        ]
     if family == "blend":
         return [tile(0), tile(0), tile(0, shrink=2 - (kind == "half")), *levels, tile(0)]
     if name == "noise_scale":
-        return [half, table((1, 375, 500), "f4"), *place, 2, tile(3, shrink=2)]
+        return [half, table((1, 375, 500), "f4"), *place, 2, 1, tile(3, shrink=2)]
     if name == "noise_left":
         return [tile(0, shrink=2), tile(0, shrink=2, border=2), 1, 1, 1, 2, 2, tile(0, shrink=2)]
     if family == "unpack":
@@ -146,9 +155,31 @@ def arguments_of(name):
             *(tile(0, border=8) for _ in range(2)),
             *(tile(3, shrink=2, border=4) for _ in range(2)),
             *(tile(0, shrink=2, border=4) for _ in range(3)),
-            *(half, *levels, 1, 0.04, 12, 1, 0, tile(2, shrink=2)),
+            *(half, table((1, 1, 1), "f4"), *levels, 1, 0.04, 12, 1, 0, 0.2, tile(2, shrink=2)),
         ],
         "unclipped": [tile(3), 999, 999, 999, tile(0, shrink=2)],
+        "to_sites": [tile(3), tile(4, shrink=2)],
+        "cover": [
+            table((HEIGHT // 8, WIDTH // 16, 2), "i4", 70),
+            table(128, "i2"),
+            tile(0, shrink=2),
+            *(tile(4, shrink=2) for _ in range(3)),
+        ],
+        "add_colours": [
+            tile(3),
+            tile(3),
+            tile(0, shrink=2),
+            tile(4, shrink=2),
+            tile(4, shrink=2),
+            0.1,
+            *levels,
+            0,
+            tile(3),
+        ],
+        "choose_colours": [tile(3), tile(3), tile(0, shrink=2), 2.5, tile(3)],
+        "black_shift": [tile(3), table(HEIGHT, "f4"), table(3, "f4"), tile(3)],
+        "add_shift": [tile(3), half, tile(3)],
+        "add_shift_half": [tile(3), tile(3), tile(3)],
         "cap": [tile(0), 999, tile(0)],
         "specks": [tile(3, shrink=2, border=3), 99, table(cells, "u1")],
         "defects": [tile(4, shrink=2, border=1), table(4, "i2", 99), tile(4, shrink=2)],

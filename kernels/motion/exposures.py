@@ -2,8 +2,8 @@
 
 import halide as hl
 
-from common import F32, FULL, I16, lanes, stage, within, x, y
-from yuv import rgb_of
+from common import F32, FULL, I16, ROUND_UP, c, lanes, planes, stage, whole_tile, within, x, y
+from yuv import rgb_of, to_yuv
 
 FADE = 64  # samples below a limit, over which a colour stops being usable; chosen by eye
 CLIPPED = 2 * FULL  # as the noise that is left; see kernels/motion/blend.py
@@ -70,3 +70,41 @@ class Cap:
     def generate(self) -> None:
         self.output[x, y] = hl.min(self.luma[x, y], self.ceiling)
         self.output.vectorize(x, lanes())
+
+
+@hl.generator(name="black_shift")
+class BlackShift:
+    """What the samples of Y, U and V change by, if each row's black is corrected. All is at half size."""
+
+    yuv = hl.InputBuffer(I16, 3)
+    errors = hl.InputBuffer(F32, 1)  # for each row, in square samples of a colour whose gain is 1
+    gains = hl.InputBuffer(F32, 1)  # of R, G and B
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        def change(colour: int) -> hl.Expr:
+            root = hl.f32(hl.max(rgb_of(self.yuv)[colour], hl.i16(0)))
+            corrected = hl.sqrt(hl.max(root * root - self.errors[y] * self.gains[colour], 0.0))
+            return hl.i16(hl.i32(hl.round(corrected - root)))
+
+        changes = [change(colour) for colour in range(3)]
+        self.output[x, y, c] = hl.mux(c, to_yuv(*changes))
+
+        planes(self.output, 3)
+        self.output.reorder(c, x, y).unroll(c).vectorize(x, lanes())
+
+
+@hl.generator(name="add_shift")
+class AddShift:
+    """`output` may be `picture`."""
+
+    step = hl.GeneratorParam(2)  # pixels to one of `shift`
+
+    picture = hl.InputBuffer(I16, 3)
+    shift = hl.InputBuffer(I16, 3)
+    output = hl.OutputBuffer(I16, 3)
+
+    def generate(self) -> None:
+        self.output[x, y, c] = self.picture[x, y, c] + self.shift[x // self.step, y // self.step, c]
+        whole_tile(self.output)
+        self.output.vectorize(x, lanes(), ROUND_UP)

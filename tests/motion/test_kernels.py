@@ -50,18 +50,73 @@ def test_blend_is_a_weighted_mean_after_levelling(kernel, rng, name, step):
     assert_allclose(out, kept + (moved * (gain / 16384) + bias - kept) * weights, atol=1.1)
 
 
-def test_to_counts_squares_grey_back(kernel, rng):
-    yuv = np.zeros((3, 8, 64), np.int16)
+def test_to_counts_squares_grey_back_and_takes_off_the_bias_that_was_not_used(kernel, rng):
+    yuv, left = np.zeros((3, 8, 64), np.int16), rng.integers(0, 8191, (4, 32), np.int16)
     yuv[0] = rng.integers(0, 8000, (8, 64))
     counts = np.empty((8, 64, 1), np.float32).transpose(2, 0, 1)
-    kernel("to_counts_mosaic", yuv, np.float32([1e-5] * 4), np.float32([60] * 4), 9999, counts)
-    assert_allclose(counts[0], 1e-5 * yuv[0].astype(float) ** 2 + 60, rtol=1e-5)
+    per_square, at_zero, bias, by_light = (np.float32([value] * 4) for value in (1e-5, 60, 2e4, 1e10))
+    kernel("to_counts_mosaic", yuv, per_square, at_zero, left, bias, by_light, 1e5, 9999, counts)
+    squares, variance = yuv[0].astype(float) ** 2, np.kron((left / 8191) ** 2, np.ones((2, 2)))
+    assert_allclose(counts[0], 1e-5 * (squares - variance * (2e4 + 1e10 / squares.clip(1e5))) + 60, rtol=1e-5)
 
 
-def test_noise_scale_multiplies(kernel, rng):
-    source = rng.integers(0, 4000, (3, 8, 64), np.int16) * 4
-    kernel("noise_scale", source, np.full((1, 3, 3), 0.25, np.float32), 0, 0, 128, 16, 2, out := np.empty_like(source))
+@pytest.mark.parametrize(("factor", "divides"), [(0.25, 0), (4, 1)])
+def test_noise_scale_multiplies_or_divides(kernel, rng, factor, divides):
+    source, grid = rng.integers(0, 4000, (3, 8, 64), np.int16) * 4, np.full((1, 3, 3), factor, np.float32)
+    kernel("noise_scale", source, grid, 0, 0, 128, 16, 2, divides, out := np.empty_like(source))
     assert_array_equal(out, source // 4)
+
+
+def random_yuv(rng, height, width):
+    return np.int16([rng.integers(2000, 5000, (height, width)), *rng.integers(-500, 500, (2, height, width))])
+
+
+def rgb_of(yuv):
+    luma, u, v = yuv.astype(float)
+    return np.array([luma - v + u, luma + v, luma - v - u])
+
+
+def test_to_sites_samples_a_mosaic(kernel, rng):
+    kernel("to_sites", yuv := random_yuv(rng, 8, 64), sites := np.empty((4, 4, 32), np.int16))
+    assert_array_equal(sites, [rgb_of(yuv)[i + j, i::2, j::2] for i in (0, 1) for j in (0, 1)])
+
+
+def test_cover_weighs_each_site_by_its_distance_from_a_red_sample(kernel, rng):
+    shifts, bell = rng.integers(-300, 300, (4, 2, 2), np.int32), rng.integers(0, 32767, 128, np.int16)
+    share, before = rng.integers(0, 32767, (16, 16), np.int16), rng.integers(0, 32767, (4, 16, 16), np.int16)
+    kernel("cover", shifts, bell, share, before, offered := np.empty_like(before), after := np.empty_like(before))
+    across, down = shifts.repeat(4, 0).repeat(8, 1).transpose(2, 0, 1)
+    near = [bell[(across + 64 * j) % 128] / 32768 * bell[(down + 64 * i) % 128] for i in (0, 1) for j in (0, 1)]
+    assert_allclose(offered, share / 32768 * near, atol=1.1)
+    assert_allclose(after, before + share / 32768 * (near - before), atol=2)
+
+
+def test_add_colours_moves_each_colour_by_its_part_of_all_weight(kernel, rng):
+    mean, moved, share = random_yuv(rng, 32, 32), random_yuv(rng, 32, 32), rng.integers(0, 32767, (16, 16), np.int16)
+    coverage = rng.integers(0, 32767, (4, 16, 16), np.int16)
+    offered, levels = np.int16(coverage * rng.random((4, 16, 16))), np.int16([[16384] * 16, [0] * 16])
+    kernel("add_colours", mean, moved, share, offered, coverage, 0.1, *levels, 1, out := np.empty_like(mean))
+    for site, (i, j) in enumerate(np.ndindex(2, 2)):
+        for colour, sites in enumerate([[site], [site ^ 1, site ^ 2], [site ^ 3]]):
+            rate = (0.9 * offered[sites].sum(0) + 0.1 * share) / (0.9 * coverage[sites].sum(0) + 3276.7)
+            a, b, found = (rgb_of(picture)[colour, i::2, j::2] for picture in (mean, moved, out))
+            assert_allclose(found, a + rate * (b - a), atol=2.5)
+
+
+def test_choose_colours_trusts_the_mean_where_frames_have_moved(kernel, rng):
+    mean, plain, coverage = random_yuv(rng, 16, 32), random_yuv(rng, 16, 32), rng.integers(0, 32767, (8, 16), np.int16)
+    kernel("choose_colours", mean, plain, coverage, 2.5, out := np.empty_like(mean))
+    share = np.kron((2.5 * (1 - coverage / 32767)).clip(0, 1), np.ones((2, 2)))
+    assert_allclose(out, plain + share * (mean - plain), atol=1)
+
+
+def test_a_black_shift_is_subtracted_from_the_light(kernel, rng):
+    yuv, errors, gains = random_yuv(rng, 16, 32), np.float32(rng.uniform(-1e5, 1e5, 16)), np.float32([2, 1, 1.5])
+    kernel("black_shift", yuv, errors, gains, shift := np.empty_like(yuv))
+    kernel("add_shift_half", yuv, shift, out := np.empty_like(yuv))
+    assert_allclose(rgb_of(out), np.sqrt(rgb_of(yuv) ** 2 - gains[:, None, None] * errors[:, None]), atol=2)
+    kernel("add_shift", full := random_yuv(rng, 32, 64), shift, out := np.empty_like(full))
+    assert_array_equal(out, full + shift.repeat(2, 1).repeat(2, 2))
 
 
 def test_unclipped_takes_the_nearest_of_all_colours_and_pixels(kernel, rng):
