@@ -170,6 +170,13 @@ typedef struct turbocam_capture {
    * lights, from warm to cool, as [light] of R / G and B / G. The estimate stays near that line. */
   const float* lights;
   int32_t lights_size; /* 2 to 256 lights */
+
+  /* For a merge of Bayer frames: keep all three colours that they have seen at each pixel. */
+  int32_t full_colour;
+
+  /* With TURBOCAM_RGB: the Bayer pattern of the frames that were merged into this one, whose noise
+   * it still has; or TURBOCAM_RGB for none. See turbocam_merged_capture. */
+  turbocam_pattern demosaiced_from;
 } turbocam_capture;
 
 /* For screens that are brighter than paper. The numbers are those of Android's Gainmap, whose
@@ -343,10 +350,14 @@ turbocam_status turbocam_exposure_ratio(turbocam_context* context, const turboca
                                         const turbocam_image* second,
                                         const turbocam_capture* second_capture, float* ratio);
 
-/* Both outputs are of F32. `merged` has the frames' shape and levels. `noise_map` has one channel
- * and an eighth of their width and height, rounded up; develop `merged` with it in the capture. */
+/* Both outputs are of F32. `merged` has the frames' shape and levels, but in `full_colour` three
+ * channels. `noise_map` has one channel and an eighth of their width and height, rounded up. */
 turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_image* merged,
                                       const turbocam_image* noise_map);
+
+/* The capture to develop `merged` with, once its noise map is set in it: the reference's, with the
+ * pattern and the black levels of a result in `full_colour`. */
+turbocam_capture turbocam_merged_capture(const turbocam_capture* reference);
 
 /* Ends a merge without a result, and frees its memory. */
 void turbocam_merge_discard(turbocam_context* context);

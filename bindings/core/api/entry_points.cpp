@@ -100,6 +100,7 @@ turbocam_capture turbocam_default_capture(void) {
   capture.orientation = 1;
   capture.clip_highlights = 1;
   capture.mend_defects = 1;
+  capture.demosaiced_from = TURBOCAM_RGB;
   return capture;
 }
 
@@ -278,6 +279,10 @@ turbocam_status turbocam_merge_finish(turbocam_context* context, const turbocam_
     context->burst->finish(*merged, *noise_map);
     context->burst.reset();
   });
+}
+
+turbocam_capture turbocam_merged_capture(const turbocam_capture* reference) {
+  return reference ? merged_capture(*reference) : turbocam_default_capture();
 }
 
 void turbocam_merge_discard(turbocam_context* context) {

@@ -71,6 +71,8 @@ turbocam_capture read_capture(Reader& from) {
   from.value("scale", c.scale);
   from.value("space", c.space);
   from.value("subject", c.subject);
+  from.flag("full_colour", c.full_colour);
+  from.value("demosaiced_from", c.demosaiced_from);
 
   auto& [values, hues, saturations] = c.hue_map_size;
   auto& [rows, columns, entries] = c.gain_table_size;

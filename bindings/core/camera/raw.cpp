@@ -24,12 +24,13 @@ Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, const Le
   const bool rgb = sensor_.pattern == TURBOCAM_RGB;
   const Geometry& g = sensor_.geometry;
   const Curve& curve = sensor_.curve;
+  const bool has_map = sensor_.noise_map.data();
   Tile out(rect, rgb ? 3 : 4);
-  check(kKernels[rgb][type](counts, view_of(levels.black), view_of(levels.unit),
-                            view_of(levels.quarter_shot), view_of(levels.quarter_read),
-                            view_of(levels.floor), view_of(levels.below_floor), sensor_.gains,
-                            g.origin_x, g.origin_y, g.frame.width, g.frame.height, curve.ceiling,
-                            curve.offset, curve.scale, out));
+  check(kKernels[rgb][type](
+      counts, view_of(levels.black), view_of(levels.unit), view_of(levels.quarter_shot),
+      view_of(levels.quarter_read), view_of(levels.floor), view_of(levels.below_floor),
+      sensor_.gains, has_map ? sensor_.noise_map : sensor_.gains, has_map, g.origin_x, g.origin_y,
+      g.frame.width, g.frame.height, curve.ceiling, curve.offset, curve.scale, out));
   return out;
 }
 
@@ -171,6 +172,13 @@ void RawSource::read_half(Planes half, const LumaReader& reader) const {
 void RawSource::read_half_shifted(Planes half, int right, int down) const {
   Cells found = cells(rect_of(half).grown(1));
   check(kernel::demosaic_half(found.sites, found.known, right, down, half));
+}
+
+void RawSource::read_cells(Planes out, Planes half) const {
+  auto [sites, known] = cells(rect_of(half).grown(1));
+  check(kernel::demosaic_half(sites, known, 0, 0, half));
+  copy_planes(sites, pick(out, 0, kSites));
+  copy_planes(known, pick(out, kSites, kKnown));
 }
 
 void RawSource::read_into(Planes full, Planes half) const {

@@ -25,6 +25,10 @@ class RawSource : public Source {
   // `read_half` of a Bayer mosaic, for 2x2 pixels that start 0 or 1 further right and down.
   void read_half_shifted(Planes half, int right, int down) const;
 
+  // `read_half` of a Bayer mosaic. `cells` gets its four sites and the two planes of the demosaic's
+  // first step.
+  void read_cells(Planes cells, Planes half) const;
+
   // Whether a patch may show in that rectangle.
   bool is_patched(const Rect& rect) const;
 

@@ -1,11 +1,12 @@
 // Raw frames of one scene, merged one at a time into the first.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "motion/exposures.h"
 #include "motion/hot_pixels.h"
-#include "motion/mix.h"
+#include "motion/running_mean.h"
 
 namespace turbocam {
 
@@ -28,7 +29,11 @@ class Burst {
   Sensor sensor_of(const turbocam_image& raw, const turbocam_capture& capture, float exposure,
                    const Rgb& added = {});
   RelativeNoise noise_of(const Sensor& frame) const;
-  Tile with_fine_chroma(const Rect& tile) const;
+  bool correct_black_by_rows(const FrameBuffer& longer, const Flow& flow, const Rgb& limits);
+  int plane_of(int colour) const;
+  // Samples that were taken for hot pixels, and are a part of the scene after all.
+  void restore_in_mean(const Sample& sample) const;
+  void restore_in_counts(const Sample& sample, const turbocam_image& counts) const;
 
   turbocam_image like_;       // without its data
   turbocam_capture capture_;  // the reference's, without its tables
@@ -37,14 +42,19 @@ class Burst {
   Sensor sensor_;             // of the result: the reference's, as if its exposure were 1
   Mixing mixing_;
   HotPixels hot_pixels_;
-  FrameBuffer reference_, means_[2], added_;
-  int current_ = 0;
+  FrameBuffer reference_;
+  std::unique_ptr<RunningMean> running_;
 
   // The longest exposure knows best where black is.
   float longest_;
   Rgb black_error_{};
-  std::array<float, 4> stated_black_;  // which the result has
+
+  bool full_colour_;
+  std::array<float, 4> result_black_;
 };
+
+// The capture that a merged frame is developed with, but for its noise map.
+turbocam_capture merged_capture(turbocam_capture reference);
 
 // Larger for a sharper frame of the same scene.
 float sharpness_of(const turbocam_image& raw, const turbocam_capture& capture);

@@ -19,6 +19,10 @@ constexpr float kRounding = 1 / 3.f;  // square counts: rounding, and a converte
 // of the black level that the curve's own bias does not explain.
 constexpr float kLit = 1, kLeastOff = 0.2f;
 
+// Black by rows. Chosen on a real bracket, and on simulated ones without such a fault.
+constexpr int kBandStep = 4, kPatchesInBand = 96;  // half-size rows from one band to the next
+constexpr float kDark = 40, kMostOff = 3;          // sigmas of the read noise: of a patch; of black
+
 // From dark to bright, without what is clipped.
 std::vector<float> greens_of(const turbocam_image& raw, turbocam_capture capture) {
   std::fill_n(capture.crop, 4, 0);
@@ -158,6 +162,49 @@ Mismatch mismatch_of(const Planes& kept, const Planes& moved, Size size, const F
     }
   }
   return found;
+}
+
+Buffer<float, 1> black_by_rows(const Planes& kept, const Planes& moved, Size size, const Flow& flow,
+                               const Sensor& sensor, const Rgb& limits) {
+  const Curve& curve = sensor.curve;
+  const float read = std::sqrt(sensor.read[1]);
+  const int across = std::min(kPatchesInBand, size.width / kPatchSide);
+  std::vector<float> bands(size.height / kBandStep + 1);
+  std::vector<char> is_clear(bands.size());
+  parallel_for(static_cast<int>(bands.size()), [&](int band) {
+    const int y =
+        std::min(std::max(band * kBandStep, kPatchSide / 2), size.height - kPatchSide / 2);
+    std::vector<float> all;
+    for (int i = 0; i < across; ++i) {
+      const Vector centre{(i + 0.5f) * size.width / across, static_cast<float>(y)};
+      const auto a = patch_at(kept, size, centre, curve, limits);
+      const auto b = patch_at(moved, size, centre + flow.at(centre), curve, limits);
+      if (a && b && !b->clipped && b->light[1] < kDark * read)
+        all.push_back(a->light[1] - b->light[1]);
+    }
+    if (all.size() < 2 * kFewest) return;
+    // Something that moves lies to one side, and a fault of the row on both.
+    std::vector<float> left(all.begin(), all.begin() + all.size() / 2);
+    std::vector<float> right(all.begin() + all.size() / 2, all.end());
+    const auto [middle, error] = median_of(all);
+    const float on_left = quantile(left, 0.5), on_right = quantile(right, 0.5);
+    const float least = std::min(std::abs(on_left), std::abs(on_right));
+    if (on_left * on_right <= 0 || std::abs(middle) > kMostOff * read) return;
+    bands[band] = std::clamp(middle, -2 * least, 2 * least) *
+                  ramp(std::abs(middle), error, 2 * error + 1e-12f);
+    is_clear[band] = least > std::max(kClearly * error, kLeastOff * read);
+  });
+  if (std::count(is_clear.begin(), is_clear.end(), 1) < 2) return {};
+
+  Buffer<float, 1> errors(padded(size).height);
+  const float per_light = curve.scale * curve.scale / sensor.gains(0, 0, 1);
+  for (int y = 0; y < errors.width(); ++y) {
+    const auto band = [&](int step) {
+      return bands[std::min<size_t>(y / kBandStep + step, bands.size() - 1)];
+    };
+    errors(y) = per_light * (band(0) + (band(1) - band(0)) * (y % kBandStep + 0.5f) / kBandStep);
+  }
+  return errors;
 }
 
 }  // namespace turbocam

@@ -26,4 +26,9 @@ struct Mismatch {
 Mismatch mismatch_of(const Planes& kept, const Planes& moved, Size size, const Flow& flow,
                      const Sensor& sensor, const Rgb& limits, bool with_black);
 
+// What the kept picture's black is too high by in each row of padded(size), in square samples.
+// Empty if it is even. The moved picture is exposed for longer, and is taken to be right.
+Buffer<float, 1> black_by_rows(const Planes& kept, const Planes& moved, Size size, const Flow& flow,
+                               const Sensor& sensor, const Rgb& limits);
+
 }  // namespace turbocam

@@ -5,6 +5,8 @@
 namespace turbocam {
 namespace {
 
+constexpr float kLeastLeft = 1e-4f;  // that a noise map may hold
+
 // A rectangle of planes that hold `size`, mirrored where it lies outside.
 Tile copy_of(const Planes& planes, Size size, const Rect& rect) {
   Tile tile(rect, planes.channels());
@@ -14,11 +16,19 @@ Tile copy_of(const Planes& planes, Size size, const Rect& rect) {
 
 }  // namespace
 
-void FrameBuffer::shape_like(const Source& source) {
-  size_ = source.size();
+WholePlanes::WholePlanes(Size size, int planes) {
+  const auto [width, height] = padded(size);
+  const int row = aligned_row(width);
+  const halide_dimension_t shape[] = {{0, width, 1}, {0, height, planes * row}, {0, planes, row}};
+  void* memory = arena_.reserve(sizeof(int16_t) * planes * row * height);
+  Planes::operator=(Planes(static_cast<int16_t*>(memory), 3, shape));
+}
+
+void FrameBuffer::shape(Size size, int planes) {
+  size_ = size;
   const auto [width, height] = padded(size_.halved());
   const int row = 2 * width + 32;  // keeps rows off each other's cache sets
-  const int planes = source.subsampled() ? 1 : 3, area = row * height;
+  const int area = row * height;
   auto* memory =
       static_cast<int16_t*>(arena_.reserve(sizeof(int16_t) * area * size_t(2 * planes + 2)));
   const halide_dimension_t shape[] = {
@@ -41,7 +51,7 @@ void FrameBuffer::copy(const Source& source, bool counted, const LumaReader& rea
     } else {
       source.read_into(crop(full, rect), crop(half, rect.halved()));
     }
-    if (counted) crop(left, rect.halved()).fill(kOneFrame);
+    if (counted) fill(crop(left, rect.halved()), kOneFrame);
   });
 }
 
@@ -74,7 +84,6 @@ void FrameBuffer::read_half(Planes out, const LumaReader& reader) const {
 }
 
 Buffer<float, 3> FrameBuffer::noise_left() const {
-  constexpr float kLeast = 1e-4f;  // that a noise map may hold
   Buffer<float, 3> map((size_.width + 7) / 8, (size_.height + 7) / 8, 1);
   parallel_for(map.height(), [&](int y) {
     const int16_t *above = &left(0, 4 * y, 0), *below = &left(0, 4 * y + 3, 0);
@@ -83,7 +92,32 @@ Buffer<float, 3> FrameBuffer::noise_left() const {
       const auto [least, most] =
           std::minmax({above[4 * x], above[4 * x + 3], below[4 * x], below[4 * x + 3]});
       const float best = variance_left(least), worst = variance_left(most);
-      map(x, y, 0) = std::max(4 * worst * best / (3 * best + worst), kLeast);
+      map(x, y, 0) = std::max(4 * worst * best / (3 * best + worst), kLeastLeft);
+    }
+  });
+  return map;
+}
+
+Buffer<float, 3> FrameBuffer::worst_noise_left(const Rect& frame, int reach) const {
+  const Size half = size_.halved();
+  Buffer<float, 3> map((frame.width + 7) / 8, (frame.height + 7) / 8, 1);
+  // The map is read as a grid whose outermost points lie on the frame's edges.
+  const auto around = [&](int point, int points, int first, int length) {
+    const auto at =
+        static_cast<int>(first + int64_t{point} * length / std::max(points - 1, 1) + 1) / 2;
+    return std::pair(std::max(at - reach, 0), std::min(at + reach, (first + length + 1) / 2));
+  };
+  parallel_for(map.height(), [&](int y) {
+    const auto [top, bottom] = around(y, map.height(), frame.y, frame.height);
+    std::vector<int16_t> worst(half.width);
+    for (int row = top; row < bottom; ++row) {
+      std::transform(worst.begin(), worst.end(), &left(0, row, 0), worst.begin(),
+                     [](int16_t a, int16_t b) { return std::max(a, b); });
+    }
+    for (int x = 0; x < map.width(); ++x) {
+      const auto [first, end] = around(x, map.width(), frame.x, frame.width);
+      const int16_t most = *std::max_element(worst.begin() + first, worst.begin() + end);
+      map(x, y, 0) = std::max(variance_left(most), kLeastLeft);
     }
   });
   return map;

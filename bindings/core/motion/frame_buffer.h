@@ -16,7 +16,8 @@ inline float variance_left(int16_t left) {
 class FrameBuffer : public Source {
  public:
   // Keeps its memory if that is enough. The contents are left undefined.
-  void shape_like(const Source& source);
+  void shape_like(const Source& source) { shape(source.size(), source.subsampled() ? 1 : 3); }
+  void shape(Size size, int full_planes);
   // Worth one frame. Without `counted`, `left` is not written.
   void copy(const Source& source, bool counted, const LumaReader& reader = {});
   // Only the tiles that differ from the source of the last copy.
@@ -31,12 +32,24 @@ class FrameBuffer : public Source {
 
   // The variance that is left, as a share of one frame's, for each 8x8 pixels.
   Buffer<float, 3> noise_left() const;
+  // The same for a bracket, whose noise leaps where a frame clips: the worst within `reach`
+  // half-size pixels of each point.
+  Buffer<float, 3> worst_noise_left(const Rect& frame, int reach) const;
 
   Planes full;        // YUV, or if subsampled luma alone
   Planes half, left;  // at half size
 
  private:
   Size size_{};
+  Arena arena_;
+};
+
+// Planes that cover padded(size), in memory of their own.
+class WholePlanes : public Planes {
+ public:
+  WholePlanes(Size size, int planes);
+
+ private:
   Arena arena_;
 };
 
