@@ -35,6 +35,7 @@ JOBS = {
     "prophoto turbo": "develop turbo",
     "blind turbo": "develop turbo",
     "merge 8": "rawpy",
+    "full-colour 8": "merge 8",
     "denoise turbo": "dtFilter",
     "denoise ala": "dtFilter",
     "denoise net-small": "dtFilter",
@@ -87,9 +88,9 @@ class Frames:
 
     def ours(self, kind, method):
         """Stills go through the plain functions, and video through a Pipeline, as users run them."""
-        if kind == "merge":
+        if kind in ("merge", "full-colour"):
             shaken = [replace(self.raw, mosaic=np.roll(self.raw.mosaic, 2 * i, axis=1)) for i in range(int(method))]
-            return partial(turbocam.merge, shaken)
+            return partial(turbocam.merge, shaken, full_colour=kind != "merge")
         if kind in ("nv21", "temporal"):
             pipeline, rng = turbocam.Pipeline(method, temporal=kind == "temporal"), np.random.default_rng(0)
             grainy = (self.video.clip(8, 247) - 8 + rng.integers(0, 17, self.video.size, np.uint8) for _ in range(3))

@@ -116,3 +116,40 @@ def test_a_real_bracket_shows_the_room_and_the_view(data):
     assert view.std() > 20
     assert 190 < panes.mean() < 250
     assert panes[..., 1].mean() > panes[..., ::2].mean() - 2  # not pink
+
+
+def mu_law(light):
+    return np.log1p(500 * light.clip(0, 1)) / np.log1p(500)
+
+
+@pytest.mark.parametrize("full_colour", [False, True])
+@pytest.mark.parametrize("edge", range(124, 132))
+def test_a_wall_beside_a_window_has_no_speckles_wherever_that_lies(edge, full_colour):
+    light = np.full((192, 256, 3), 0.004, np.float32)
+    light[:, edge:] = 0.5
+    frames = [shoot(gain, light) for gain in (1, 4, 16)]
+    merged, alone = (
+        develop(frame, tone=mu_law)[:, edge - 6 : edge - 2].std(axis=0).mean()
+        for frame in (merge(frames, full_colour=full_colour), frames[0])
+    )
+    assert merged < 1.3 * alone
+
+
+def test_a_faint_thing_that_moves_in_deep_shadow_leaves_no_ghost():
+    views = [np.full((192, 256, 3), 0.002, np.float32) for _ in range(3)]
+    for view, left in zip(views, (30, 100, 170), strict=True):
+        view[60:130, left : left + 60] += 0.001
+    merged = merge([shoot(gain, view) for gain, view in zip((1, 4, 16), views, strict=True)])
+    light = develop(merged, until="denoise")
+    assert_allclose(
+        [light[70:120, left : left + 40].mean() for left in (40, 110, 180)], [3e-3, 2e-3, 2e-3], atol=2.5e-4
+    )
+
+
+@pytest.mark.parametrize("full_colour", [False, True])
+def test_a_band_in_the_darkest_frames_black_is_removed(full_colour):
+    light, band = np.float32((texture() / 255) ** 2 * 0.03), np.zeros((272, 1))
+    band[100:160] = -2.5
+    frames = [shoot(1, light, black_error=band), shoot(4, light, shift=1), shoot(16, light, shift=2)]
+    off = develop(merge(frames, full_colour=full_colour), until="denoise") - light
+    assert abs(off[110:150].mean() - off[20:80].mean()) < 0.3 / SPAN

@@ -13,12 +13,13 @@ namespace {
 
 constexpr int kNoiseMapCell = 8;  // pixels; see turbocam_merge_finish
 
-// One channel of floats, in native memory: a merged frame would not fit a small Java heap.
+// Floats in native memory: a merged frame would not fit a small Java heap.
 class Floats {
  public:
-  Floats(int width, int height)
-      : values_(new float[static_cast<size_t>(width) * height]),
-        image{values_.get(), TURBOCAM_F32, width, height, 1, int64_t{sizeof(float)} * width} {}
+  Floats(int width, int height, int channels = 1)
+      : values_(new float[static_cast<size_t>(width) * height * channels]),
+        image{values_.get(), TURBOCAM_F32, width,
+              height,        channels,     int64_t{sizeof(float)} * width * channels} {}
 
  private:
   std::unique_ptr<float[]> values_;
@@ -28,8 +29,8 @@ class Floats {
 };
 
 struct Merged {
-  Merged(int width, int height)
-      : frame(width, height),
+  Merged(int width, int height, int channels)
+      : frame(width, height, channels),
         noise_map((width - 1) / kNoiseMapCell + 1, (height - 1) / kNoiseMapCell + 1) {}
   Floats frame, noise_map;
 };
@@ -169,6 +170,7 @@ NATIVE(jfloat, develop)
     turbocam_capture capture = capture_of(env, given);
     const turbocam_image raw = frame ? image_of(env, frame) : engine.merged->frame.image;
     if (!frame) {
+      capture = turbocam_merged_capture(&capture);
       const turbocam_image& map = engine.merged->noise_map.image;
       capture.noise_map = static_cast<const float*>(map.data);
       capture.noise_map_size[0] = map.height, capture.noise_map_size[1] = map.width;
@@ -235,9 +237,10 @@ NATIVE(jfloat, mergeAdd)
   });
 }
 
-NATIVE(jfloat, mergeFinish)(JNIEnv* env, jclass, jlong handle, jint width, jint height) {
+NATIVE(jfloat, mergeFinish)
+(JNIEnv* env, jclass, jlong handle, jint width, jint height, jint channels) {
   return guarded(env, [&] {
-    auto merged = std::make_unique<Merged>(width, height);
+    auto merged = std::make_unique<Merged>(width, height, channels);
     engine_of(handle).call(turbocam_merge_finish, &merged->frame.image, &merged->noise_map.image);
     const float typical = normalise(merged->noise_map.image);
     engine_of(handle).merged = std::move(merged);

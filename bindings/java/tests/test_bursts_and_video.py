@@ -29,7 +29,7 @@ def test_a_merge_gives_the_bits_of_the_python_package(java, begin, gains):
         frame(samples, metadata=replace(frame().metadata, exposure_time=0.125 * gain))
         for samples, gain in zip(mosaics, gains, strict=True)
     ]
-    assert_same(reply, turbocam.develop(turbocam.merge(frames, reference=0)))
+    assert_same(reply, turbocam.develop(turbocam.merge(frames, reference=0, full_colour=True)))
     assert_array_equal(java("developBurst")["picture"], reply["picture"])
 
 

@@ -103,7 +103,7 @@ def test_bursts_of_them(java, begin, gains):
     ]
     java(begin)
     assert all(java("add", dng=data)["merged"] for data in files)
-    assert_alike(java("developBurst"), turbocam.develop(turbocam.merge(files, reference=0)))
+    assert_alike(java("developBurst"), turbocam.develop(turbocam.merge(files, reference=0, full_colour=True)))
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .. import _native
 from .._camera.capture import Capture, capture_of, white_balance_of
 from .._files.raw.sequence import Loader, loaders, quietly
-from .._frame.raw_frame import RawFrame
+from .._frame.raw_frame import BAYER, RawFrame, site_colours
 from .._noise.estimate import estimate_noise
 from .._runtime import checks
 from .._runtime.arrays import for_kernels, output
@@ -29,15 +29,25 @@ _CLEARLY_SHARPER = 1.03
 _AS_DARK = 0.3  # stops within which frames count as the darkest
 
 
-def capture_for_merging(frame: RawFrame) -> tuple[RawFrame, Capture]:
+def capture_for_merging(frame: RawFrame, full_colour: bool = False) -> tuple[RawFrame, Capture]:
     """The frame with its noise and white balance, and what all of its burst share."""
     frame = replace(frame, noise=frame.noise or estimate_noise(frame), white_balance=white_balance_of(frame))
-    return frame, capture_of(frame)
+    return frame, replace(capture_of(frame), full_colour=full_colour and frame.pattern in BAYER)
 
 
-def outputs_for(mosaic: NDArray[Any]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    merged = output(None, mosaic.shape, np.dtype(np.float32))
+def outputs_for(mosaic: NDArray[Any], capture: Capture) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    merged = output(None, (*mosaic.shape, 3) if capture.full_colour else mosaic.shape, np.dtype(np.float32))
     return merged, np.empty([-(-side // 8) for side in mosaic.shape[:2]], np.float32)
+
+
+def with_merged(reference: RawFrame, merged: NDArray[np.float32], **fields: Any) -> RawFrame:
+    """In full colour, with the pattern and levels of turbocam_merged_capture."""
+    if merged.ndim > reference.mosaic.ndim:
+        fields |= {"pattern": "RGB", "demosaiced_from": reference.pattern, "black": max(reference.black)}
+        if reference.shading is not None:
+            colours = np.array(site_colours(reference.pattern))
+            fields["shading"] = np.dstack([reference.shading[..., colours == i].mean(axis=2) for i in range(3)])
+    return replace(reference, mosaic=merged, **fields)
 
 
 def _within_limit(named: Iterable[tuple[str, Loader]]) -> Iterator[Shot]:
@@ -76,17 +86,19 @@ def _counted(shots: Iterable[Shot], title: str, total: int | None, progress: boo
 class _Merge:
     """The running merge, on the levels of a frame that is `darkest` stops brighter than the survey's first."""
 
-    def __init__(self, context: _native.Context, reference: Shot, darkest: float, bracket: bool) -> None:
+    def __init__(
+        self, context: _native.Context, reference: Shot, darkest: float, bracket: bool, full_colour: bool
+    ) -> None:
         self._context, self._reference, self._darkest = context, reference, darkest
         self._stops: list[float] = [reference.stops - darkest]
         self._left_out: list[str] = []
         self._bracket = bracket
         with about(reference.name):
-            self._frame, capture = capture_for_merging(reference.load())
+            self._frame, self._capture = capture_for_merging(reference.load(), full_colour)
             if bracket:
-                context.bracket_begin(for_kernels(self._frame.mosaic), capture, 2 ** self._stops[0])
+                context.bracket_begin(for_kernels(self._frame.mosaic), self._capture, 2 ** self._stops[0])
             else:
-                context.merge_begin(for_kernels(self._frame.mosaic), capture)
+                context.merge_begin(for_kernels(self._frame.mosaic), self._capture)
 
     def _leave_out(self, shot: Shot, why: str) -> None:
         self._left_out.append(f"{shot.name} {why}, and is left out")
@@ -114,7 +126,7 @@ class _Merge:
 
     def finish(self) -> RawFrame:
         own = self._frame
-        merged, left = outputs_for(own.mosaic)
+        merged, left = outputs_for(own.mosaic, self._capture)
         self._context.merge_finish(merged, left)
         typical = float(np.median(left))
         read = own.noise.read
@@ -125,13 +137,14 @@ class _Merge:
         note += f", across {max(self._stops):.1f} stops" * (max(self._stops) > MOST_FLICKER)
         noise_map = np.clip(left / typical, 1.001e-4, 9999)
         notes = (*own.notes, note, *self._left_out)
-        return replace(own, mosaic=merged, noise=noise, noise_map=noise_map, exposure=self._exposure(), notes=notes)
+        return with_merged(own, merged, noise=noise, noise_map=noise_map, exposure=self._exposure(), notes=notes)
 
 
 def merge(
     frames: Iterable[Any] | str | os.PathLike[str],
     reference: int | None = None,
     *,
+    full_colour: bool = False,
     progress: bool = False,
     **options: Any,
 ) -> RawFrame:
@@ -145,11 +158,12 @@ def merge(
             stacks. Their exposures may lie up to 8 stops apart.
         reference: the frame whose view is kept, from 0. None: the sharpest of the darkest; of an
             iterator's burst, the sharpest of its first three.
+        full_colour: make a linear RGB frame of Bayer frames, which keeps the finer detail of a hand-held burst.
         progress: show a bar.
         options: those of `read_raw`, for files and arrays.
 
     Returns:
-        The reference with a float mosaic on the levels of the darkest frame, its lower `noise`, and a `noise_map`.
+        The reference with float samples on the levels of the darkest frame, its lower `noise`, and a `noise_map`.
         A bracket's `exposure` has the stops from there to its middle frame.
     """
     rest, context = _within_limit(loaders(frames, options, first=0)), _native.Context()
@@ -172,7 +186,7 @@ def merge(
         else checks.integer("reference", reference, 0, len(held) - 1)
     )
     darkest, own = min(shot.stops for shot in held), held.pop(chosen)
-    running = _Merge(context, own, own.stops if own.stops < darkest + _AS_DARK else darkest, bracket)
+    running = _Merge(context, own, own.stops if own.stops < darkest + _AS_DARK else darkest, bracket, bool(full_colour))
     held.sort(key=lambda shot: abs(shot.stops - own.stops))
     queue = _counted(itertools.chain(held, rest), "merging", None if streamed else len(held), progress)
     for number, shot in enumerate(queue):

@@ -38,6 +38,8 @@ class Capture:
     gain_table_weights: Sequence[float]
     noise_map: NDArray[np.float32] | None
     subject: Sequence[int]
+    demosaiced_from: int
+    full_colour: bool = False
     lights: NDArray[np.float32] | None = None
     auto_exposure: float = 0
     local_tone: bool = False
@@ -98,6 +100,7 @@ def capture_of(
         if "lens" in off or frame.warp is None
         else np.concatenate([*frame.warp[0], frame.warp[1]], dtype=np.float32),
         noise_map=frame.noise_map if frame.noise else None,
+        demosaiced_from=PATTERNS.index(frame.demosaiced_from or "RGB"),
         gain_table=frame.gain_table and frame.gain_table[0],
         gain_table_weights=frame.gain_table[1] if frame.gain_table else [0] * 5,
     )

@@ -8,9 +8,10 @@ import click
 
 from .._api.merge import merge
 from .._files.raw.folders import raw_suffixes
+from .._settings.develop import STAGES, Settings
 from . import batch, options, settings, standard_output
 from .console import decoders_silenced
-from .saving import Saving
+from .saving import Saving, is_dng
 
 _MANY = 10  # frames, from which a log shows progress too
 
@@ -26,6 +27,11 @@ _MANY = 10  # frames, from which a log shows progress too
     metavar="N|FILE",
     help="The frame whose view is kept, counted from 0.  [default: the sharpest, or the darkest]",
 )
+@click.option(
+    "--full-colour/--mosaic",
+    default=None,
+    help="Keep all three colours of each pixel, or merge into a mosaic.  [default: full colour, but for a DNG]",
+)
 @options.quality()
 @options.force
 @settings.denoiser("--denoise", "--method")
@@ -33,7 +39,14 @@ _MANY = 10  # frames, from which a log shows progress too
 @settings.hdr
 @options.sensor
 @options.threads
-def command(frames: tuple[Path, ...], output: str, suffix: str | None, reference: str | None, **flags: Any) -> None:
+def command(
+    frames: tuple[Path, ...],
+    output: str,
+    suffix: str | None,
+    reference: str | None,
+    full_colour: bool | None,
+    **flags: Any,
+) -> None:
     """Align 2 to 100 raw frames of one scene, merge them, and develop the result.
 
     They may be a burst, or a bracket of exposures up to 8 stops apart.
@@ -49,11 +62,18 @@ def command(frames: tuple[Path, ...], output: str, suffix: str | None, reference
         batch.require_outputs([target := Path(place)], files, saving.force)
         saving.require_target(target)
         saving.warn_of_unused([target])
+        if full_colour is None:
+            full_colour = not (is_dng(target) or _needs_a_mosaic(saving.settings))
+        progress = sys.stderr.isatty() or len(files) > _MANY
         with decoders_silenced():
-            merged = merge(
-                files, _number_of(reference, files), progress=sys.stderr.isatty() or len(files) > _MANY, **sensor
-            )
+            merged = merge(files, _number_of(reference, files), full_colour=full_colour, progress=progress, **sensor)
         saving.save(merged, target)
+
+
+def _needs_a_mosaic(chosen: Settings) -> bool:
+    """Whether the user asks to see or to change the frame before its demosaic."""
+    early = STAGES[: STAGES.index("demosaic")]
+    return chosen.until in early or "demosaic" in chosen.skip or any(stage in early for stage in chosen.after or ())
 
 
 def _number_of(reference: str | None, files: list[Path]) -> int | None:

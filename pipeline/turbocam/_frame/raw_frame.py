@@ -55,6 +55,7 @@ class RawFrame:
         subject_area: the part that the default look must expose well, in pixels of the mosaic as `crop` is.
             What lies outside the crop does not count.
         settings: keywords of `develop` that hold for this frame unless the call gives its own, as from a profile.
+        demosaiced_from: for an "RGB" frame that `merge` has made, the Bayer pattern whose noise it has.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -81,6 +82,7 @@ class RawFrame:
     calibration: ColourProfile | None = field(default=None, repr=False)
     subject_area: Any = None
     settings: Mapping[str, Any] | None = field(default=None, repr=False)
+    demosaiced_from: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -107,6 +109,7 @@ class RawFrame:
             "exposure": lambda stops: checks.number("exposure", stops, -16, 16),
             "crop": lambda crop: _crop(crop, self.mosaic.shape),
             "settings": _settings,
+            "demosaiced_from": lambda pattern: checks.choice("demosaiced_from", pattern, BAYER),
             "subject_area": lambda area: checks.integers("the subject area", area, _RECTANGLE),
         }
         for name, check in optional.items():

@@ -12,7 +12,7 @@ from .. import _native
 from .._api.denoise import denoise_picture
 from .._api.development import Development
 from .._api.engine import Engine
-from .._api.merge import capture_for_merging, outputs_for
+from .._api.merge import capture_for_merging, outputs_for, with_merged
 from .._api.video import denoise_video_frame
 from .._camera.capture import capture_of
 from .._files.cube import Lut
@@ -44,20 +44,22 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         light = Development(frame, Settings(denoise="off", tone=np.square, bits=16)).run(engine)
         return denoise_picture(engine, light >> 2, turbo)
 
-    def shaken(pixels: NDArray[Any], sigma: float) -> list[NDArray[Any]]:
+    def shaken(pixels: NDArray[Any], sigma: float, between_cells: bool = False) -> list[NDArray[Any]]:
         noise = np.random.default_rng(1).normal(0, sigma, (3, *pixels.shape))
+        if between_cells:  # the second view is the mean of two that lie a cell apart
+            noise[1] += (np.roll(pixels, 4, axis=1).astype(float) - np.roll(pixels, 2, axis=1)) / 2
         return [
             (np.roll(pixels, 2 * i, axis=1) + noise[i]).clip(0, pixels.max()).astype(pixels.dtype) for i in range(3)
         ]
 
-    def merge(engine: Engine) -> NDArray[Any]:
-        reference, capture = capture_for_merging(frame)
-        first, *others = map(for_kernels, shaken(frame.mosaic, frame.white / 500))
+    def merge(engine: Engine, full_colour: bool = False) -> NDArray[Any]:
+        reference, capture = capture_for_merging(frame, full_colour)
+        first, *others = map(for_kernels, shaken(frame.mosaic, frame.white / 500, between_cells=full_colour))
         engine.merge_begin(first, capture)
         for other in others:
             engine.merge_add(other)
-        engine.merge_finish(*(outputs := outputs_for(first)))
-        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), Settings()).run(engine)
+        engine.merge_finish(*(outputs := outputs_for(first, capture)))
+        return Development(with_merged(reference, outputs[0], noise_map=outputs[1]), Settings()).run(engine)
 
     def bracket(engine: Engine) -> NDArray[Any]:
         reference, capture = capture_for_merging(frame)
@@ -66,7 +68,8 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
             np.minimum((view - black) * gain + black, frame.white, dtype=np.float32)
             for view, gain in zip(views, (0.25, 1, 4), strict=True)
         ]
-        outputs = outputs_for(first)
+        first[len(first) // 3 : len(first) // 2] -= frame.white / 400  # a band in which black is off
+        outputs = outputs_for(first, capture)
         if isinstance(engine, Remote):
             engine.merge_bracket(frames, capture, *outputs)
         else:
@@ -74,7 +77,7 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
             for other in others:
                 host.bracket_add(other, capture, host.exposure_ratio(first, capture, other, capture))
             host.merge_finish(*outputs)
-        return Development(replace(reference, mosaic=outputs[0], noise_map=outputs[1]), Settings()).run(engine)
+        return Development(with_merged(reference, outputs[0], noise_map=outputs[1]), Settings()).run(engine)
 
     def packed(engine: Engine, bits: int) -> NDArray[Any]:
         """The device reads MIPI's packed rows, and the host the same samples in 16 bits."""
@@ -127,6 +130,7 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         "raw10": partial(packed, bits=10),
         "raw12": partial(packed, bits=12),
         "merge": merge,
+        "full_colour": partial(merge, full_colour=True),
         "bracket": bracket,
         "temporal": temporal,
         "tables": Development(mapped, Settings(lut=lut)).run,

@@ -129,7 +129,7 @@ def described(bare: RawFrame, tags: Tags, file: File, quad: tuple[int, int] | No
         except TurbocamError as error:
             file.warn(f"{tag.name} is not applied: {error}")
     try:
-        frame = replace(frame, noise_map=noise_map.parse(tags.blob(Tag.DNGPrivateData)))
+        frame = replace(frame, **noise_map.parse(tags.blob(Tag.DNGPrivateData)))
     except TurbocamError as error:
         file.warn(f"the noise map in DNGPrivateData is not used: {error}")
     framing, noise = meaning.framing(tags, frame.mosaic.shape, file), meaning.noise(tags, file)

@@ -75,7 +75,7 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
         )
         entries[Tag.NoiseProfile] = Kind.DOUBLE, pairs[1] if frame.pattern == "MONO" else pairs
     if frame.noise and frame.noise_map is not None:
-        entries[Tag.DNGPrivateData] = Kind.BYTE, noise_map.pack(frame.noise_map)
+        entries[Tag.DNGPrivateData] = Kind.BYTE, noise_map.pack(frame)
     if frame.shading is not None:
         entries[Tag.OpcodeList2] = Kind.UNDEFINED, opcodes.gain_map_list(frame.shading, frame.mosaic.shape)
     if frame.warp:

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Raw frames on their way to one picture with less noise. The first frame is the reference, whose
- * view is kept. Memory does not grow with their number.
+ * view is kept. Memory does not grow with their number. Colour frames are merged in full colour.
  *
  * <p>A burst belongs to the {@link Turbocam} that began it, and lasts until that begins another, or
  * until either is closed. Its calls count as that object's own.
@@ -95,6 +95,7 @@ public final class Burst implements AutoCloseable {
   private boolean begin(Call call, Shot reference) {
     reference.chooseNoise(call, options.values);
     reference.chooseColour(call, options.values);
+    reference.capture.fullColour = !reference.capture.isMonochrome();
     Native.mergeBegin(call.engine, call.watch, reference.frame, reference.capture, bracket);
     conditions = reference.conditions;
     capture = reference.capture;
@@ -157,7 +158,7 @@ public final class Burst implements AutoCloseable {
   }
 
   private void finish(long engine) {
-    float left = Native.mergeFinish(engine, width, height);
+    float left = Native.mergeFinish(engine, width, height, capture.fullColour ? 3 : 1);
     finished = true;
     // A camera brackets around the exposure that it has metered. The levels are that much darker.
     Collections.sort(exposures);

@@ -13,6 +13,7 @@ final class Capture implements Cloneable {
   float[] shot = new float[3];
   float[] read = new float[3];
   boolean correlatedNoise;
+  boolean fullColour;
   // Both are left, top, width and height.
   int[] crop = new int[4];
   int[] subject = new int[4];

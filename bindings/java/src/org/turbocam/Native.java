@@ -43,7 +43,7 @@ final class Native {
       long engine, Watch watch, RawFrame frame, Capture capture, float exposure);
 
   /** Returns the typical share of the variance that is left. The noise map is relative to that. */
-  static native float mergeFinish(long engine, int width, int height);
+  static native float mergeFinish(long engine, int width, int height, int channels);
 
   static native void mergeDiscard(long engine);
 }
