@@ -43,6 +43,8 @@ def arguments_of(name):
         return [
             pixels(planes % 4 or 1, kind),
             *[table(planes, "f4", 0.01)] * 6,
+            table(HEIGHT, "f4"),
+            table((2, WIDTH), "f4"),
             *[table((planes, 13, 17), "f4")] * 2,
             0,
             *place,
@@ -130,6 +132,8 @@ def arguments_of(name):
     if family == "plateaus":
         site = pixels(1, kind)[0][0, :, ::2]
         return [(site[::2], []), (site[1::2], []), 0, 1, table((HEIGHT // 2, WIDTH // 8), "u1")]
+    if family in ("row", "column"):
+        return [table((HEIGHT, WIDTH), TYPES[kind]), table((HEIGHT, 16) if family == "row" else (2, WIDTH), "f4")]
     if family == "bin":
         return [table((HEIGHT, WIDTH), TYPES[kind]), 2, table((HEIGHT // 2, WIDTH // 2), "f4")]
     if family == "largest":
@@ -158,6 +162,20 @@ def arguments_of(name):
             *(half, table((1, 1, 1), "f4"), *levels, 1, 0.04, 12, 1, 0, 0.2, tile(2, shrink=2)),
         ],
         "unclipped": [tile(3), 999, 999, 999, tile(0, shrink=2)],
+        "strand_spectra": [table((32, 16), "f4"), table((32, 32), "f4"), table((32, 16), "f4")],
+        "compare_greens": [tile(4, shrink=2, border=1), 0, table((3, 32), "f4")],
+        "compare_colour": [tile(4, shrink=2, border=6), 0, 0, 1, 0, 0.5, table((6, 32), "f4")],
+        "green_alone": [tile(4, shrink=2, border=2), tile(4, shrink=2)],
+        "unfringe": [
+            *(tile(n, shrink=2, border=24) for n in (0, 4)),
+            0,
+            1e-3,
+            0,
+            0,
+            3,
+            table((64, 4), "i2"),
+            tile(0, shrink=2),
+        ],
         "to_sites": [tile(3), tile(4, shrink=2)],
         "cover": [
             table((HEIGHT // 8, WIDTH // 16, 2), "i4", 70),

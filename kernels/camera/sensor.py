@@ -30,6 +30,8 @@ class Sensor:
     quarter_read = hl.InputBuffer(F32, 1)
     floor = hl.InputBuffer(F32, 1)  # a count at or under this was cut off,
     below_floor = hl.InputBuffer(F32, 1)  # and stands for this one
+    row_streaks = hl.InputBuffer(F32, 1)  # of a mosaic: counts on top of `black`, for each row of `raw`,
+    column_streaks = hl.InputBuffer(F32, 2)  # and for its even and its odd columns, by cell
     grid = hl.InputBuffer(F32, 3)  # (columns, rows, planes): lens shading times white balance
     merged = hl.InputBuffer(F32, 3)  # a noise map's factors on the variance, on a grid like that
     has_map = hl.InputScalar(I16)  # 0: that is not read
@@ -55,7 +57,8 @@ class Sensor:
         floors = [self.floor[plane] for plane in range(4 if self.bayer else 3)]
         has_floor = hl.max(*floors) > NO_FLOOR
         restored = hl.select(has_floor & (hl.f32(count) <= self.floor[c]), self.below_floor[c], hl.f32(count))
-        light = hl.min((restored - self.black[c]) * gain + offset, ceiling)
+        black = self.black[c] + self.row_streaks[at_y] + self.column_streaks[x, c % 2] if self.bayer else self.black[c]
+        light = hl.min((restored - black) * gain + offset, ceiling)
         # The mean of a square root falls short by variance / (4 * mean). Adding that here lets the
         # denoiser average without darkening the noisier colours. With the noise in counts, that variance is
         # gain * (shot * (light - offset) + read * gain).

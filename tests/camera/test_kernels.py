@@ -22,13 +22,16 @@ def test_sensor(kernel, rng, layout, kind, merged):
     grid = rng.uniform(1, 2, (planes, 3, 5)).astype(np.float32)
     levels = np.array([[16 + i, 1 / 235, 1e-3 * i, 1e-4, 20, 5] for i in range(planes)], np.float32)
     out = np.empty((4, 16, 24) if layout == "bayer" else (3, 32, 48), np.int16)
-    inputs = raw.transpose(2, 0, 1), *levels.T.copy(), grid, np.full_like(grid, merged), int(merged > 0)
+    rows, columns = np.float32(rng.normal(0, 1, 32)), np.float32(rng.normal(0, 1, (2, 24)))
+    inputs = raw.transpose(2, 0, 1), *levels.T.copy(), rows, columns, grid, np.full_like(grid, merged), int(merged > 0)
     kernel(f"sensor_{layout}_{kind}", *inputs, 0, 0, 48, 32, 1.2, 0.05, 7000.0, out)
 
     counts, gain = raw.transpose(2, 0, 1), np.array([camera.shading(plane, (32, 48)) for plane in grid])
     if layout == "bayer":
         counts, gain = as_sites(counts[0]), np.array([as_sites(plane)[i] for i, plane in enumerate(gain)])
     black, unit, shot, read, floor, below = levels.T[..., None, None]
+    if layout == "bayer":
+        black = black + as_sites(rows[:, None] + columns.T.ravel())
     light = np.minimum((np.where(counts <= floor, below, counts) - black) * unit * gain, 1.2)
     bias = gain * (shot * light.clip(0) + read * gain) / (light.clip(0) + 0.05)
     light += merged * bias / (1 + 5 * merged * bias / (light.clip(0) + 0.05)) if merged else bias

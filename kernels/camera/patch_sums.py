@@ -1,0 +1,85 @@
+"""Sums over a small patch of the four sites, from which the core finds unequal greens and colour fringes.
+
+Each kernel gives a sum for each column of the patch and each term. The rows are those from `top`.
+"""
+
+import halide as hl
+
+from common import F32, I16, I32, c, lanes, stage, x, y
+
+ROWS = 8
+MOST_SHIFT = 4  # cells
+# A straight line between two cells moves detail by less than its fraction; see the core's motion/matcher.cpp.
+LAG = 0.6  # chosen on photographs through a simulated lens
+
+
+def sum_columns(output: hl.Func, terms: list[hl.Expr], top: hl.Expr) -> None:
+    row, of_cell = hl.RDom([(0, ROWS)]), stage("terms", hl.mux(c, terms), c)
+    output[x, c] = hl.f32(0)
+    output[x, c] += of_cell[x, top + row.x, c]
+    output.bound(c, 0, len(terms)).vectorize(x, lanes(F32))
+    output.update().reorder(c, x, row.x).unroll(c).vectorize(x, lanes(F32), hl.TailStrategy.GuardWithIf)
+
+
+@hl.generator(name="compare_greens")
+class CompareGreens:
+    """With g the square of a green in a red row, and d its lead over the four around it: d, d * d and g."""
+
+    sites = hl.InputBuffer(I16, 3)  # one cell beyond the patch
+    top = hl.InputScalar(I32)
+    sums = hl.OutputBuffer(F32, 2)
+
+    def generate(self) -> None:
+        light = stage("light", hl.f32(self.sites[x, y, c]) * hl.f32(self.sites[x, y, c]), c)
+        around = light[x, y - 1, 2] + light[x + 1, y - 1, 2] + light[x, y, 2] + light[x + 1, y, 2]
+        lead = light[x, y, 1] - around / 4
+        sum_columns(self.sums, [lead, lead * lead, light[x, y, 1]], self.top)
+
+
+@hl.generator(name="compare_colour")
+class CompareColour:
+    """How red or blue lies against green along a direction (Lucas and Kanade 1981).
+
+    With the gradients g of green, e of green's slope along that direction, and r of the colour, the terms are the
+    products g g, g e, e e, r g, r e and r r. Gradients leave out what the colours differ by at large.
+    """
+
+    sites = hl.InputBuffer(I16, 3)  # MOST_SHIFT + 2 cells beyond the patch
+    top = hl.InputScalar(I32)
+    blue = hl.InputScalar(I32)  # 1, or 0 for red
+    along_x = hl.InputScalar(F32)  # a unit vector
+    along_y = hl.InputScalar(F32)
+    shift = hl.InputScalar(F32)  # pixels along it, at which the colour is read
+    sums = hl.OutputBuffer(F32, 2)
+
+    def generate(self) -> None:
+        k, sites = hl.clamp(self.blue, 0, 1), stage("floats", hl.f32(self.sites[x, y, c]), c)
+        left, right = sites[x - 1 + k, y, 1 + k], sites[x + k, y, 1 + k]
+        above, below = sites[x, y - 1 + k, 2 - k], sites[x, y + k, 2 - k]
+        green = (left + right + above + below) / 4
+        slope = (self.along_x * (right - left) + self.along_y * (below - above)) / 2
+
+        def split(along: hl.Expr) -> tuple[hl.Expr, hl.Expr]:
+            cells = self.shift * along / 2
+            whole = hl.clamp(hl.i32(hl.floor(cells)), -MOST_SHIFT, MOST_SHIFT)
+            part = cells - hl.f32(whole)
+            return whole, part + LAG * part * (1 - part) * (1 - 2 * part)
+
+        (i, across), (j, down) = split(self.along_x), split(self.along_y)
+        upper, lower = (
+            sites[x + i, row, 3 * k] + (sites[x + i + 1, row, 3 * k] - sites[x + i, row, 3 * k]) * across
+            for row in (y + j, y + j + 1)
+        )
+        planes = stage("planes", hl.mux(c, [green, slope, upper + (lower - upper) * down]), c)
+
+        def product(a: int, b: int) -> hl.Expr:
+            by_x, by_y = (
+                (planes[x + dx, y + dy, a] - planes[x - dx, y - dy, a])
+                * (planes[x + dx, y + dy, b] - planes[x - dx, y - dy, b])
+                for dx, dy in ((1, 0), (0, 1))
+            )
+            return by_x + by_y
+
+        pairs = (0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (2, 2)
+        sum_columns(self.sums, [product(*pair) for pair in pairs], self.top)
+        planes.compute_root().bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, lanes(F32))
