@@ -1,22 +1,12 @@
 #include "motion/affine.h"
 
+#include "runtime/numbers.h"
+
 namespace turbocam {
 namespace {
 
 constexpr int kTerms = 6;
 constexpr double kDamping = 2e-3;  // of the shift's own terms, as Levenberg has it; chosen by trial
-using Equations = std::array<std::array<double, kTerms + 1>, kTerms>;
-
-// They are symmetric and positive definite, so no pivoting is needed. The last column becomes the
-// answer.
-void solve(Equations& rows) {
-  for (int i = 0; i < kTerms; ++i) {
-    for (int k = kTerms; k >= i; --k) rows[i][k] /= rows[i][i];
-    for (int j = 0; j < kTerms; ++j) {
-      for (int k = kTerms; k >= i && j != i; --k) rows[j][k] -= rows[j][i] * rows[i][k];
-    }
-  }
-}
 
 }  // namespace
 
@@ -24,7 +14,7 @@ void Affine::improve(const std::vector<Trial>& trials, const std::vector<Fit>& f
                      const std::vector<float>& weights) {
   const Vector middle = (trials.front().centre + trials.back().centre) * 0.5f;
   const double reach = std::max(middle.x, middle.y);
-  Equations rows{};
+  Equations<kTerms> rows{};
   for (size_t n = 0; n < trials.size(); ++n) {
     if (weights[n] == 0) continue;
     const Fit& fit = fits[n];
@@ -40,7 +30,7 @@ void Affine::improve(const std::vector<Trial>& trials, const std::vector<Fit>& f
   }
   const double damping = kDamping * (rows[0][0] + rows[1][1]) + 1e-9;
   for (int i = 0; i < kTerms; ++i) rows[i][i] += damping;
-  solve(rows);
+  solve<kTerms>(rows);
 
   const auto step = [&](int term) {
     const auto held = [&](int i) {

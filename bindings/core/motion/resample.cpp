@@ -1,6 +1,7 @@
 #include "motion/resample.h"
 
 #include "kernels.h"
+#include "runtime/numbers.h"
 
 namespace turbocam {
 namespace {
@@ -16,14 +17,6 @@ double spline_weight(double away) {
   if (away < 1) return ((247 * t - 453) * t - 3) * t / 209 + 1;
   if (away < 2) return ((-114 * t + 270) * t - 156) * t / 209;
   return ((19 * t - 45) * t + 26) * t / 209;
-}
-
-// By its series, which gives the same bits on every target.
-double sinc(double at) {
-  constexpr double kPi = 3.14159265358979324;
-  double sum = 0, term = 1;
-  for (int n = 2; n < 64; n += 2) sum += term, term *= -kPi * at * kPi * at / (n * (n + 1));
-  return sum;
 }
 
 // Lanczos's kernel under a wider window, chosen by trial on simulated bursts. It keeps more detail,

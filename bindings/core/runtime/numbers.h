@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -44,5 +45,31 @@ inline float log_two(float value) {
 }
 
 inline float power(float base, float exponent) { return power_of_two(exponent * log_two(base)); }
+
+constexpr double kPi = 3.14159265358979324;
+
+// sin(pi * at) / (pi * at), by its series, for `at` within -4 to 4.
+inline double sinc(double at) {
+  double sum = 0, term = 1;
+  for (int n = 2; n < 64; n += 2) sum += term, term *= -kPi * at * kPi * at / (n * (n + 1));
+  return sum;
+}
+
+// Linear equations, each with its right side last.
+template <size_t N>
+using Equations = std::array<std::array<double, N + 1>, N>;
+
+// They are symmetric and positive definite, so no pivoting is needed. The last column becomes the
+// answer.
+template <size_t N>
+void solve(Equations<N>& rows) {
+  constexpr int kCount = N;
+  for (int i = 0; i < kCount; ++i) {
+    for (int k = kCount; k >= i; --k) rows[i][k] /= rows[i][i];
+    for (int j = 0; j < kCount; ++j) {
+      for (int k = kCount; k >= i && j != i; --k) rows[j][k] -= rows[j][i] * rows[i][k];
+    }
+  }
+}
 
 }  // namespace turbocam

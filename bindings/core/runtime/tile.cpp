@@ -17,13 +17,6 @@ constexpr Size kEvenTile{1024, 96};
 constexpr int kEvenRim = 128;
 constexpr int kBorder = 2;
 
-int mirror(int i, int size, bool repeat_edge) {
-  if (i >= 0 && i < size) return i;
-  const int period = repeat_edge ? 2 * size : std::max(1, 2 * size - 2);
-  i = (i % period + period) % period;
-  return i < size ? i : period - i - repeat_edge;
-}
-
 struct Rows {
   const char* data;
   int64_t stride;

@@ -97,6 +97,14 @@ class Pixels : public Buffer<T, 3> {
   Scratch memory_;
 };
 
+// The place within 0..size - 1 that `i` shows.
+inline int mirror(int i, int size, bool repeat_edge) {
+  if (i >= 0 && i < size) return i;
+  const int period = repeat_edge ? 2 * size : std::max(1, 2 * size - 2);
+  i = (i % period + period) % period;
+  return i < size ? i : period - i - repeat_edge;
+}
+
 // A rectangle of a picture. It is a view where it lies inside, and else a mirrored copy.
 // Packed rows are unpacked.
 class Window : public Buffer<void, 3> {
