@@ -177,6 +177,20 @@ typedef struct turbocam_capture {
   /* With TURBOCAM_RGB: the Bayer pattern of the frames that were merged into this one, whose noise
    * it still has; or TURBOCAM_RGB for none. See turbocam_merged_capture. */
   turbocam_pattern demosaiced_from;
+
+  /* Faults of cheap sensors and lenses, which are mended by default; see turbocam_faults. A frame
+   * with a noise map has had them mended in its merge. */
+  int32_t mend_streaks, mend_greens, mend_fringes;
+
+  /* Their sizes, or NULL to find them from the frame: [row][column] across the frame, and two. */
+  const float* greens;
+  int32_t greens_size[2]; /* rows, columns */
+  const float* fringes;
+
+  /* What masked pixels show of streaks, or NULL: [row][2] and [column][2] of the mean count of each
+   * half of those that lie in line with a row, or a column. */
+  const float *masked_rows, *masked_columns;
+  int32_t masked_size[2]; /* the frame's rows, and its columns */
 } turbocam_capture;
 
 /* For screens that are brighter than paper. The numbers are those of Android's Gainmap, whose
@@ -197,6 +211,18 @@ typedef struct turbocam_look {
   float clips_at;   /* the share of the stated range at which the sensor saturates */
   float withheld;   /* the stops that were not added, since they would show too much noise */
 } turbocam_look;
+
+#define TURBOCAM_GREENS_ROWS 5
+#define TURBOCAM_GREENS_COLUMNS 7
+
+/* What is mended in a frame. A fault that is too faint to see or to be sure of is given as none. */
+typedef struct turbocam_faults {
+  float row_streaks, column_streaks; /* standard deviations of their offsets, with white at 1 */
+  float fringes[2]; /* the shares by which red and blue are larger than green, about the centre */
+
+  /* How many times as sensitive the greens in red rows are as the others, across the frame. */
+  float greens[TURBOCAM_GREENS_ROWS][TURBOCAM_GREENS_COLUMNS];
+} turbocam_faults;
 
 typedef enum turbocam_method {
   TURBOCAM_OFF = 0,
@@ -288,6 +314,9 @@ turbocam_status turbocam_estimate_white_balance(turbocam_context* context,
 
 turbocam_status turbocam_describe_look(turbocam_context* context, const turbocam_image* raw,
                                        const turbocam_capture* capture, turbocam_look* look);
+
+turbocam_status turbocam_describe_faults(turbocam_context* context, const turbocam_image* raw,
+                                         const turbocam_capture* capture, turbocam_faults* faults);
 
 /* Develop `raw` into `out`, which has the size of the upright crop, scaled, and does not overlap
  * `raw`.

@@ -51,16 +51,15 @@ void estimate(Context& context, const py::array& raw, const py::object& capture,
               std::copy_n(found.read, 3, std::copy_n(found.shot, 3, static_cast<float*>(to.data))));
 }
 
-// `out` gets the fields of turbocam_look.
-void describe_look(Context& context, const py::array& raw, const py::object& capture,
-                   const py::array& out) {
+// `out` gets the fields of turbocam_look, or of turbocam_faults.
+template <typename Facts, auto kDescribe>
+void describe(Context& context, const py::array& raw, const py::object& capture,
+              const py::array& out) {
   const turbocam_image from = image_of(raw), to = image_of(out, true);
-  turbocam::require(to.type == TURBOCAM_F32 && to.width * sizeof(float) == sizeof(turbocam_look),
+  turbocam::require(to.type == TURBOCAM_F32 && to.width * sizeof(float) == sizeof(Facts),
                     "expected a float for each field");
   const turbocam_capture numbers = capture_of(capture);
-  context.run([&](auto* c) {
-    return turbocam_describe_look(c, &from, &numbers, static_cast<turbocam_look*>(to.data));
-  });
+  context.run([&](auto* c) { return kDescribe(c, &from, &numbers, static_cast<Facts*>(to.data)); });
 }
 
 void denoise(Context& context, const py::array& picture, const py::dict& denoiser,
@@ -155,7 +154,8 @@ PYBIND11_MODULE(_native, module) {
       .def("bin", bin)
       .def("estimate_noise", estimate<turbocam_estimate_noise>)
       .def("estimate_white_balance", estimate<turbocam_estimate_white_balance>)
-      .def("describe_look", describe_look)
+      .def("describe_look", describe<turbocam_look, turbocam_describe_look>)
+      .def("describe_faults", describe<turbocam_faults, turbocam_describe_faults>)
       .def("merge_begin", merge_begin)
       .def("merge_add", merge_add)
       .def("bracket_begin", bracket_begin)

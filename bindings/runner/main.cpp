@@ -141,6 +141,11 @@ Work pipeline_work(Job& job) {
       return turbocam_describe_look(context.get(), &in, &capture,
                                     static_cast<turbocam_look*>(out.data));
     };
+  } else if (job.word("job") == "describe_faults") {
+    call = [=, capture = turbocam::read_capture(job)](const turbocam_image& in) {
+      return turbocam_describe_faults(context.get(), &in, &capture,
+                                      static_cast<turbocam_faults*>(out.data));
+    };
   } else if (job.word("job").find("estimate_") == 0) {
     const auto estimate = job.word("job") == "estimate_noise" ? turbocam_estimate_noise
                                                               : turbocam_estimate_white_balance;

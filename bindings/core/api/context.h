@@ -24,6 +24,7 @@ struct turbocam_context {
   std::optional<turbocam::BlindNoise> last_noise;
   std::optional<turbocam::Lighting> last_lighting;
   turbocam::Clipping last_clipping;
+  std::optional<turbocam::Faults> last_faults;
   turbocam::Size last_frame{};
   std::optional<float> last_threshold;  // of ALA
 

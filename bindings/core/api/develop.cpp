@@ -22,6 +22,7 @@ void begin_frame(turbocam_context& context, const turbocam_image& raw, float ste
   if (steadiness == 0 || raw.width != context.last_frame.width ||
       raw.height != context.last_frame.height) {
     context.last_lighting.reset();
+    context.last_faults.reset();
     context.last_clipping = {};
   }
   context.last_frame = {raw.width, raw.height};
@@ -109,6 +110,7 @@ turbocam_look describe_look(turbocam_context& context, const turbocam_image& raw
                             const turbocam_capture& capture) {
   const Clipping clipping = measure_clipping(raw, capture, true);
   Sensor sensor(raw, capture, 1, clipping);
+  sensor.mend(find_faults(raw, capture));
   const Pyramid pyramid(RawSource(raw, sensor), context.arena);
   const Lighting lighting =
       choose_lighting(measure_scene(pyramid, sensor, capture), sensor, capture);
@@ -129,6 +131,10 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   begin_frame(context, raw, denoiser.steadiness);
   const Clipping clipping = remembered(context, measure_clipping(raw, capture, denoises));
   Frame frame(raw, capture, denoiser, clipping, handover ? &handover->light : nullptr);
+  if (!handover) {
+    context.last_faults = find_faults(raw, capture, context.last_faults, denoiser.steadiness);
+    frame.sensor.mend(*context.last_faults);
+  }
 
   // A pass over the frame counts its pixels once, and the pyramid's levels a third more.
   const double pixels = static_cast<double>(frame.sensor.area.width) * frame.sensor.area.height;

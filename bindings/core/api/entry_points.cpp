@@ -99,7 +99,7 @@ turbocam_capture turbocam_default_capture(void) {
   capture.exposure = capture.contrast = capture.saturation = capture.scale = 1;
   capture.orientation = 1;
   capture.clip_highlights = 1;
-  capture.mend_defects = 1;
+  capture.mend_defects = capture.mend_streaks = capture.mend_greens = capture.mend_fringes = 1;
   capture.demosaiced_from = TURBOCAM_RGB;
   return capture;
 }
@@ -178,6 +178,15 @@ turbocam_status turbocam_describe_look(turbocam_context* context, const turbocam
     const turbocam_capture given = checked(raw, capture);
     require(look, "there is no place for the look");
     *look = describe_look(*context, *raw, given);
+  });
+}
+
+turbocam_status turbocam_describe_faults(turbocam_context* context, const turbocam_image* raw,
+                                         const turbocam_capture* capture, turbocam_faults* faults) {
+  return guarded(context, [&] {
+    const turbocam_capture given = checked(raw, capture);
+    require(faults, "there is no place for the faults");
+    *faults = summary_of(find_faults(*raw, given), given);
   });
 }
 

@@ -73,6 +73,9 @@ turbocam_capture read_capture(Reader& from) {
   from.value("subject", c.subject);
   from.flag("full_colour", c.full_colour);
   from.value("demosaiced_from", c.demosaiced_from);
+  from.flag("mend_streaks", c.mend_streaks);
+  from.flag("mend_greens", c.mend_greens);
+  from.flag("mend_fringes", c.mend_fringes);
 
   auto& [values, hues, saturations] = c.hue_map_size;
   auto& [rows, columns, entries] = c.gain_table_size;
@@ -85,6 +88,10 @@ turbocam_capture read_capture(Reader& from) {
   table("noise_map", c.noise_map, {c.noise_map_size[0], c.noise_map_size[1]});
   table("lut_curves", c.lut_curves, {c.lut_curves_size, 3});
   table("lights", c.lights, {c.lights_size, 2});
+  table("greens", c.greens, {c.greens_size[0], c.greens_size[1]});
+  table("fringes", c.fringes, {2});
+  table("masked_rows", c.masked_rows, {c.masked_size[0], 2});
+  table("masked_columns", c.masked_columns, {c.masked_size[1], 2});
   return c;
 }
 

@@ -1,6 +1,7 @@
 #include "camera/raw.h"
 
 #include "camera/faint.h"
+#include "camera/fringes.h"
 #include "kernels.h"
 #include "runtime/packed.h"
 
@@ -11,8 +12,18 @@ namespace {
 constexpr int kReach = 2;       // of each of the demosaic's two steps
 constexpr int kKeptAround = 6;  // the second step's, and Turbo's apron
 
+constexpr int kFringeReach = 16;  // pixels
+
 constexpr int kSites = 4, kKnown = 2;  // planes
 constexpr int kStrip = 8;              // rows in which highlights are looked for at a time
+
+// Of every `step`th line from `first`, mirrored as the frame is.
+void write_streaks(const Streaks& streaks, int first, int step, Buffer<float, 1> out) {
+  const int count = static_cast<int>(streaks.counts.size());
+  std::fill(out.begin(), out.end(), 0.f);
+  for (int i = 0; i < out.width() && count; ++i)
+    out.data()[i] = streaks.counts[mirror(first + i * step, count, false)];
+}
 
 }  // namespace
 
@@ -25,12 +36,19 @@ Tile RawSource::linearised(halide_buffer_t* counts, turbocam_type type, const Le
   const Geometry& g = sensor_.geometry;
   const Curve& curve = sensor_.curve;
   const bool has_map = sensor_.noise_map.data();
+  const Scratch memory = borrow(sizeof(float) * 2 * (rect.height + rect.width));
+  Buffer<float, 1> rows(static_cast<float*>(memory.get()), 2 * rect.height);
+  Buffer<float, 2> columns(rows.end(), rect.width, 2);
+  rows.set_min(2 * rect.y), columns.set_min(rect.x, 0);
+  write_streaks(sensor_.faults.rows, 2 * rect.y + g.origin_y, 1, rows);
+  for (int odd = 0; odd < 2; ++odd)
+    write_streaks(sensor_.faults.columns, 2 * rect.x + odd + g.origin_x, 2, columns.sliced(1, odd));
   Tile out(rect, rgb ? 3 : 4);
   check(kKernels[rgb][type](
       counts, view_of(levels.black), view_of(levels.unit), view_of(levels.quarter_shot),
-      view_of(levels.quarter_read), view_of(levels.floor), view_of(levels.below_floor),
-      sensor_.gains, has_map ? sensor_.noise_map : sensor_.gains, has_map, g.origin_x, g.origin_y,
-      g.frame.width, g.frame.height, curve.ceiling, curve.offset, curve.scale, out));
+      view_of(levels.quarter_read), view_of(levels.floor), view_of(levels.below_floor), rows,
+      columns, sensor_.gains, has_map ? sensor_.noise_map : sensor_.gains, has_map, g.origin_x,
+      g.origin_y, g.frame.width, g.frame.height, curve.ceiling, curve.offset, curve.scale, out));
   return out;
 }
 
@@ -47,8 +65,10 @@ void RawSource::patch(Window& counts) const {
 
 bool RawSource::is_patched(const Rect& rect) const {
   const Geometry& g = sensor_.geometry;
-  const Rect reached =
-      rect.grown(2 * (2 * kReach + 1));  // by the demosaic, and the defects before it
+  const Rect reached = rect.grown(
+      2 * (2 * kReach + 1) + (sensor_.faults.fringes == std::array<float, 2>{}
+                                  ? 0
+                                  : kFringeReach));  // by the demosaic, and the defects before it
   return std::any_of(patches_.begin(), patches_.end(), [&](const Sample& sample) {
     return reached.holds({sample.x - g.origin_x, sample.y - g.origin_y, 1, 1});
   });
@@ -81,6 +101,14 @@ Tile RawSource::samples(const Rect& rect) const {
 }
 
 void RawSource::write_sites(Planes out) const {
+  if (sensor_.faults.fringes == std::array<float, 2>{}) return write_without_defects(out);
+  const Unfringer unfringer(sensor_, rect_of(out));
+  const Tile fringed(unfringer.needed(), kSites);
+  write_without_defects(fringed);
+  unfringer.apply(fringed, out);
+}
+
+void RawSource::write_without_defects(Planes out) const {
   const bool mend = sensor_.defect_margins.data();
   Tile found = samples(rect_of(out).grown(mend));
   mend ? check(kernel::defects(found, sensor_.defect_margins, out)) : copy_planes(found, out);

@@ -29,6 +29,9 @@ class RawSource : public Source {
   // first step.
   void read_cells(Planes cells, Planes half) const;
 
+  // A mosaic's four sites by cell, with all its faults mended.
+  void write_sites(Planes out) const;
+
   // Whether a patch may show in that rectangle.
   bool is_patched(const Rect& rect) const;
 
@@ -49,7 +52,7 @@ class RawSource : public Source {
                   const Rect& rect) const;
   Tile samples(const Rect& rect) const;  // four sites by cell, or for an RGB frame YUV by pixel
   void patch(Window& counts) const;
-  void write_sites(Planes out) const;
+  void write_without_defects(Planes out) const;
   Rect share_of_kept(Rect cells, int around) const;
 
   turbocam_image raw_;

@@ -47,6 +47,24 @@ bool all_within(const float (&values)[N], float low, float high) {
   return std::all_of(values, values + N, [=](float v) { return v >= low && v <= high; });
 }
 
+void validate_faults(const turbocam_image& raw, const turbocam_capture& c) {
+  const auto holds = [](const float* values, int count, float low, float high) {
+    return !values ||
+           std::all_of(values, values + count, [=](float v) { return v >= low && v <= high; });
+  };
+  const auto [rows, columns] = c.greens_size;
+  require(!c.greens || (std::min(rows, columns) > 0 && std::max(rows, columns) <= 256),
+          "greens must have 1 to 256 rows and columns");
+  require(!c.greens || holds(c.greens, rows * columns, 0.5f, 2), "greens must be within 0.5 to 2");
+  require(holds(c.fringes, 2, -0.05f, 0.05f), "fringes must be within -0.05 to 0.05");
+  require((!c.masked_rows || c.masked_size[0] == raw.height) &&
+              (!c.masked_columns || c.masked_size[1] == raw.width),
+          "masked pixels need two means for each row or column of the frame");
+  require(holds(c.masked_rows, 2 * raw.height, -1e9f, 1e9f) &&
+              holds(c.masked_columns, 2 * raw.width, -1e9f, 1e9f),
+          "masked pixels must be finite");
+}
+
 }  // namespace
 
 float range_of(const turbocam_capture& capture) {
@@ -85,6 +103,7 @@ void validate(const turbocam_image& raw, const turbocam_capture& c) {
   require(c.saturation >= 0 && c.saturation <= 4, "saturation must be within 0 to 4");
   require(c.scale > 0 && c.scale <= 1, "scale must be above 0 and at most 1");
   require(c.space >= TURBOCAM_SRGB && c.space <= TURBOCAM_PROPHOTO, "unknown colour space");
+  validate_faults(raw, c);
   const auto [rows, columns] = c.noise_map_size;
   require(!c.noise_map || (rows > 0 && columns > 0 && int64_t{rows} * columns <= 1 << 26),
           "the noise map has no usable size");
@@ -211,6 +230,24 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   if (capture.mend_defects && pattern != TURBOCAM_RGB) set_defect_margins();
 }
 
+void Sensor::mend(Faults found) {
+  faults = std::move(found);
+  if (!faults.greens.data()) return;
+  // A whole number of times finer, so that the lens shading stays as it is.
+  const auto refined = [](int points, int wanted) {
+    return (points - 1) * ((wanted + points - 3) / (points - 1)) + 1;
+  };
+  Buffer<float, 3> finer(refined(gains.width(), std::max(faults.greens.width(), 2)),
+                         refined(gains.height(), std::max(faults.greens.height(), 2)), 4);
+  finer.for_each_element([&](int x, int y, int site) {
+    const float across = x / (finer.width() - 1.f), down = y / (finer.height() - 1.f);
+    const float ratio = between_points(faults.greens, across, down);
+    const float evening = site == 1 ? (1 + 1 / ratio) / 2 : site == 2 ? (1 + ratio) / 2 : 1;
+    finer(x, y, site) = between_points(gains.sliced(2, site), across, down) * evening;
+  });
+  gains = finer;
+}
+
 Sensor Sensor::of_light(float averaging) const {
   Sensor plain = *this;
   plain.pattern = TURBOCAM_RGB;
@@ -219,6 +256,7 @@ Sensor Sensor::of_light(float averaging) const {
   plain.gains.fill(1);
   plain.rebuilds = false;
   plain.noise_map = {};
+  plain.faults = {};
   plain.levels = {};
   plain.levels.unit.fill(1);
   plain.levels.floor.fill(std::numeric_limits<float>::lowest());

@@ -5,6 +5,7 @@
 
 #include "camera/clipping.h"
 #include "camera/colour.h"
+#include "camera/faults.h"
 #include "runtime/tile.h"
 
 namespace turbocam {
@@ -48,6 +49,9 @@ struct Sensor {
   Sensor(const turbocam_image& raw, const turbocam_capture& capture, float averaging,
          const Clipping& clipping = {}, bool whole_range = false);
 
+  // Has them mended in all that is read through this sensor.
+  void mend(Faults found);
+
   // For reading the crop as white-balanced light of three colours, onto this sensor's curve.
   Sensor of_light(float averaging) const;
 
@@ -80,6 +84,7 @@ struct Sensor {
   float nearly_white;  // the least such count
   float first_saturation = 1e9f;      // the light at which the first colour clips,
   float saturation = 0;               // and the last; both before lens shading
+  Faults faults;                      // its greens are in `gains`
   Buffer<int16_t, 1> defect_margins;  // see kernels/camera/defects.py; empty if defects stay
 
   // At a lens-shading gain of 1: variance of white-balanced light = shot * light + read.

@@ -39,6 +39,8 @@ turbocam_capture plain(turbocam_capture capture) {
   std::fill_n(capture.crop, 4, 0);
   capture.shading = capture.noise_map = capture.tone = capture.hue_map = nullptr;
   capture.lut = capture.lut_curves = capture.warp = capture.gain_table = nullptr;
+  capture.greens = capture.fringes = capture.masked_rows = capture.masked_columns = nullptr;
+  capture.mend_greens = capture.mend_fringes = 0;  // those of the reference serve for all frames
   capture.exposure = 1;
   capture.brightness = 0;
   capture.clip_highlights = capture.local_tone = capture.roll_off = 0;
@@ -92,6 +94,10 @@ Burst::Burst(const turbocam_image& reference, const turbocam_capture& capture,
     mixing_.coarse = NoiseTable().field(sensor, kCoarseLevel, 1);
   }
   clipping_.full = find_saturation(reference, capture_, Greys::kAreUneven);
+  // A mosaic keeps its lens shading, which may even out the greens already.
+  turbocam_capture faulty = capture;
+  if (full_colour_) faulty.shading = nullptr;
+  faults_ = find_faults(reference, faulty);
   Sensor own = sensor_of(reference, capture_, exposure);
   reference_.copy(RawSource(reference, own), false);
   if (capture.mend_defects) hot_pixels_.find(reference, capture_, own, reference_.half);
@@ -124,6 +130,7 @@ Sensor Burst::sensor_of(const turbocam_image& raw, const turbocam_capture& captu
                         const Rgb& added) {
   Sensor sensor(raw, capture, /*averaging=*/1, {clipping_.full, find_floor(raw, capture.white)});
   sensor.level_with(sensor_, exposure, added);
+  sensor.mend(faults_);
   return sensor;
 }
 
@@ -169,6 +176,8 @@ float Burst::merge(const turbocam_image& raw, const turbocam_capture& capture, f
     for (int i = 0; i < 4; ++i) clipping_.full[i] = std::min(clipping_.full[i], full[i]);
   }
 
+  Faults streaks = find_faults(raw, capture);
+  faults_.rows = std::move(streaks.rows), faults_.columns = std::move(streaks.columns);
   Sensor sensor = sensor_of(raw, capture, exposure);
   const FrameBuffer& added = running_->read(RawSource(raw, sensor, patches), {});
   // Above the first colour's limit in either frame, the two cannot be compared.

@@ -40,6 +40,7 @@ class Burst {
   float exposure_;            // and its exposure
   Clipping clipping_;         // as far as the frames have shown it
   Sensor sensor_;             // of the result: the reference's, as if its exposure were 1
+  Faults faults_;             // the reference's, with the streaks of the frame at hand
   Mixing mixing_;
   HotPixels hot_pixels_;
   FrameBuffer reference_;
