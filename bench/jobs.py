@@ -17,10 +17,10 @@ import turbocam
 from turbocam._api.denoise import denoise_picture
 from turbocam._api.development import Development
 from turbocam._api.video import denoise_video_frame
-from turbocam._settings.develop import Settings
+from turbocam._settings.develop import FAULTS, Settings
 from turbocam._settings.methods import denoiser_of
 from turbocam._video.yuv import layout_of
-from turbocam.simulation import Sensor, chart, expose
+from turbocam.simulation import Camera, Sensor, chart, expose
 
 SIZES = {2: (1920, 1080), 12: (4000, 3000), 48: (8000, 6000), 120: (12000, 10000)}
 
@@ -34,6 +34,8 @@ JOBS = {
     "hdr turbo": "develop turbo",
     "prophoto turbo": "develop turbo",
     "blind turbo": "develop turbo",
+    "unmended turbo": "develop turbo",
+    "faulty turbo": "develop turbo",
     "merge 8": "rawpy",
     "full-colour 8": "merge 8",
     "denoise turbo": "dtFilter",
@@ -59,6 +61,14 @@ class Frames:
         if not (file := self.folder / "picture.npy").exists():
             np.save(file, turbocam.develop(self.raw, denoise="off"))
         return np.load(file)
+
+    @cached_property
+    def faulty(self):
+        """With streaks, unequal greens and colour fringes."""
+        scene = np.pad(chart((1000, 750)), [(0, self.size[1] - 750), (0, self.size[0] - 1000), (0, 0)], "wrap")
+        return expose(
+            scene, replace(Sensor.preset("N6", 800), row_noise=3e-3), Camera(greens=1.04, fringes=(6e-4, -4e-4))
+        )
 
     @cached_property
     def video(self):
@@ -100,8 +110,10 @@ class Frames:
             )
         if kind == "denoise":
             return partial(turbocam.denoise, self.picture, method)
-        options = {"half": {"scale": 0.5}, "prophoto": {"space": "prophoto"}}.get(kind, {})
-        frame = replace(self.raw, noise=None) if kind == "blind" else self.raw
+        options = {"half": {"scale": 0.5}, "prophoto": {"space": "prophoto"}, "unmended": {"skip": FAULTS}}.get(
+            kind, {}
+        )
+        frame = replace(self.raw, noise=None) if kind == "blind" else self.faulty if kind == "faulty" else self.raw
         return partial(turbocam.develop_hdr if kind == "hdr" else turbocam.develop, frame, denoise=method, **options)
 
     def on_device(self, remote, kind, method):

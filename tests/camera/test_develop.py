@@ -25,7 +25,7 @@ def test_agrees_with_the_reference_up_to_the_borders(scene, rng, pattern):
     frame = replace(
         clean, mosaic=counts, black=black, white=4095, shading=clean.shading * rng.uniform(1, 1.1, (13, 17, 4))
     )
-    error = abs(develop(frame, **PLAIN, bits=16, skip="defects") / 65535 - camera.develop(frame)) * 255
+    error = abs(develop(frame, **PLAIN, bits=16, skip=["defects", "greens"]) / 65535 - camera.develop(frame)) * 255
     assert error.max() < 2.5
     assert error.mean() < 0.05
 

@@ -164,7 +164,7 @@ def test_the_command_writes_a_picture_or_a_finer_dng(cli):
     names = [f"{i}.dng" for i in range(4)]
     merged = merge(names, 1)
     cli("merge", *names, "-o", "out.png", "--reference", "1.dng")
-    assert_array_equal(read_picture("out.png"), develop(merged))
+    assert_array_equal(read_picture("out.png"), develop(merge(names, 1, full_colour=True)))
     cli("merge", *names, "-o", "out.dng", "--reference", 1)
     with rawpy.imread("out.dng") as theirs:
         light = (theirs.raw_image - np.mean(theirs.black_level_per_channel)) / (

@@ -13,7 +13,7 @@ from .. import _native
 from .._camera.capture import Capture
 from .._frame.raw_frame import RawFrame, site_colours
 from .._frame.sites import sites
-from .._settings.develop import Settings, comes_before
+from .._settings.develop import MENDING, Settings, comes_before
 from .development import Development
 
 Light = NDArray[np.float32]
@@ -33,7 +33,7 @@ class Handover(NamedTuple):
 
 
 def _plainly(frame: RawFrame, until: str, skip: set[str], space: str = "srgb") -> Light:
-    settings = Settings(until=until, skip={*skip, "defects", "denoise", "lens"}, upright=False, space=space)
+    settings = Settings(until=until, skip={*skip, *MENDING, "denoise", "lens"}, upright=False, space=space)
     return Development(frame, settings).run(_native.Context())
 
 

@@ -86,7 +86,8 @@ def _clean_signal(frame: RawFrame, method: Method | own_code.Function, strength:
     gains = np.array(white_balance_of(frame))
     undo_gains = np.diag(gains.min() / gains) if frame.pattern != "MONO" else None
     whole = replace(frame, white_balance=gains, matrix=undo_gains, hue_map=None, crop=None, orientation=1)
-    skip = ["shading", "highlights", "lens"] + ["defects"] * (type(method) is Method or not strength)
+    skip = ["shading", "highlights", "greens", "fringes", "lens"]
+    skip += ["defects", "streaks"] * (type(method) is Method or not strength)
     settings = Settings(denoise=method, strength=strength, skip=skip, until="matrix", tone="srgb")
     if callable(method):
         return Passes(whole, settings).picture()
@@ -101,7 +102,7 @@ def _denoise_frame(frame: RawFrame, method: Method | own_code.Function, strength
     step = 1 if frame.pattern == "RGB" else 2
     for i, j in np.ndindex(step, step):
         counts[i::step, j::step] += np.reshape(frame.black, (step, step, -1))[i, j].astype(np.float32)
-    return replace(frame, mosaic=counts, noise=None, noise_map=None)
+    return replace(frame, mosaic=counts, noise=None, noise_map=None, masked=None)
 
 
 @overload

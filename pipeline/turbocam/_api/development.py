@@ -1,8 +1,9 @@
 """A frame and its settings, as the arguments of turbocam_develop."""
 
+import math
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,17 @@ from .engine import Engine
 IN_THE_FRAME: dict[str, Any] = dict.fromkeys(("white_balance", "matrix", "noise", "subject", "temperature")) | {
     "tint": 0.0
 }
+
+_GREENS_GRID = 5, 7
+
+
+class Faults(NamedTuple):
+    """turbocam_faults"""
+
+    row_streaks: float
+    column_streaks: float
+    fringes: tuple[float, float]
+    greens: NDArray[np.float32]
 
 
 def _as_set(frame: RawFrame, settings: Settings) -> RawFrame:
@@ -57,16 +69,18 @@ class Development:
         if (doubt := above_white(frame)) and doubt not in frame.notes:
             warnings.warn(doubt, TurbocamWarning, stacklevel=4)
 
-        self.denoiser = (
-            denoiser_of("off") if "denoise" in off else denoiser or denoiser_of(settings.denoise, settings.strength)
-        )
+        if "denoise" in off:
+            denoiser = denoiser_of("off") | {"steadiness": (denoiser or {}).get("steadiness", 0)}
+        self.denoiser = denoiser or denoiser_of(settings.denoise, settings.strength)
         looks = settings.auto_look and not off >= {"exposure", "local_tone", "sharpen"}
-        if frame.noise is None and (self.denoiser["method"] or "defects" not in off or looks):
+        if frame.noise is None and (self.denoiser["method"] or not off >= {"defects", "streaks"} or looks):
             frame, estimated = replace(frame, noise=estimate_noise(frame)), True
 
         mosaic = comes_before(settings.until, "demosaic") and frame.pattern != "RGB"
         if mosaic and settings.scale < 1:
             raise TurbocamError("a mosaic cannot be scaled: stop no earlier than the demosaic")
+        if mosaic and not off >= {"greens", "fringes"}:
+            off -= {"demosaic"}  # these need to know the pattern; the result has only what each site sees
         upright = settings.upright and not mosaic
         capture = capture_with_look(
             frame, settings.tone, settings.exposure, settings.sharpness, off, upright, settings.space
@@ -96,6 +110,11 @@ class Development:
     ) -> tuple[NDArray[Any], GainMap]:
         out, gains = self.outputs_with_gains(out)
         return out, GainMap(gains, context.develop_hdr(self.raw, self.capture, self.denoiser, out, gains, headroom))
+
+    def faults(self, context: Engine) -> Faults:
+        context.describe_faults(self.raw, self.capture, found := np.empty((1, 4 + math.prod(_GREENS_GRID)), np.float32))
+        rows, columns, red, blue = found[0, :4].tolist()
+        return Faults(rows, columns, (red, blue), found[0, 4:].reshape(_GREENS_GRID))
 
     def look(self, context: Engine) -> dict[str, float]:
         """The fields of turbocam_look."""

@@ -6,7 +6,7 @@ import statistics
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +21,7 @@ from .._noise.estimate import estimate_noise
 from .._runtime import checks
 from .._runtime.arrays import for_kernels, output
 from .._runtime.errors import TurbocamError, TurbocamWarning, about
+from .._settings.develop import MENDING, Settings
 from .survey import MOST_APART, MOST_FLICKER, Shot, Survey
 
 MOST_FRAMES = 100
@@ -29,10 +30,15 @@ _CLEARLY_SHARPER = 1.03
 _AS_DARK = 0.3  # stops within which frames count as the darkest
 
 
-def capture_for_merging(frame: RawFrame, full_colour: bool = False) -> tuple[RawFrame, Capture]:
+def capture_for_merging(
+    frame: RawFrame, full_colour: bool = False, skip: Collection[str] = ()
+) -> tuple[RawFrame, Capture]:
     """The frame with its noise and white balance, and what all of its burst share."""
     frame = replace(frame, noise=frame.noise or estimate_noise(frame), white_balance=white_balance_of(frame))
-    return frame, replace(capture_of(frame), full_colour=full_colour and frame.pattern in BAYER)
+    return frame, replace(
+        capture_of(frame, off=[stage for stage in skip if stage in MENDING]),
+        full_colour=full_colour and frame.pattern in BAYER,
+    )
 
 
 def outputs_for(mosaic: NDArray[Any], capture: Capture) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
@@ -47,7 +53,7 @@ def with_merged(reference: RawFrame, merged: NDArray[np.float32], **fields: Any)
         if reference.shading is not None:
             colours = np.array(site_colours(reference.pattern))
             fields["shading"] = np.dstack([reference.shading[..., colours == i].mean(axis=2) for i in range(3)])
-    return replace(reference, mosaic=merged, **fields)
+    return replace(reference, mosaic=merged, greens=None, fringes=None, masked=None, **fields)
 
 
 def _within_limit(named: Iterable[tuple[str, Loader]]) -> Iterator[Shot]:
@@ -87,14 +93,22 @@ class _Merge:
     """The running merge, on the levels of a frame that is `darkest` stops brighter than the survey's first."""
 
     def __init__(
-        self, context: _native.Context, reference: Shot, darkest: float, bracket: bool, full_colour: bool
+        self,
+        context: _native.Context,
+        reference: Shot,
+        darkest: float,
+        bracket: bool,
+        full_colour: bool,
+        skip: Collection[str] | None,
     ) -> None:
         self._context, self._reference, self._darkest = context, reference, darkest
         self._stops: list[float] = [reference.stops - darkest]
         self._left_out: list[str] = []
         self._bracket = bracket
         with about(reference.name):
-            self._frame, self._capture = capture_for_merging(reference.load(), full_colour)
+            frame = reference.load()
+            self._skip = Settings(skip=(frame.settings or {}).get("skip", ()) if skip is None else skip).off
+            self._frame, self._capture = capture_for_merging(frame, full_colour, self._skip)
             if bracket:
                 context.bracket_begin(for_kernels(self._frame.mosaic), self._capture, 2 ** self._stops[0])
             else:
@@ -111,7 +125,7 @@ class _Merge:
         if stops > MOST_APART:
             raise TurbocamError(f"it is {stops:.1f} stops brighter than the darkest frame, and 8 is the most")
         if in_bracket:
-            _, capture = capture_for_merging(replace(frame, white_balance=self._frame.white_balance))
+            _, capture = capture_for_merging(replace(frame, white_balance=self._frame.white_balance), skip=self._skip)
             exposure = self._context.bracket_add(samples, capture, 2**stops)
         else:
             exposure = float(self._context.merge_add(samples))
@@ -145,6 +159,7 @@ def merge(
     reference: int | None = None,
     *,
     full_colour: bool = False,
+    skip: str | Collection[str] | None = None,
     progress: bool = False,
     **options: Any,
 ) -> RawFrame:
@@ -159,6 +174,7 @@ def merge(
         reference: the frame whose view is kept, from 0. None: the sharpest of the darkest; of an
             iterator's burst, the sharpest of its first three.
         full_colour: make a linear RGB frame of Bayer frames, which keeps the finer detail of a hand-held burst.
+        skip: as for `develop`. "defects", "streaks", "greens" and "fringes" are mended before the merge.
         progress: show a bar.
         options: those of `read_raw`, for files and arrays.
 
@@ -186,7 +202,9 @@ def merge(
         else checks.integer("reference", reference, 0, len(held) - 1)
     )
     darkest, own = min(shot.stops for shot in held), held.pop(chosen)
-    running = _Merge(context, own, own.stops if own.stops < darkest + _AS_DARK else darkest, bracket, bool(full_colour))
+    running = _Merge(
+        context, own, own.stops if own.stops < darkest + _AS_DARK else darkest, bracket, bool(full_colour), skip
+    )
     held.sort(key=lambda shot: abs(shot.stops - own.stops))
     queue = _counted(itertools.chain(held, rest), "merging", None if streamed else len(held), progress)
     for number, shot in enumerate(queue):

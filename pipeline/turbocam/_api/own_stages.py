@@ -3,7 +3,7 @@
 Each function costs a pass of the core up to its stage. What it returns is then carried back to a point from which the
 core can start, so that the later stages, the noise model and the look are the usual ones:
 
-    up to `defects`    to the frame's counts; with three channels, it becomes an RGB frame
+    up to `fringes`    to the frame's counts; with three channels, it becomes an RGB frame
     from `demosaic`    to white-balanced camera light, which the core reads in place of the frame's pixels
 
 The look's sharpening and grain use what only the denoiser has at hand, which a picture that is handed over after it
@@ -30,7 +30,7 @@ from .._noise.estimate import estimate_noise
 from .._runtime.arrays import output
 from .._runtime.errors import TurbocamError
 from .._settings import own_code
-from .._settings.develop import HEADROOM, STAGES, Settings, comes_before
+from .._settings.develop import HEADROOM, MENDING, STAGES, Settings, comes_before
 from .._settings.methods import denoiser_of
 from . import carry_back
 from .carry_back import Handover, Light
@@ -182,11 +182,10 @@ class Passes:
         self._settings = replace(self._settings, skip={*self._settings.skip, *stages})
 
     def _go_on_from_counts(self, stage: str, result: Light) -> None:
-        job = self._job_until("highlights" if stage == "defects" else stage, upright=False)
+        job = self._job_until("highlights" if stage in MENDING else stage, upright=False)
         unchanged = self._run(job, "unchanged")
         self._frame = carry_back.to_counts(self._frame, self._settings, stage, result, unchanged)
-        if stage == "defects":
-            self._skip(stage)
+        self._skip(*(mended for mended in MENDING if not comes_before(stage, mended)))
 
     def _go_on_from_light(self, stage: str, result: Light, job: Development, number: int) -> None:
         def passed(other: str) -> bool:

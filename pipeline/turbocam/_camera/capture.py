@@ -39,6 +39,13 @@ class Capture:
     noise_map: NDArray[np.float32] | None
     subject: Sequence[int]
     demosaiced_from: int
+    mend_streaks: bool
+    mend_greens: bool
+    mend_fringes: bool
+    greens: NDArray[np.float32] | None
+    fringes: NDArray[np.float32] | None
+    masked_rows: NDArray[np.float32] | None
+    masked_columns: NDArray[np.float32] | None
     full_colour: bool = False
     lights: NDArray[np.float32] | None = None
     auto_exposure: float = 0
@@ -68,6 +75,18 @@ def _rggb_order(pattern: str) -> list[int]:
     return [0, 1, 1, 2] if pattern == "RGB" else [0, 1, 2, 3]
 
 
+def _warp_mends_fringes(frame: RawFrame) -> bool:
+    return frame.warp is not None and bool(np.ptp(frame.warp[0], axis=0).any())
+
+
+def _halves(masked: NDArray[Any], lines: int) -> NDArray[np.float32] | None:
+    """The means of each line's two halves. Masked pixels that do not fit the mosaic were those of another."""
+    half = masked.shape[1] // 2
+    if len(masked) != lines or not half:
+        return None
+    return np.stack([masked[:, :half].mean(axis=1), masked[:, half:].mean(axis=1)], axis=1, dtype=np.float32)
+
+
 def capture_of(
     frame: RawFrame, *, tone: Tone = "srgb", stops: float = 0, off: Collection[str] = (), upright: bool = True
 ) -> Capture:
@@ -79,6 +98,7 @@ def capture_of(
     shaded = frame.shading is not None and "shading" not in off
     coloured = frame.matrix is not None and "matrix" not in off and pattern != "MONO"
     shot, read = (frame.noise.shot, frame.noise.read) if frame.noise else (0.0, 0.0)
+    beside, above = frame.masked or (np.empty((0, 0)),) * 2
     return Capture(
         pattern=PATTERNS.index(pattern),
         black=[0] * 4 if "black" in off else (frame.black + frame.black[-1:])[:4],
@@ -101,6 +121,13 @@ def capture_of(
         else np.concatenate([*frame.warp[0], frame.warp[1]], dtype=np.float32),
         noise_map=frame.noise_map if frame.noise else None,
         demosaiced_from=PATTERNS.index(frame.demosaiced_from or "RGB"),
+        mend_streaks="streaks" not in off,
+        mend_greens="greens" not in off,
+        mend_fringes="fringes" not in off and (frame.fringes is not None or not _warp_mends_fringes(frame)),
+        greens=frame.greens,
+        fringes=None if frame.fringes is None else np.array(frame.fringes, np.float32),
+        masked_rows=_halves(beside, len(frame.mosaic)),
+        masked_columns=_halves(above.T, frame.mosaic.shape[1]),
         gain_table=frame.gain_table and frame.gain_table[0],
         gain_table_weights=frame.gain_table[1] if frame.gain_table else [0] * 5,
     )

@@ -41,7 +41,8 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
     if frame.noise is None:
         notes.append("no noise profile: the noise is estimated from the frame")
     noise = frame.noise or estimate_noise(frame)
-    look = Development(frame, Settings(noise=noise)).look(_native.Context())
+    job = Development(frame, Settings(noise=noise))
+    look, faults = job.look(_native.Context()), job.faults(_native.Context())
     if look["withheld"] >= _NOTICEABLE:
         notes.append(
             f"noise limits the exposure: the picture stays {look['withheld']:.1f} stops darker than it would be"
@@ -76,6 +77,9 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
         else {"grid": frame.shading.shape[1::-1], "largest": float(frame.shading.max())},
         "exposure": auto.auto_exposure(frame) if frame.exposure is None else frame.exposure,
         "look": {name: round(value, 5 if name == "flare" else 2) + 0 for name, value in look.items()},
+        "streaks": {"rows": round(faults.row_streaks, 6), "columns": round(faults.column_streaks, 6)},
+        "greens": {"least": round(float(faults.greens.min()), 4), "most": round(float(faults.greens.max()), 4)},
+        "fringes": {"red": round(faults.fringes[0], 6), "blue": round(faults.fringes[1], 6)},
         "noise": {"shot": noise.shot, "read": noise.read, "source": "given" if frame.noise else "estimated"},
         "notes": notes,
     }

@@ -8,7 +8,7 @@ import click
 
 from .._api.merge import merge
 from .._files.raw.folders import raw_suffixes
-from .._settings.develop import STAGES, Settings
+from .._settings.develop import MENDING, STAGES, Settings
 from . import batch, options, settings, standard_output
 from .console import decoders_silenced
 from .saving import Saving, is_dng
@@ -61,12 +61,19 @@ def command(
     with standard_output.or_file(output, suffix) as place:
         batch.require_outputs([target := Path(place)], files, saving.force)
         saving.require_target(target)
-        saving.warn_of_unused([target])
+        saving.warn_of_unused([target], used=["skip"] * set(MENDING).issuperset(saving.settings.skip))
         if full_colour is None:
             full_colour = not (is_dng(target) or _needs_a_mosaic(saving.settings))
         progress = sys.stderr.isatty() or len(files) > _MANY
         with decoders_silenced():
-            merged = merge(files, _number_of(reference, files), full_colour=full_colour, progress=progress, **sensor)
+            merged = merge(
+                files,
+                _number_of(reference, files),
+                full_colour=full_colour,
+                skip=saving.settings.off,
+                progress=progress,
+                **sensor,
+            )
         saving.save(merged, target)
 
 

@@ -105,6 +105,10 @@ sensor = together(
     click.option("--exposure", type=float, help=DECLARED["exposure"].described()),
     click.option("--crop", type=listed("LEFT,TOP,W,H", int), help="The part of the frame to keep."),
     click.option("--orientation", type=int, help="1 to 8, as in EXIF."),
+    click.option("--greens", type=float, help="The red rows' greens over the blue rows'.  [default: found]"),
+    click.option(
+        "--fringes", type=listed("RED,BLUE"), help="The shares by which they are larger than green.  [default: found]"
+    ),
 )
 
 

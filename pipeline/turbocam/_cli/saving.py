@@ -1,5 +1,6 @@
 """Where a developed frame goes: a picture, a view of an earlier stage, or a DNG."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -48,9 +49,11 @@ class Saving:
         if not is_dng(target):
             picture_writer.require_format(target, f"uint{self.settings.bits}")
 
-    def warn_of_unused(self, targets: list[Path]) -> None:
+    def warn_of_unused(self, targets: list[Path], used: Collection[str] = ()) -> None:
         if any(map(is_dng, targets)):
-            options.warn_if_given([*settings.OF_PICTURE, "hdr", "headroom"], "a DNG, which is not developed")
+            options.warn_if_given(
+                {*settings.OF_PICTURE, "hdr", "headroom"} - set(used), "a DNG, which is not developed"
+            )
         else:
             settings.warn_of_unused(self.settings)
             if not self.headroom:

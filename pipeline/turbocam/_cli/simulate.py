@@ -9,7 +9,7 @@ import click
 
 from .._files.dng.writer import write_dng
 from .._files.picture.reader import SUFFIXES, read_picture
-from .._frame.raw_frame import BAYER
+from .._frame.raw_frame import BAYER, RawFrame
 from .._runtime.errors import about
 from ..simulation import Camera, chart, expose, ideal
 from ..simulation._sensor import DISTRIBUTIONS
@@ -32,12 +32,17 @@ def _truth_of(noisy: Path) -> Path:
 @click.option("--bits", type=int, help="Of the converter.  [default: 10]")
 @click.option("--black", type=int, help="With 0, the noise of black is clipped.  [default: 1/16 of the range]")
 @click.option("--row-noise", type=float, help="Standard deviation, with white at 1.")
+@click.option("--column-noise", type=float, help="Standard deviation, with white at 1.")
 @click.option("--fixed-pattern", type=float, help="Standard deviation, with white at 1.")
 @click.option("--bad-pixels", type=float, help="The share of pixels that are stuck.")
-@click.option("--serial", type=int, help="Seed of the fixed pattern and the bad pixels.")
+@click.option("--serial", type=int, help="Seed of the column noise, the fixed pattern and the bad pixels.")
 @click.option("--pattern", type=options.any_case(*BAYER), default=Camera.pattern, show_default=True)
 @click.option(
     "--vignetting", default=Camera.vignetting, show_default=True, help="How many times darker the corners are."
+)
+@click.option("--greens", default=1.0, show_default=True, help="The red rows' greens over the blue rows'.")
+@click.option(
+    "--fringes", type=options.listed("RED,BLUE"), default="0,0", help="The shares by which they are larger than green."
 )
 @click.option("--seed", default=0, show_default=True)
 def command(
@@ -47,6 +52,8 @@ def command(
     force: bool,
     pattern: str,
     vignetting: float,
+    greens: float,
+    fringes: list[float],
     seed: int,
     **flags: Any,
 ) -> int:
@@ -57,7 +64,8 @@ def command(
     sensor, iso = sensors.take(flags)
     with options.as_wrong_call():
         sensor = replace(sensor, **{name: value for name, value in flags.items() if value is not None})
-        camera = Camera(pattern, vignetting=vignetting)
+        camera = Camera(pattern, vignetting=vignetting, greens=greens, fringes=fringes)
+        RawFrame([[0]], pattern, greens=greens, fringes=fringes)
 
     def make_pair(source: Path | None, noisy: Path, clean: Path, number: int = 0) -> None:
         batch.require_outputs([noisy, clean], [source] if source else [], force)

@@ -56,6 +56,12 @@ class RawFrame:
             What lies outside the crop does not count.
         settings: keywords of `develop` that hold for this frame unless the call gives its own, as from a profile.
         demosaiced_from: for an "RGB" frame that `merge` has made, the Bayer pattern whose noise it has.
+        greens: how many times as sensitive the greens in red rows are as the others: a number, or a grid that
+            spans the mosaic. None: found from the frame.
+        fringes: the shares by which the lens makes red and blue larger than green, such as (0.0004, -0.0002).
+            None: found from the frame.
+        masked: pixels that get no light, and so show streaks alone: those in line with the mosaic's rows, as
+            (height, any), and those in line with its columns, as (any, width). Either may be None.
 
     >>> RawFrame(np.zeros((4, 6), np.uint16), pattern="grbg", black=64, white=1023).black
     (64.0, 64.0, 64.0, 64.0)
@@ -83,6 +89,9 @@ class RawFrame:
     subject_area: Any = None
     settings: Mapping[str, Any] | None = field(default=None, repr=False)
     demosaiced_from: str | None = field(default=None, repr=False)
+    greens: Any = field(default=None, repr=False)
+    fringes: Any = field(default=None, repr=False)
+    masked: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         def store(name: str, value: Any) -> None:
@@ -109,6 +118,9 @@ class RawFrame:
             "exposure": lambda stops: checks.number("exposure", stops, -16, 16),
             "crop": lambda crop: _crop(crop, self.mosaic.shape),
             "settings": _settings,
+            "greens": tables.greens,
+            "fringes": _fringes,
+            "masked": tables.masked,
             "demosaiced_from": lambda pattern: checks.choice("demosaiced_from", pattern, BAYER),
             "subject_area": lambda area: checks.integers("the subject area", area, _RECTANGLE),
         }
@@ -160,6 +172,13 @@ def _white_balance(given: Any) -> tuple[float, ...]:
     if gains.shape != (3,):
         raise TurbocamError(f"white balance is three gains (R, G, B), not {checks.brief(given)}")
     return tuple(gains.tolist())
+
+
+def _fringes(given: Any) -> tuple[float, ...]:
+    shares = checks.numbers("fringes", given, -0.05, 0.05)
+    if shares.shape != (2,):
+        raise TurbocamError(f"fringes are two shares (red, blue), not {checks.brief(given)}")
+    return tuple(shares.tolist())
 
 
 def _matrix(given: Any) -> NDArray[np.float64]:

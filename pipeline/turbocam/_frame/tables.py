@@ -70,3 +70,21 @@ def noise_map(given: Any) -> NDArray[np.float32]:
     if grid.ndim != 2 or not grid.size:
         raise TurbocamError(f"a noise map is (rows, columns), not {grid.shape}")
     return np.ascontiguousarray(grid, np.float32)
+
+
+def greens(given: Any) -> NDArray[np.float32]:
+    grid = np.atleast_2d(checks.numbers("greens", given, 0.5, 2))
+    if grid.ndim != 2 or not 0 < min(grid.shape) <= max(grid.shape) <= 256:
+        raise TurbocamError(f"greens are a number, or a grid of 1 to 256 rows and columns; not {grid.shape}")
+    return np.ascontiguousarray(grid, np.float32)
+
+
+def masked(given: Any) -> tuple[NDArray[Any], ...]:
+    parts = _pair("masked pixels are (those beside the rows, those above the columns)", given)
+    found = tuple(
+        checks.samples("masked pixels", part) if np.size(part) and part is not None else np.empty((0, 0))
+        for part in parts
+    )
+    if any(part.ndim != 2 for part in found):
+        raise TurbocamError("masked pixels are arrays of two dimensions")
+    return found

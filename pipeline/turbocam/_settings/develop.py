@@ -23,6 +23,9 @@ STAGES = (
     "white_balance",
     "highlights",
     "defects",
+    "streaks",
+    "greens",
+    "fringes",
     "demosaic",
     "denoise",
     "lens",
@@ -32,6 +35,8 @@ STAGES = (
     "sharpen",
     "tone",
 )
+FAULTS = ("streaks", "greens", "fringes")
+MENDING = ("defects", *FAULTS)
 HEADROOM = Setting(3.0, "With a gain map, the most stops above white.", within=(0.5, 6))
 
 
@@ -106,7 +111,7 @@ class Settings(Declared):
         None,
         "Variance = shot * signal + read, with the signal in 0..1; or a saved model. In place of the frame's.",
         in_python="A NoiseModel, (shot, read) or a path.",
-        stages=("defects", "denoise", "exposure", "local_tone", "sharpen"),
+        stages=("defects", "streaks", "denoise", "exposure", "local_tone", "sharpen"),
     )
     upright: bool = setting(True, "Turn the picture as the file says, or else keep the sensor's orientation.")
     skip: str | Collection[str] = setting((), "Stages to switch off.", choices=STAGES, check=_skipped)

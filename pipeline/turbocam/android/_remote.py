@@ -123,6 +123,9 @@ class Remote:
     def describe_look(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
         self._call("describe_look", raw, capture.fields(), out)
 
+    def describe_faults(self, raw: NDArray[Any], capture: Capture, out: NDArray[Any], /) -> None:
+        self._call("describe_faults", raw, capture.fields(), out)
+
     def denoise(self, picture: NDArray[Any], denoiser: dict[str, Any], out: NDArray[Any], /) -> None:
         self._call("denoise", picture, denoiser, out)
 

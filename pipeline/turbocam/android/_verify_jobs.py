@@ -24,6 +24,14 @@ from .._video.yuv import layout_of
 from ._remote import Remote
 
 
+def _with_faults() -> Development:
+    from ..simulation import Camera, Sensor, chart, expose
+
+    sensor = Sensor((1e-4, 4e-6), row_noise=1.5e-3, column_noise=1.5e-3)
+    frame = expose(chart((320, 240)), sensor, Camera(greens=1.05, fringes=(0.006, -0.004)))
+    return Development(frame, Settings())
+
+
 def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
     """Each gives unsigned integers that must be the same on both sides."""
     turbo = denoiser_of("turbo")
@@ -116,11 +124,14 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
     blown = replace(
         frame, mosaic=np.clip(frame.mosaic * 3.0 - 2.2 * min(frame.black), min(frame.black), 0.8 * frame.white)
     )
+    flawed = _with_faults()
     graded = Development(blown, Settings(brightness=-0.5, contrast=1.3, saturation=1.2, subject=(0.1, 0.4, 0.3, 0.5)))
     return {
         "estimates": estimate,
         "look": lambda engine: np.array([list(graded.look(engine).values())], np.float32).view(np.uint8),
         "controls": graded.run,
+        "faults": lambda engine: np.hstack([np.ravel(part) for part in flawed.faults(engine)])[None].view(np.uint8),
+        "mended": flawed.run,
         "smaller": Development(mapped, Settings(scale=0.7, space="prophoto", lut=lut)).run,
         "half_size": Development(mapped, Settings(scale=0.4, space="adobe-rgb")).run,
         "gain_map": with_gain_map,

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
+from .._api.development import Development
 from .._files.raw.reader import read_raw
 from .._files.raw.sequence import facts_of
 from .._frame import zones
 from .._frame.assumed import assumed
-from .._frame.raw_frame import RawFrame
+from .._frame.raw_frame import BAYER, RawFrame
 from .._runtime.errors import TurbocamError, about
 from .._runtime.input_file import Source, name_of
+from .._settings.develop import Settings
 from ._checker import PATCHES, Checker, find_checker
 from ._colour import ColourFit, black_under, errors, fit_colour
 from ._flat import fit_shading
@@ -63,6 +66,17 @@ def _add_chart(found: Profiled, frame: RawFrame, corners: NDArray[np.float64] | 
         found.report.append(f"CIEDE2000 {name} the matrix: mean {error.mean():.2f}, largest {error.max():.2f}")
 
 
+def _add_faults(found: Profiled, for_greens: RawFrame, for_fringes: RawFrame | None) -> None:
+    """Those that were given stay. Fringes show only at edges."""
+    greens = Development(for_greens, Settings()).faults(_native.Context()).greens
+    found.fields.setdefault("greens", greens.round(4) if np.ptp(greens) else float(greens[0, 0]))
+    found.report.append(f"the greens differ by up to {np.abs(greens - 1).max():.1%}")
+    if for_fringes:
+        red, blue = Development(for_fringes, Settings()).faults(_native.Context()).fringes
+        found.fields.setdefault("fringes", [round(red, 6), round(blue, 6)])
+        found.report.append(f"colour fringes: red {red:+.3%}, blue {blue:+.3%} of green's size")
+
+
 def profile_sensor(
     chart: Source | None,
     flat: Source | None,
@@ -105,4 +119,6 @@ def profile_sensor(
     if chart:
         with about(name_of(chart)):
             _add_chart(found, corrected("chart"), corners)
+    if first.pattern in BAYER and (flat or chart):
+        _add_faults(found, corrected("flat" if flat else "chart"), corrected("chart") if chart else None)
     return found

@@ -25,12 +25,18 @@ class Camera:
         white_balance: the gains of R, G and B that undo the filters' tint.
         matrix: 3x3 from white-balanced camera RGB to linear sRGB.
         vignetting: how many times darker the corners are than the centre.
+        greens: how many times as sensitive the greens in red rows are as the others: a number, or a grid.
+        fringes: the shares by which the lens makes red and blue larger than green.
+
+    A frame says nothing of the last two, as no real file does, and `ideal` leaves them out.
     """
 
     pattern: str = "GRBG"
     white_balance: Any = (1.9, 1.0, 1.6)
     matrix: Any = ((1.65, -0.52, -0.13), (-0.25, 1.50, -0.25), (0.04, -0.60, 1.56))
     vignetting: float = 2.0
+    greens: Any = 1.0
+    fringes: Any = (0.0, 0.0)
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Camera":
@@ -72,6 +78,15 @@ def _spread(grid: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return gain
 
 
+def _enlarged(plane: NDArray[Any], factor: float) -> NDArray[Any]:
+    import cv2
+
+    height, width = plane.shape
+    matrix = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), 0, factor)
+    dense = np.ascontiguousarray(plane)
+    return cv2.warpAffine(dense, matrix, (width, height), flags=cv2.INTER_LANCZOS4, borderMode=cv2.BORDER_REFLECT)
+
+
 def as_rgb(picture: ArrayLike) -> NDArray[Any]:
     values = np.atleast_3d(checks.samples("the picture", picture))
     if values.shape[2] not in (1, 3, 4) or (values.dtype.kind != "f" and values.dtype.str[1:] not in ("u1", "u2")):
@@ -96,7 +111,7 @@ def expose(picture: ArrayLike, sensor: Sensor, camera: Camera | None = None, *, 
 
 def ideal(picture: ArrayLike, camera: Camera | None = None) -> RawFrame:
     """The truth behind `expose`: a frame without noise, of floats with black at 0 and white at 1."""
-    frame, signal = _blank(picture, Sensor((0, 0)), camera or Camera())
+    frame, signal = _blank(picture, Sensor((0, 0)), replace(camera or Camera(), greens=1.0, fringes=(0.0, 0.0)))
     return replace(frame, mosaic=signal.clip(0, 1).astype(np.float32), black=0, white=1)
 
 
@@ -117,7 +132,15 @@ def _blank(picture: ArrayLike, sensor: Sensor, camera: Camera) -> tuple[RawFrame
     )
     colours = colour_of_sites(frame.pattern, light.shape)
     unmixed = light @ np.linalg.inv(frame.matrix).T * (min(frame.white_balance) / np.array(frame.white_balance))
+    faulty = replace(frame, greens=camera.greens, fringes=camera.fringes)
+    for colour, larger in zip((0, 2), faulty.fringes, strict=True):
+        if larger:
+            unmixed[..., colour] = _enlarged(unmixed[..., colour], 1 + larger)
     signal = np.take_along_axis(unmixed, colours[..., None], axis=2)[..., 0]
     if frame.shading is not None:
         signal /= _spread(frame.shading, signal.shape)
+    if (faulty.greens != 1).any():
+        red, gains = frame.pattern.index("R"), np.ones((*faulty.greens.shape, 4))
+        gains[..., red ^ 1], gains[..., red ^ 2] = 2 * faulty.greens / (1 + faulty.greens), 2 / (1 + faulty.greens)
+        signal *= _spread(gains, signal.shape)
     return frame, signal

@@ -49,9 +49,10 @@ class Sensor:
         row_noise: standard deviation of an offset that each row gets anew in every frame.
         fixed_pattern: standard deviation of an offset that each pixel keeps from frame to frame.
         bad_pixels: the share of pixels that are stuck, half at white and half at 0.
-        serial: the seed of the fixed pattern and the bad pixels.
+        serial: the seed of the column noise, the fixed pattern and the bad pixels.
         sampler: a function (signal, colours, rng) that returns noise to add, in place of
             `distribution`; `NoiseFlow.sensor` makes one.
+        column_noise: standard deviation of an offset that each column keeps from frame to frame.
 
     Offsets are on the model's scale, where white is 1.
     """
@@ -65,6 +66,7 @@ class Sensor:
     bad_pixels: float = 0.0
     serial: int = 0
     sampler: Callable[[NDArray[Any], NDArray[Any], np.random.Generator], NDArray[Any]] | None = None
+    column_noise: float = 0.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "noise", as_noise_model(self.noise))
@@ -72,7 +74,7 @@ class Sensor:
         checks.integer("bits", self.bits, 8, 16)
         checks.integer("black", self.black_level, 0, self.white_level - 1)
         checks.integer("serial", self.serial)
-        for name in ("row_noise", "fixed_pattern", "bad_pixels"):
+        for name in ("row_noise", "column_noise", "fixed_pattern", "bad_pixels"):
             checks.number(name, getattr(self, name), 0, 1)
 
     @classmethod
@@ -93,7 +95,9 @@ class Sensor:
     def model(self) -> NoiseModel:
         """The variance of a count in all, as the sensor's maker would report it."""
         shot, read = self._own_noise()
-        return NoiseModel(shot, np.minimum(np.add(read, self.row_noise**2 + self.fixed_pattern**2), 1).tolist())
+        return NoiseModel(
+            shot, np.minimum(np.add(read, self.row_noise**2 + self.column_noise**2 + self.fixed_pattern**2), 1).tolist()
+        )
 
     def _own_noise(self) -> tuple[Any, Any]:
         return (
@@ -118,6 +122,8 @@ class Sensor:
         """Counts for a signal in 0..1, of which `colours` gives each site's colour."""
         value = self._add_noise(np.maximum(signal, 0), colours, rng)
         value += self.row_noise * rng.standard_normal((len(signal), 1))
+        if self.column_noise:
+            value += self.column_noise * np.random.default_rng([self.serial, 2]).standard_normal(signal.shape[1])
         if self.fixed_pattern:
             value += self.fixed_pattern * np.random.default_rng([self.serial, 0]).standard_normal(signal.shape)
         counts = np.rint(value * (self.white_level - self.black_level) + self.black_level)

@@ -24,15 +24,40 @@ def _raw_page(pages: list[Any]) -> Any:
     raise TurbocamError("the DNG holds no raw pixels, only a preview")
 
 
-def _active_area(stored: NDArray[Any], tags: Tags) -> NDArray[Any]:
+def _active_bounds(stored: NDArray[Any], tags: Tags) -> tuple[int, int, int, int]:
     top, left, bottom, right = tags.integers(Tag.ActiveArea, 4, default=(0, 0, *stored.shape[:2]))
     if not (0 <= top < bottom <= stored.shape[0] and 0 <= left < right <= stored.shape[1]):
         raise TurbocamError(f"ActiveArea {(top, left, bottom, right)} does not lie inside the frame")
-    active = stored[top:bottom, left:right]
-    if Tag.LinearizationTable in tags and active.dtype.kind == "u":
+    return top, left, bottom, right
+
+
+def _linearised(part: NDArray[Any], tags: Tags) -> NDArray[Any]:
+    if Tag.LinearizationTable in tags and part.dtype.kind == "u":
         table = tags.numbers(Tag.LinearizationTable).clip(0, 65535).astype(np.uint16)
-        return table.take(active, mode="clip")
-    return active
+        return table.take(part, mode="clip")
+    return part
+
+
+def _active_area(stored: NDArray[Any], tags: Tags) -> NDArray[Any]:
+    top, left, bottom, right = _active_bounds(stored, tags)
+    return _linearised(stored[top:bottom, left:right], tags)
+
+
+def _masked(stored: NDArray[Any], tags: Tags) -> tuple[Any, Any] | None:
+    """Those of MaskedAreas that lie along all of the active rows, or all of the active columns."""
+    if Tag.MaskedAreas not in tags or Tag.BlackLevelDeltaV in tags or Tag.BlackLevelDeltaH in tags:
+        return None  # the deltas say what the masked pixels would
+    top, left, bottom, right = _active_bounds(stored, tags)
+    corners, beside, above = tags.numbers(Tag.MaskedAreas).clip(0, 1 << 30).astype(int), [], []
+    for upper, first, lower, end in corners[: len(corners) // 4 * 4].reshape(-1, 4):
+        if upper <= top and lower >= bottom and (end <= left or first >= right):
+            beside.append(stored[top:bottom, first:end])
+        elif first <= left and end >= right and (lower <= top or upper >= bottom):
+            above.append(stored[upper:lower, left:right])
+    return (
+        _linearised(np.hstack(beside), tags) if beside else None,
+        _linearised(np.vstack(above), tags) if above else None,
+    )
 
 
 def _with_levels(active: NDArray[Any], pattern: str, tags: Tags, bits: int) -> RawFrame:
@@ -168,4 +193,6 @@ def read(pages: list[Any], file: File) -> RawFrame:
     bare = _with_levels(active, pattern, tags, int(np.max(page.bitspersample)))
     if max(bare.black) > 0 and not stored.any():
         raise TurbocamError("the file holds no picture: every sample is 0")
+    if stored.ndim == 2 and not quad and bare.mosaic is active:
+        bare = replace(bare, masked=_masked(stored, tags))
     return described(bare, tags, file, quad and quad[1:])

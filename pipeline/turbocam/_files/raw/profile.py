@@ -34,6 +34,8 @@ KEYS = (
     "exposure",
     "crop",
     "orientation",
+    "greens",
+    "fringes",
 )
 # A profile is data: it names no code to run, and no stage to stop at.
 SETTINGS = (*(name for name in DECLARED if name not in (*KEYS, "after", "until")), *OF_METHODS)
@@ -148,10 +150,16 @@ def _toml(value: Any) -> str:
     if np.ndim(value) == 0:
         return str(value) if isinstance(value, int) else repr(float(f"{value:.6g}"))
     parts = [_toml(part) for part in value]
-    return "[\n" + "".join(f"  {part},\n" for part in parts) + "]" if np.ndim(value) > 2 else f"[{', '.join(parts)}]"
+    return (
+        "[\n" + "".join(f"  {part},\n" for part in parts) + "]"
+        if np.ndim(value) > 2 or np.size(value) > 9
+        else f"[{', '.join(parts)}]"
+    )
 
 
 def text_of(profile: dict[str, Any]) -> str:
     profile = profile | flattened(profile.get("settings", {}))
-    keys = sorted(profile.keys() - {"settings"}, key=lambda key: (key == "shading", (KEYS + SETTINGS).index(key)))
+    keys = sorted(
+        profile.keys() - {"settings"}, key=lambda key: (key in ("greens", "shading"), (KEYS + SETTINGS).index(key))
+    )
     return "".join([f"version = {VERSION}\n", *(f"{key} = {_toml(profile[key])}\n" for key in keys)])

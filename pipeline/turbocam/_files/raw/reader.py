@@ -154,6 +154,8 @@ def read_raw(
     exposure: float | None = None,
     crop: tuple[int, int, int, int] | None = None,
     orientation: int | None = None,
+    greens: ArrayLike | None = None,
+    fringes: tuple[float, float] | None = None,
     settings: dict[str, Any] | None = None,
 ) -> RawFrame:
     """Read a DNG, a camera's raw file, a sensor dump, or a mosaic in .npy, PNG, PGM, TIFF, FITS or .MAT.
