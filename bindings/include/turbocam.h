@@ -266,6 +266,10 @@ typedef struct turbocam_denoiser {
 
   /* For video: first average each frame with the context's earlier ones, along their motion. */
   int32_t temporal;
+
+  /* For raw video: the stops by which the camera has exposed this frame more than the last, -16 to
+   * 16. The exposure that `steadiness` keeps follows that at once. */
+  float exposure_change;
 } turbocam_denoiser;
 
 /* Tables and working memory, kept between calls and rebuilt only when their inputs change. */

@@ -15,7 +15,11 @@ constexpr float kInFullColour[2][2] = {{0.8f, 1.3f}, {1, 1.15f}};
 
 Lighting decide_lighting(turbocam_context& context, const Frame& frame, const Scene& scene) {
   Lighting lighting = choose_lighting(scene, frame.sensor, frame.capture);
-  if (context.last_lighting) lighting.steady(*context.last_lighting, frame.denoiser.steadiness);
+  if (std::optional<Lighting>& last = context.last_lighting) {
+    if (const float stops = frame.denoiser.exposure_change; stops != 0)
+      last->expose(power_of_two(stops), /*metered=*/frame.capture.auto_exposure > 0);
+    lighting.steady(*last, frame.denoiser.steadiness);
+  }
   context.last_lighting = lighting;
   return lighting;
 }

@@ -111,6 +111,7 @@ turbocam_denoiser read_denoiser(Reader& from) {
   from.bytes("weights", d.net.weights, d.net.size);
   from.value("sigma", d.sigma);
   from.flag("temporal", d.temporal);
+  from.value("exposure_change", d.exposure_change);
   return d;
 }
 

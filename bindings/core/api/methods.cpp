@@ -49,6 +49,7 @@ turbocam_method method_of(const turbocam_denoiser& denoiser) {
           "unknown method");
   require(denoiser.strength >= 0 && denoiser.strength <= 100, "strength must be 0 to 100");
   require(denoiser.steadiness >= 0 && denoiser.steadiness <= 1, "steadiness must be 0 to 1");
+  require(std::abs(denoiser.exposure_change) <= 16, "exposure_change must be -16 to 16");
   require(std::isfinite(denoiser.sigma), "sigma must be finite");
   require(!denoiser.temporal || denoiser.method != TURBOCAM_ALA,
           "ALA knows no noise level, and so cannot be temporal");

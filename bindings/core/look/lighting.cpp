@@ -135,6 +135,11 @@ void shape_local_tone(const Scene& scene, float gain, const Sensor& sensor, Ligh
 
 }  // namespace
 
+void Lighting::expose(float factor, bool metered) {
+  flare *= factor, middle *= factor, highlights *= factor;
+  if (metered) exposure /= factor;
+}
+
 void Lighting::steady(const Lighting& last, float steadiness) {
   for (auto factor : {&Lighting::exposure, &Lighting::lift, &Lighting::hold, &Lighting::middle,
                       &Lighting::highlights})

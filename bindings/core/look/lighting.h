@@ -21,6 +21,9 @@ struct Lighting {
 
   float local_gain_at(float light) const { return hold + (lift - hold) / (1 + light / middle); }
 
+  // For the same scene with `factor` times the light. An exposure that was given stays.
+  void expose(float factor, bool metered);
+
   // Moves most of the way back to the last frame's.
   void steady(const Lighting& last, float steadiness);
 };

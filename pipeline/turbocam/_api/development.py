@@ -28,6 +28,7 @@ IN_THE_FRAME: dict[str, Any] = dict.fromkeys(("white_balance", "matrix", "noise"
 }
 
 _GREENS_GRID = 5, 7
+_OF_STREAM = "steadiness", "exposure_change"  # the fields of a denoiser that hold without denoising too
 
 
 class Faults(NamedTuple):
@@ -70,7 +71,7 @@ class Development:
             warnings.warn(doubt, TurbocamWarning, stacklevel=4)
 
         if "denoise" in off:
-            denoiser = denoiser_of("off") | {"steadiness": (denoiser or {}).get("steadiness", 0)}
+            denoiser = denoiser_of("off") | {key: value for key, value in (denoiser or {}).items() if key in _OF_STREAM}
         self.denoiser = denoiser or denoiser_of(settings.denoise, settings.strength)
         looks = settings.auto_look and not off >= {"exposure", "local_tone", "sharpen"}
         if frame.noise is None and (self.denoiser["method"] or not off >= {"defects", "streaks"} or looks):

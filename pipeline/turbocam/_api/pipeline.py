@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._camera import auto, light
 from .._frame.gain_map import GainMap
+from .._frame.metadata import Metadata
 from .._frame.raw_frame import RawFrame
 from .._look.settings import name_of
 from .._noise.estimate import estimate_noise
@@ -19,9 +20,11 @@ from .._video.yuv import Bytes, layout_of
 from .denoise import denoise_picture, denoise_with_own, white_noise
 from .develop import as_frame, settings_for
 from .own_stages import Passes, new_contexts
+from .survey import tagged_stops
 from .video import denoise_video_frame, require_compiled
 
 _FRAMES_PER_MEASUREMENT = 16
+_MOST_CHANGE = 16  # stops
 
 
 def _noise(frame: RawFrame) -> Any:
@@ -50,6 +53,10 @@ class _Follower:
         self._value: NDArray[np.float64] = self._target + (before - self._target) * self._steadiness
         self._frames += 1
         return self._value.tolist()
+
+    def shift(self, by: float) -> None:
+        if self._frames and self._steadiness:
+            self._target, self._value = self._target + by, self._value + by
 
 
 class Pipeline:
@@ -88,6 +95,7 @@ class Pipeline:
         self._contexts = new_contexts()
         self._context = self._contexts["last"]
         self._kind: object = None
+        self._last_shot = Metadata()
         self._followers: dict[str, _Follower] = {}
 
     def _completed(self, frame: RawFrame, settings: Settings) -> RawFrame:
@@ -113,10 +121,17 @@ class Pipeline:
         if "sigma" in self._denoiser and options.get("noise") is None:
             options["noise"] = white_noise(raw, self._denoiser["sigma"])
         settings = settings_for(raw, options | {"denoise": self._method, "strength": self._denoiser["strength"]})
+        # Where the camera changes its exposure, what is carried over must change with it, or the picture would jump.
+        change = sum(tagged_stops(raw.metadata, self._last_shot))
+        self._last_shot = raw.metadata
+        if change and self._followers:
+            self._followers["exposure"].shift(-change)
+            self._followers["noise"] = _Follower(_noise, self._steadiness)
+        denoiser = self._denoiser | {"exposure_change": float(np.clip(change, -_MOST_CHANGE, _MOST_CHANGE))}
         estimated, completed = raw.noise is None and settings.noise is None, self._completed(raw, settings)
         if light.is_auto(settings.white_balance):
             settings = replace(settings, white_balance=None)
-        return Passes(completed, settings, self._denoiser, estimated=estimated, contexts=self._contexts)
+        return Passes(completed, settings, denoiser, estimated=estimated, contexts=self._contexts)
 
     def develop(self, frame: RawFrame, *, out: NDArray[Any] | None = None, **options: Any) -> NDArray[Any]:
         """As `turbocam.develop`, whose keywords other than `denoise` and `strength` are `options`."""

@@ -30,7 +30,7 @@ class Shot:
     sharpness: float = 0
 
 
-def _tagged_stops(shot: Metadata, first: Metadata) -> list[float]:
+def tagged_stops(shot: Metadata, first: Metadata) -> list[float]:
     """One for each of time, ISO and aperture that both frames state."""
     pairs = [
         (getattr(shot, name), getattr(first, name), power)
@@ -65,7 +65,7 @@ class Survey:
         """Fills in the shot's fields."""
         with about(shot.name):
             frame = frame or quietly(shot.load)
-            tags = _tagged_stops(frame.metadata, self._first.metadata)
+            tags = tagged_stops(frame.metadata, self._first.metadata)
             same_settings = all(abs(stops) < _MOST_DRIFT for stops in tags)
             self._require_alike(frame, same_settings)
             samples, capture = for_kernels(frame.mosaic), capture_of(frame, off=["white_balance", "shading"])
