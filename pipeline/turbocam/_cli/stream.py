@@ -13,6 +13,7 @@ from .._files.raw.packings import PACKINGS, packing_named
 from .._files.raw.profile import frame_of
 from .._frame.raw_frame import BAYER, RawFrame
 from .._runtime import checks
+from .._runtime.errors import TurbocamError
 from .._video import y4m, yuv
 from . import options, settings
 from .console import say
@@ -27,6 +28,16 @@ _BAYER = {
     for pattern in BAYER
     for depth, packing in (("8", "raw8"), ("16le", "raw16"), ("16be", "raw16be"))
 }
+
+
+def _format(text: str) -> str:
+    if text.lower() in (known := (*yuv.FORMATS, *_PICTURES, *PACKINGS, *_BAYER)):
+        return text.lower()
+    try:
+        packing_named(text)
+    except TurbocamError:
+        raise TurbocamError(f"{text!r} is not one of {', '.join(known)}, nor a driver's name of a packing") from None
+    return text
 
 
 def _video(pipeline: Pipeline, name: str, size: tuple[int, int], stride: int | None) -> Filter:
@@ -74,9 +85,10 @@ def _raw(
 @click.option(
     "--format",
     "name",
-    type=options.any_case(*yuv.FORMATS, *_PICTURES, *PACKINGS, *_BAYER),
+    type=options.Parsed("NAME", _format),
     metavar="NAME",
-    help=f"Of an input that is not y4m: {', '.join([*yuv.FORMATS, *_PICTURES, *PACKINGS])}, bayer_rggb8 and its like. "
+    help=f"Of an input that is not y4m: {', '.join([*yuv.FORMATS, *_PICTURES, *PACKINGS])}, bayer_rggb8 and its like, "
+    "or a driver's name. "
     "Raw frames come out as rgb24, with --bits 16 as rgb48le, and with --until as floats; the others as they came.",
 )
 @settings.denoiser("--method", "--denoise")

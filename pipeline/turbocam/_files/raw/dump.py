@@ -1,6 +1,7 @@
 """Headerless sensor dumps, plain or packed."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File
 from .packings import PACKINGS, Packing, packing_named
 
+_IN_LINE = 0.9  # of the roughness under a guessed stride; chosen on simulated dumps, whose low bits are noise
+
 
 def _exact_packings(size: int, width: int, height: int) -> list[str]:
     return [name for name, packing in PACKINGS.items() if packing.row_bytes(width) * height == size]
@@ -19,7 +22,7 @@ def _exact_packings(size: int, width: int, height: int) -> list[str]:
 
 def _misfit(size: int, width: int, height: int, name: str | None) -> TurbocamError:
     """Say what would fit."""
-    packing = PACKINGS[name or "raw16"]
+    packing = packing_named(name or "raw16")
     hints = [f"{width}x{height} as {other}" for other in _exact_packings(size, width, height)[:1]]
     pixels = size * 8 // packing.bits
     heights = [h for h in range(2, math.isqrt(pixels) + 1, 2) if pixels % h == 0 and pixels // h <= 2.5 * h]
@@ -35,13 +38,42 @@ def _misfit(size: int, width: int, height: int, name: str | None) -> TurbocamErr
     )
 
 
-def _stride(size: int, width: int, height: int, name: str) -> int:
+def _named(name: Any, available: int, width: int, height: int, stride: Any) -> Packing:
+    """A media-bus name stands for words, unless the file has no room for those or only packed frames fill it."""
+    layout = packing_named(name)
+    if not layout.or_packed:
+        return layout
+    packed = replace(PACKINGS[f"raw{layout.used_bits}"], pattern=layout.pattern, used_bits=layout.used_bits)
+    words = layout.row_bytes(width)
+    if stride is not None:
+        return packed if checks.integer("stride", stride, 1) < words else layout
+    fills = available % (words * height) and not available % (packed.row_bytes(width) * height)
+    return packed if available < words * height or fills else layout
+
+
+def _require_rows_in_line(file: File, start: int, available: int, stride: int, row: int, width: int) -> None:
+    """A wrong height can pass for padding. Then rows of one colour are far more alike under another stride."""
+    file.stream.seek(start + max(available // 2 - 32 * stride, 0))
+    data = np.frombuffer(file.stream.read(64 * stride), np.uint8).astype(np.int16)
+
+    def roughness(step: int) -> float:
+        return float(np.abs(data[2 * step :] - data[: -2 * step]).mean())
+
+    steps = [step for step in range(row, min(2 * row, len(data) // 8)) if available % step == 0 and step != stride]
+    if steps and roughness(best := min(steps, key=roughness)) < _IN_LINE * roughness(stride):
+        padded = f" with a stride of {best}" * (best > row)
+        raise TurbocamError(
+            f"its rows do not line up at that height; the data look like {width}x{available // best}{padded}"
+        )
+
+
+def _stride(size: int, width: int, height: int, layout: Packing) -> int:
     """Padding is believed if it aligns the rows, or is too little to mean anything else."""
-    row, stride = PACKINGS[name].row_bytes(width), size // height
+    row, stride = layout.row_bytes(width), size // height
     aligned = any(stride == -(-row // (1 << n)) * (1 << n) for n in range(13))
     slight = stride - row < min(row, 256) and not _exact_packings(size, width, height)
     if size % height or stride < row or not (aligned or slight) or (stride > row and stride % row == 0):
-        raise _misfit(size, width, height, name)
+        raise _misfit(size, width, height, layout.name)
     return stride
 
 
@@ -123,8 +155,9 @@ def count_frames(file: File, size: Any, packing: Any, stride: Any, offset: Any) 
         if found is None:
             return 1
         packing = found.name
-    frame = height * checks.integer("stride", stride or packing_named(packing).row_bytes(width), 1)
-    count, rest = divmod(file.size - checks.integer("offset", offset or 0), frame)
+    available = file.size - checks.integer("offset", offset or 0)
+    row = _named(packing, available, width, height, stride).row_bytes(width)
+    count, rest = divmod(available, height * checks.integer("stride", stride or row, 1))
     return 1 if rest else max(count, 1)
 
 
@@ -137,7 +170,7 @@ def read(file: File, size: Any, packing: Any, stride: Any, offset: Any, index: A
         many = _packing_of_many(file, start, width, height) if frames > 1 else None
         layout = many or _bits_by_size(available, width, height, stride is not None)
     else:
-        layout = packing_named(packing)
+        layout = _named(packing, available, width, height, stride)
     if index is not None:
         available //= frames
         start += available * checks.integer("index", index, 0, frames - 1)
@@ -149,8 +182,9 @@ def read(file: File, size: Any, packing: Any, stride: Any, offset: Any, index: A
         )
     row = layout.row_bytes(width)
     if stride is None:
-        stride = _stride(available, width, height, layout.name)
+        stride = _stride(available, width, height, layout)
         if stride != row:
+            _require_rows_in_line(file, start, available, stride, row, width)
             file.note(f"a stride of {stride} bytes, from the file's size")
     stride = checks.integer("stride", stride, row)
     # The last row's padding may be missing, and drivers pad the height to a multiple of up to 32.
@@ -163,6 +197,6 @@ def read(file: File, size: Any, packing: Any, stride: Any, offset: Any, index: A
     fitting = _smoothest(_middle(data), width, row, layout.bits)
     if packing is None:
         layout = _told_by_data(layout, fitting, file)
-    elif layout.name not in fitting and layout.bits < 16 and data.size > 4096:
+    elif layout.name in PACKINGS.keys() - fitting and layout.bits < 16 and data.size > 4096:
         file.warn(f"the data look like {fitting[0]}, not {layout.name}: check the packing")
     return layout.unpack(data[:, :row], width), layout
