@@ -58,8 +58,9 @@ def describe_frame(path: Path, frame: RawFrame) -> dict[str, Any]:
         "date": shot.date and shot.date.isoformat(),
         **{
             name: getattr(shot, name)
-            for name in ("time_zone", "lens", "f_number", "focal_length", "position", "artist", "copyright")
+            for name in ("time_zone", "lens", "f_number", "focal_length", "position", "artist", "copyright", "rating")
         },
+        "keywords": list(shot.keywords) or None,
         "size": [width, height],
         "crop": list(frame.crop or (0, 0, width, height)),
         "subject_area": frame.subject_area,

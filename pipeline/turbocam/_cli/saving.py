@@ -1,7 +1,7 @@
 """Where a developed frame goes: a picture, a view of an earlier stage, or a DNG."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from .._runtime.errors import about
 from .._settings.develop import Settings
 from .._settings.methods import Method, method_of
 from . import batch, options, settings
+from .console import say
 
 _HOLD_FLOATS = (".tif", ".tiff", ".npy")
 
@@ -30,14 +31,17 @@ class Saving:
     headroom: float | None  # of a gain map, if there is to be one
     denoising: bool  # whether a DNG's mosaic is denoised
     quality: int
+    full_chroma: bool
     force: bool
 
     @classmethod
     def take(cls, flags: dict[str, Any], sensor: dict[str, Any]) -> "Saving":
         chosen, headroom = settings.take(flags, sensor), flags["headroom"] if flags.get("hdr") else None
-        return cls(
-            chosen, headroom, settings.denoiser_given(), flags.get("quality", picture_writer.QUALITY), flags["force"]
-        )
+        if headroom and chosen.space not in picture_writer.ULTRA_HDR_SPACES:
+            say(f"warning: readers of Ultra HDR know no {chosen.space}, so the picture is in display-p3")
+            chosen = replace(chosen, space="display-p3")
+        quality, full_chroma = flags.get("quality", picture_writer.QUALITY), flags.get("full_chroma", False)
+        return cls(chosen, headroom, settings.denoiser_given(), quality, full_chroma, flags["force"])
 
     def _is_view(self, target: Path) -> bool:
         """Of linear light, in a format that cannot hold floats."""
@@ -69,7 +73,9 @@ class Saving:
     def write(self, picture: NDArray[Any], frame: RawFrame, target: Path, gain_map: Any = None) -> None:
         pixels = self._view(picture) if self._is_view(target) else picture
         how = {"overwrite": self.force, "quality": self.quality, "space": self.settings.space, "gain_map": gain_map}
-        picture_writer.write_picture(target, pixels, frame.metadata, **how)
+        picture_writer.write_picture(
+            target, pixels, frame.metadata, linear=self.settings.is_linear, full_chroma=self.full_chroma, **how
+        )
 
     def _write_dng(self, frame: RawFrame, target: Path, name: object) -> None:
         from .._api.denoise import denoise

@@ -15,11 +15,12 @@ from .._frame.raw_frame import BAYER, RawFrame, site_colours
 from .._runtime import checks
 from .._runtime.errors import TurbocamError
 from .._runtime.input_file import JPEG_MAGIC, File, decoding
-from .containers import exif
+from .containers import exif, xmp
 from .containers.tags import Tag, Tags
 
 _ORIENTATION_OF_FLIP = (1, 2, 4, 3, 5, 8, 6, 7)
 _PHASE_ONE = re.compile(b"IIII.waR|MMMMRaw", re.DOTALL)
+_XMP_WITHIN = 1 << 22  # bytes from the start; each maker has a place of its own for it
 _LINEAR = {"no_auto_bright": True, "gamma": (1, 1), "output_bps": 16, "user_flip": 0}
 
 
@@ -33,6 +34,15 @@ def clipping_level(mosaic: NDArray[Any], nominal: float) -> float:
     piled = highest[highest > top - band]
     # Without clipping, a band at the very top holds fewer samples than the eight below it.
     return float(np.quantile(piled, 0.02)) if piled.size >= max(32, highest.size - piled.size) else nominal
+
+
+def true_white(samples: NDArray[Any], stated: int, file: File) -> int:
+    """Nikon's scanners state 255 for samples of 16 bits."""
+    if (samples[::7, ::7] > 1.5 * stated).mean() <= 0.02:
+        return stated
+    white = next(2**bits - 1 for bits in (10, 12, 14, 16) if samples.max() < 2**bits)
+    file.warn(f"its white level of {stated} lies far below its samples: taking {white}")
+    return white
 
 
 def _bayer_sites(raw: Any) -> NDArray[np.intp] | None:
@@ -107,9 +117,10 @@ def _mosaic(raw: Any, sites: NDArray[np.intp] | None, file: File) -> RawFrame:
     if sites is not None and _PHASE_ONE.search(file.read(32)):
         mosaic, black = _corrected(raw, _pattern(raw, sites)), 0
     stated = min((raw.camera_white_level_per_channel or [0])[:3])
-    white = clipping_level(mosaic, stated if 0.7 * raw.white_level < stated < raw.white_level else raw.white_level)
-    if white != raw.white_level:
-        file.note(f"the sensor clips at {white:g}, below its nominal white level of {raw.white_level}")
+    nominal = true_white(mosaic, raw.white_level, file)
+    white = clipping_level(mosaic, stated if 0.7 * nominal < stated < nominal else nominal)
+    if white != nominal:
+        file.note(f"the sensor clips at {white:g}, below its nominal white level of {nominal}")
     if sites is None:
         return RawFrame(mosaic, "MONO", black=black, white=white, white_balance=(1, 1, 1))
     return RawFrame(
@@ -125,7 +136,8 @@ def _mosaic(raw: Any, sites: NDArray[np.intp] | None, file: File) -> RawFrame:
 
 def _demosaiced(raw: Any, file: File) -> RawFrame:
     file.warn("not a Bayer mosaic: LibRaw does the demosaic and the colour, and turbocam the rest")
-    linear = raw.postprocess(use_camera_wb=True, **_LINEAR)
+    white = true_white(raw.raw_image, raw.white_level, file)
+    linear = raw.postprocess(use_camera_wb=True, user_sat=white if white != raw.white_level else None, **_LINEAR)
     return RawFrame(np.broadcast_to(linear, (*linear.shape[:2], 3)), "RGB", white_balance=(1, 1, 1))
 
 
@@ -139,7 +151,8 @@ def _exif_tags(file: File) -> Tags:
     named = {
         key.partition(" ")[2]: tag.values for key, tag in found.items() if key.startswith(("Image ", "EXIF ", "GPS "))
     }
-    return Tags({Tag[name]: value for name, value in named.items() if name in Tag.__members__})
+    known = {Tag[name]: value for name, value in named.items() if name in Tag.__members__}
+    return Tags(known | {Tag.XMP: xmp.packet_within(file.read(_XMP_WITHIN))})
 
 
 def _metadata(raw: Any, tags: Tags) -> Metadata:

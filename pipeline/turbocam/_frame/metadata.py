@@ -17,6 +17,7 @@ class Metadata:
         position: latitude and longitude in degrees, with north and east above 0.
         altitude: in metres above the sea.
         unique_model: a DNG's UniqueCameraModel, by which editors find a camera's profiles.
+        rating: the photographer's stars, 0 to 5; -1 for a picture that was rejected.
 
     A number that no shot can have, such as NaN, is taken as not given.
     """
@@ -35,8 +36,13 @@ class Metadata:
     artist: str | None = None
     copyright: str | None = None
     unique_model: str | None = field(default=None, compare=False)
+    rating: int | None = None
+    keywords: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "keywords", (self.keywords,) if isinstance(self.keywords, str) else tuple(self.keywords)
+        )
         for name in ("iso", "exposure_time", "f_number", "focal_length", "altitude"):
             value, least = getattr(self, name), -1e9 if name == "altitude" else 1e-9
             if isinstance(value, Real) and not least < value < 1e9:  # type: ignore[operator]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .errors import TurbocamError
 
+MAX_METADATA = 1 << 26  # bytes, once unpacked
 MAX_PIXELS = 512_000_000
 MAX_SIDE = 1 << 18
 
@@ -118,3 +119,7 @@ def samples(name: str, value: Any) -> NDArray[Any]:
     if array.size and array.dtype.kind == "f" and not max(-float(array.min()), float(array.max())) < 1e30:
         raise TurbocamError(f"{name} holds NaN or infinite values")
     return array
+
+
+def too_much_metadata() -> TurbocamError:
+    return TurbocamError(f"its metadata unpacks to more than {MAX_METADATA >> 20} MB, which no picture has")

@@ -1,5 +1,6 @@
 """Files that appear whole or not at all."""
 
+import hashlib
 import io
 import os
 import threading
@@ -16,8 +17,16 @@ _drafts: set[Path] = set()
 _drafts_changing = threading.RLock()
 
 
+TAKEN = "the file exists; pass --force, or overwrite=True, to replace it"
+
+
 def _taken() -> TurbocamError:
-    return TurbocamError("the file exists; pass --force, or overwrite=True, to replace it")
+    return TurbocamError(TAKEN)
+
+
+def hidden_name(target: Path) -> str:
+    """The start of the names of all that lies beside a file while it is made."""
+    return f".turbocam-{hashlib.sha1(os.fsencode(target.name), usedforsecurity=False).hexdigest()[:12]}"
 
 
 def require_free(path: PathLike, overwrite: bool) -> None:
@@ -49,12 +58,12 @@ def whole_file(path: PathLike, overwrite: bool) -> Iterator[IO[bytes]]:
     """A stream to a draft beside `path`, which takes that name once it is complete."""
     require_free(path, overwrite)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".turbocam-{os.urandom(6).hex()}.part")
+    draft = target.with_name(f"{hidden_name(target)}-{os.urandom(6).hex()}.part")
     with about(path):
         try:
             with _drafts_changing:
                 _drafts.add(draft)
-                stream = draft.open("xb")
+                stream = draft.open("x+b")
             with stream:
                 yield stream
                 stream.flush()

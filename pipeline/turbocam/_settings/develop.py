@@ -181,6 +181,12 @@ class Settings(Declared):
     def auto_look(self) -> bool:
         return isinstance(self.tone, str) and self.tone == "auto"
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether a finished picture has no curve."""
+        plain = "tone" in self.skip or (isinstance(self.tone, str) and self.tone == "linear")
+        return self.finished and plain and self.lut is None
+
     @cached_property
     def off(self) -> frozenset[str]:
         """The stages that are skipped, or that come after `until`."""

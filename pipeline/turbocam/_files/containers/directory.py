@@ -11,6 +11,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 
 
@@ -46,6 +47,7 @@ _STORED = {
 }
 _POINTERS = (34665, 34853, 40965)  # to the EXIF, GPS and interoperability directories
 _STRIP_OFFSETS = 273
+_LEAST_COST = 256  # bytes that each read counts for, beyond its own
 
 
 def read(stream: IO[bytes]) -> Entries:
@@ -55,8 +57,15 @@ def read(stream: IO[bytes]) -> Entries:
     count, pointer = (struct.Struct(order + code) for code in ("QQ" if big else "HI"))
     entry = struct.Struct(f"{order}HH{pointer.format[1]}{pointer.size}s")
 
+    room = size + checks.MAX_METADATA  # entries may all point at the same bytes
+
     def part(start: int, length: int) -> bytes:
-        return (stream.seek(start), stream.read(length))[1] if start + length <= size else b""
+        nonlocal room
+        if start + length > size:
+            return b""
+        if (room := room - length - _LEAST_COST) < 0:
+            raise checks.too_much_metadata()
+        return (stream.seek(start), stream.read(length))[1]
 
     def directory(start: int, depth: int) -> Entries:
         found: Entries = {}

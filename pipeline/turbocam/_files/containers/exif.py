@@ -1,5 +1,7 @@
 """Metadata from TIFF tags, and back."""
 
+import re
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -8,6 +10,7 @@ import numpy as np
 from ..._frame.metadata import Metadata
 from ..._frame.raw_frame import RawFrame
 from ..._runtime.errors import TurbocamError
+from . import xmp
 from .directory import Entries, Kind
 from .tags import Tag, Tags
 
@@ -45,7 +48,12 @@ def metadata_of(tags: Tags) -> Metadata:
         date = datetime.strptime(tags.text(Tag.DateTimeOriginal) or tags.text(Tag.DateTime) or "", _DATE)
     except ValueError:
         date = None
-    iso = _positive(tags, Tag.ISOSpeedRatings)
+    if date and (digits := re.match("[0-9]+", tags.text(Tag.SubSecTimeOriginal) or "")):
+        date = date.replace(microsecond=int(digits[0][:6].ljust(6, "0")))
+    iso, stars = _positive(tags, Tag.ISOSpeedRatings), _numbers(tags, Tag.Rating)
+    judged: dict[str, Any] = {"rating": int(stars[0])} if stars.size and 0 <= stars[0] <= 5 else {}
+    with suppress(TurbocamError):
+        judged |= xmp.fields_of((tags.text(Tag.XMP) or "").encode() or tags.blob(Tag.XMP))
     return Metadata(
         make=tags.text(Tag.Make),
         model=tags.text(Tag.Model) or tags.text(Tag.UniqueCameraModel),
@@ -60,6 +68,7 @@ def metadata_of(tags: Tags) -> Metadata:
         artist=tags.text(Tag.Artist),
         copyright=tags.text(Tag.Copyright),
         **_place(tags),
+        **judged,
     )
 
 
@@ -98,6 +107,7 @@ def entries_of(shot: Metadata, space: str | None = None) -> Entries:
         36864: (Kind.UNDEFINED, b"0232"),  # ExifVersion
         Tag.DateTimeOriginal: (Kind.TEXT, date),
         Tag.OffsetTimeOriginal: (Kind.TEXT, shot.time_zone),
+        Tag.SubSecTimeOriginal: (Kind.TEXT, (shot.date and f"{shot.date.microsecond:06}".rstrip("0")) or None),
         Tag.FocalLength: (Kind.RATIONAL, shot.focal_length),
         Tag.ColorSpace: (Kind.SHORT, space and (1 if space == "srgb" else _UNCALIBRATED)),
         Tag.LensModel: (Kind.TEXT, shot.lens),

@@ -28,6 +28,8 @@ class Tag(IntEnum):
     Software = 305
     DateTime = 306
     Artist = 315
+    XMP = 700
+    Rating = 18246
     CFARepeatPatternDim = 33421
     CFAPattern = 33422
     Copyright = 33432
@@ -41,6 +43,7 @@ class Tag(IntEnum):
     OffsetTimeOriginal = 36881
     SubjectArea = 37396
     FocalLength = 37386
+    SubSecTimeOriginal = 37521
     ColorSpace = 40961
     LensModel = 42036
     DNGVersion = 50706

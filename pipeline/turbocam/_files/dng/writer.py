@@ -9,7 +9,7 @@ from ..._camera import auto
 from ..._frame.raw_frame import BAYER, RawFrame, site_colours
 from ..._frame.sites import signal_of
 from ..._runtime.output_file import PathLike, whole_file
-from ..containers import directory, exif
+from ..containers import directory, exif, xmp
 from ..containers.directory import Entries, Kind
 from ..containers.tags import CFA, LINEAR_RAW, Tag
 from . import colour_tags, gain_table, noise_map, opcodes
@@ -49,6 +49,7 @@ def _entries(frame: RawFrame, black: NDArray[np.float64], white: float) -> Entri
         254: (Kind.LONG, 0),  # NewSubfileType: the main picture
         Tag.DNGVersion: (Kind.BYTE, [1, 4, 0, 0]),
         Tag.DNGBackwardVersion: (Kind.BYTE, [1, 3 if frame.shading is not None or frame.warp else 1, 0, 0]),
+        Tag.XMP: (Kind.BYTE, xmp.packet_of(shot) or None),
         Tag.UniqueCameraModel: (Kind.TEXT, name),
         Tag.Orientation: (Kind.SHORT, frame.orientation),
         Tag.BlackLevelRepeatDim: (Kind.SHORT, [1, 1] if linear else [2, 2]),

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._frame.metadata import Metadata
-from ..containers import directory, exif
+from ..containers import directory, exif, xmp
 from ..containers.directory import Kind
 from ..containers.tags import Tag, Tags
 
 UNSPECIFIED, PREMULTIPLIED, STRAIGHT = 0, 1, 2  # TIFF's kinds of a further sample
+_PRIMARIES, _SRGB_CURVE, _LINEAR = {1: "srgb", 12: "display-p3"}, 13, 8  # CICP's numbers
 _SRGB = Path(__file__).with_name("srgb.icc")  # the one that Little CMS makes; it claims no copyright
 
 
@@ -37,6 +38,7 @@ class Extras:
     dpi: tuple[float, float] | None = None
     alpha: int = STRAIGHT
     own: list[Own] = field(default_factory=list)
+    full_chroma: bool = False  # where a format's usual is 4:2:0
 
     def profile(self) -> bytes:
         return self.icc or (_SRGB.read_bytes() if self.srgb else b"")
@@ -45,14 +47,17 @@ class Extras:
         return [part for part in self.own if part.format == format]
 
 
-def of_shot(metadata: Metadata, space: str, colour: bool, linear: bool) -> Extras:
-    """Grey pictures get no profile, and linear ones only if their space is not sRGB."""
-    exif_data = directory.pack(exif.entries_of(metadata, space))
-    if space == "srgb" or not colour:
-        return Extras(exif_data, srgb=colour and not linear)
-    from .icc import profile_of
+def of_shot(metadata: Metadata, space: str, colour: bool, floats: bool, linear: bool) -> Extras:
+    """Floats in sRGB get no profile, and grey pictures only if they are `linear`."""
+    extras = Extras(
+        directory.pack(exif.entries_of(metadata, "linear" if linear else space)), xmp=xmp.packet_of(metadata)
+    )
+    if linear or (colour and space != "srgb"):
+        from .icc import profile_of
 
-    return Extras(exif_data, profile_of(space, linear))
+        extras.icc = profile_of(space, linear or floats, grey=not colour)
+    extras.srgb = colour and not (floats or extras.icc)
+    return extras
 
 
 def shot_of(extras: Extras) -> Metadata:
@@ -85,7 +90,17 @@ def upright_exif(data: bytes) -> bytes:
 
 def with_colour_codes(extras: Extras, codes: tuple[int, int] | None) -> Extras:
     """Wide gamut and HDR may be said by CICP's numbers for primaries and curve, for which PNG has a chunk."""
-    if codes and not extras.icc and (codes[0] not in (1, 2) or codes[1] not in (1, 2, 6, 13)):  # 2 is "not said"
+    if (
+        codes
+        and not extras.icc
+        and codes[0] in _PRIMARIES
+        and codes[1] in (_SRGB_CURVE, _LINEAR)
+        and codes != (1, _SRGB_CURVE)
+    ):
+        from .icc import profile_of
+
+        extras.icc = profile_of(_PRIMARIES[codes[0]], codes[1] == _LINEAR)
+    elif codes and not extras.icc and (codes[0] not in (1, 2) or codes[1] not in (1, 2, 6, 13)):  # 2 is "not said"
         extras.own.append(Own("png", "the mark of its wide gamut or HDR", b"cICP", bytes([*codes, 0, 1])))
     return extras
 

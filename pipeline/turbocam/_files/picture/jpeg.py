@@ -1,6 +1,7 @@
 """JPEG files. Segments that are not understood go back into a JPEG as they came, and so does what follows it."""
 
 import struct
+from itertools import pairwise
 from typing import IO, Any
 
 import numpy as np
@@ -11,7 +12,19 @@ from ..._runtime.arrays import output
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
 from .extras import Extras, Own, as_resources, iptc_within
-from .jpeg_layout import END, MOST, START, Layout, has_all_scans, layout_of, moved_index, segment
+from .jpeg_layout import (
+    END,
+    MOST,
+    START,
+    Layout,
+    has_all_restarts,
+    has_all_scans,
+    is_progressive,
+    layout_of,
+    least_bytes,
+    moved_index,
+    segment,
+)
 
 _APP0, _APP1, _APP2, _APP11, _APP13, _APP14, _COMMENT = (
     bytes([255, code]) for code in (224, 225, 226, 235, 237, 238, 254)
@@ -21,7 +34,9 @@ _JFIF, _PHOTOSHOP = b"JFIF\0", b"Photoshop 3.0\0"
 TRAILER = b""  # the code of what follows the end marker
 _NAMES = {_APP1: "extended XMP", _APP13: "Photoshop's resources", _COMMENT: "the JPEG comment"}
 _STRIP_PIXELS = 1 << 19
-_FILLER = b"".join(b"\x55\xaa" * 64 + bytes([255, 0xD0 + n]) for n in range(8))
+_HOLED, _MISSING = "damaged or cut JPEG (part of the picture is missing)", 128
+_BITS = b"\x55\xaa" * 64
+_FILLER = b"".join(_BITS + bytes([255, 0xD0 + n]) for n in range(8))
 
 
 def _decoded(data: bytes, layout: Layout) -> NDArray[Any]:
@@ -34,6 +49,8 @@ def _decoded(data: bytes, layout: Layout) -> NDArray[Any]:
         raise TurbocamError(f"a JPEG in {kind} is not supported; convert it to RGB")
     if bits != 8:
         raise TurbocamError(f"a JPEG of {bits} bits is not supported; convert it to PNG or TIFF")
+    if len(data) < least_bytes(layout):
+        raise TurbocamError(f"damaged or cut JPEG ({len(data)} bytes cannot hold {width}x{height} pixels)")
     return np.asarray(jpeg8_decode(data, out=output(None, (height, width, 3)[: 2 + (channels > 1)], np.dtype("u1"))))
 
 
@@ -42,8 +59,20 @@ def _without_end(data: bytes, layout: Layout, file: File) -> NDArray[Any]:
     data = data.removesuffix(b"\xff")
     pixels = _decoded(data + END, layout)
     if not has_all_scans(layout) or not np.array_equal(pixels, _decoded(data + _FILLER + END, layout)):
-        raise TurbocamError("damaged or cut JPEG (part of the picture is missing)")
+        raise TurbocamError(_HOLED)
     file.warn("the JPEG lacks its end marker, but none of its pixels")
+    return pixels
+
+
+def _whole(data: bytes, layout: Layout) -> NDArray[Any]:
+    """libjpeg makes grey of what a scan lacks. If none lacks anything, filling at their ends makes no difference."""
+    pixels = _decoded(data, layout)
+    if layout.scan_ends and (len(layout.scan_ends) > 1 or (pixels[-1, -1] == _MISSING).all()):
+        parts = [data[first:end] for first, end in pairwise([0, *layout.scan_ends, len(data)])]
+        if not np.array_equal(pixels, _decoded(_BITS.join(parts), layout)):
+            raise TurbocamError(_HOLED)
+    if not has_all_restarts(data, layout):
+        raise TurbocamError(_HOLED)
     return pixels
 
 
@@ -59,7 +88,9 @@ def _profile(layout: Layout, file: File) -> bytes:
 def read(file: File) -> tuple[NDArray[Any], Extras]:
     with decoding("JPEG"):
         layout = layout_of(data := file.read())
-        pixels = _decoded(data, layout) if layout.end else _without_end(data, layout, file)
+        pixels = _whole(data, layout) if layout.end else _without_end(data, layout, file)
+        if layout.end and is_progressive(layout) and not has_all_scans(layout):
+            file.warn("the JPEG lacks some of its scans, and so detail or colour")
         extras, end = Extras(icc=_profile(layout, file)), layout.end or len(data)
         for marker, start, body in layout.segments:
             if marker == _APP0 and body.startswith(_JFIF):

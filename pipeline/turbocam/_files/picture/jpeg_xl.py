@@ -7,27 +7,36 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._camera.spaces import SPACES
 from ..._runtime import checks
+from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
 from ..containers.boxes import box, boxes
 from .extras import Extras, upright, upright_exif, with_colour_codes
-from .icc import profile_of
+from .icc import Marked, marked_by
 from .jpeg_xl_header import header_of, with_space
 
 BARE, BOXED = b"\xff\x0a", b"\0\0\0\x0cJXL \r\n\x87\n"
 
 
+def _unpacked(data: bytes) -> bytes:
+    from imagecodecs import BrotliError, brotli_decode
+
+    try:
+        return bytes(brotli_decode(data, out=checks.MAX_METADATA))
+    except BrotliError:
+        raise TurbocamError(
+            f"its metadata is damaged, or unpacks to more than {checks.MAX_METADATA >> 20} MB"
+        ) from None
+
+
 def _parts(file: File) -> dict[bytes, bytes]:
     """The first box of each kind."""
-    from imagecodecs import brotli_decode
-
     data = file.read()
     parts: dict[bytes, bytes] = {}
     for part in boxes(file.stream) if data.startswith(BOXED) else ():
         kind, body = part.kind, data[part.start : part.end]
-        if kind == b"brob" and body[:4] in (b"Exif", b"xml "):
-            kind, body = body[:4], bytes(brotli_decode(body[4:]))
+        if kind == b"brob" and body[:4] in (b"Exif", b"xml ") and body[:4] not in parts:
+            kind, body = body[:4], _unpacked(body[4:])
         parts.setdefault(*((b"jxlc", body[4:]) if kind == b"jxlp" else (kind, body)))
     return parts or {b"jxlc": data}
 
@@ -45,8 +54,6 @@ def read(file: File) -> tuple[NDArray[Any], Extras]:
             pixels = np.rint(pixels * (np.iinfo(pixels.dtype).max / (2**header.bits - 1))).astype(pixels.dtype)
         exif = parts.get(b"Exif", b"")
         extras = Extras(upright_exif(exif[4 + int.from_bytes(exif[:4]) :]), xmp=parts.get(b"xml ", b""))
-    if header.codes == (12, 13):
-        extras.icc = profile_of("display-p3")
     if header.animated:
         file.warn("only the first of its animation frames is read")
     if header.codes is None:
@@ -56,13 +63,9 @@ def read(file: File) -> tuple[NDArray[Any], Extras]:
     return pixels.astype(np.float32) if pixels.dtype == np.float16 else pixels, with_colour_codes(extras, header.codes)
 
 
-def space_of(extras: Extras) -> str | None:
+def space_of(extras: Extras) -> Marked | None:
     """The encoder takes no ICC profile, but a few can be said by their numbers. None for any other."""
-    text = extras.icc.replace(b"\0", b"")  # its names may be in UTF-16
-    if not text or b"sRGB" in text:
-        return "srgb"
-    named = "display-p3" if b"Display P3" in text and b"linear" not in text else None
-    return next((name for name in SPACES if extras.icc == profile_of(name)), named)
+    return marked_by(extras.icc) if extras.icc else Marked("srgb", False)
 
 
 def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
@@ -70,8 +73,9 @@ def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int)
     from imagecodecs import jpegxl_encode
 
     grey = pixels.shape[2:] < (3,)
-    space = "srgb" if grey else space_of(extras) or "srgb"
-    marked = space != "srgb" or pixels.dtype != np.uint8
+    space, linear = space_of(extras) or Marked("srgb", False)
+    space = "srgb" if grey else space
+    marked = space != "srgb" or linear or pixels.dtype != np.uint8
     how: dict[str, Any] = {"lossless": True} if marked or quality == 100 else {"level": quality, "lossless": False}
     data = bytes(jpegxl_encode(upright(pixels, extras.exif), effort=3, planar=False, numthreads=os.cpu_count(), **how))
     level = b""
@@ -82,4 +86,4 @@ def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int)
     stream.write(BOXED + box(b"ftyp", b"jxl \0\0\0\0jxl ") + level)
     stream.write(box(b"Exif", bytes(4), upright_exif(extras.exif)) * bool(extras.exif))
     stream.write(box(b"xml ", extras.xmp) * bool(extras.xmp))
-    stream.write(box(b"jxlc", with_space(data, space, grey) if marked else data))
+    stream.write(box(b"jxlc", with_space(data, space, grey, linear) if marked else data))

@@ -103,6 +103,9 @@ def header_of(codestream: bytes) -> Header:
     return header
 
 
+_LINEAR = 8  # among the curves
+
+
 def _enum(value: int) -> list[tuple[int, int]]:
     return [(value, 2)] if value < 2 else [(2, 2), (value - 2, 4)]
 
@@ -115,7 +118,7 @@ def _points(*points: Point) -> list[tuple[int, int]]:
     return fields
 
 
-def with_space(codestream: bytes, name: str, grey: bool) -> bytes:
+def with_space(codestream: bytes, name: str, grey: bool, linear: bool) -> bytes:
     """A lossless picture with the same samples, said to be in that space. Frames start on a byte, so they stay."""
     space, (start, end) = SPACES[name], header_of(codestream).colour_bits
     rest = int.from_bytes(codestream[2:4096], "little")
@@ -124,10 +127,15 @@ def with_space(codestream: bytes, name: str, grey: bool) -> bytes:
     fields = [(rest & (1 << start) - 1, start), (0, 2), *_enum(int(grey))]
     if name in ("srgb", "display-p3"):
         primaries = [] if grey else _enum(SRGB_PRIMARIES if name == "srgb" else _P3)
-        fields += [*_enum(D65), *primaries, (0, 1), *_enum(SRGB_CURVE)]
+        fields += [*_enum(D65), *primaries, (0, 1), *_enum(_LINEAR if linear else SRGB_CURVE)]
     else:
         fields += _enum(D65) if space.white == SPACES["srgb"].white else [*_enum(_CUSTOM), *_points(space.white)]
-        fields += [*_enum(_CUSTOM), *_points(*space.primaries), (1, 1), (round(1e7 / space.curve[0]), 24)]
+        fields += [
+            *_enum(_CUSTOM),
+            *_points(*space.primaries),
+            (1, 1),
+            (round(1e7 / (1 if linear else space.curve[0])), 24),
+        ]
     packed = length = 0
     for value, count in (*fields, *_enum(1), (0b100, 3)):
         packed, length = packed | value << length, length + count

@@ -1,5 +1,6 @@
 """Formats that libraries handle whole: AVIF and WebP, and for reading only, HEIC and BMP."""
 
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from ..._runtime import checks
 from ..._runtime.errors import TurbocamError
 from ..._runtime.input_file import File, decoding
 from ..containers.boxes import boxes
-from .extras import Extras, with_colour_codes
+from ..containers.heif import MainPicture
+from .extras import Extras, upright, upright_exif, with_colour_codes
 
 
 def _extras(info: dict[Any, Any], frames: int, file: File) -> Extras:
@@ -34,7 +36,7 @@ def read_heic(file: File) -> tuple[NDArray[Any], Extras]:
         heif = pi_heif.open_heif(file.rewound(), convert_hdr_to_8bit=False)
         checks.frame_size(*heif.size)
         pi_heif.set_orientation(heif.info)
-        if heif.info.get("depth_images") or heif.info.get("aux"):
+        if heif.info.get("depth_images") or heif.info.get("aux") or MainPicture.of(file.read()).has_gain_map:
             file.warn("its gain map, depth map or mattes are dropped")
         _name_any_video(file)
         said = heif.info.get("nclx_profile")
@@ -53,10 +55,12 @@ def read_avif(file: File) -> tuple[NDArray[Any], Extras]:
         if pixels.dtype == np.uint16:
             bits = 12 if data[data.index(b"av1C") + 6] & 0x20 else 10
             pixels = pixels << (16 - bits) | pixels >> (2 * bits - 16)
-        at = data.find(b"colrnclx", 0, 1 << 16)
-        codes = (data[at + 9], data[at + 11]) if at > 0 else None
+        main = MainPicture.of(data)
+        if main.has_gain_map:
+            file.warn("its gain map is dropped")
         _name_any_video(file)
-        return pixels, with_colour_codes(_extras(image.info, image.n_frames, file), codes)
+        extras = with_colour_codes(_extras(image.info, image.n_frames, file), main.colour_codes())
+        return np.ascontiguousarray(pixels[main.shown(*pixels.shape[:2])]), extras
 
 
 def read_by_pillow(file: File) -> tuple[NDArray[Any], Extras]:
@@ -81,8 +85,19 @@ def _save(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, format: str, 
 
 
 def write_webp(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
+    """Browsers ignore a WebP's EXIF orientation, so its pixels are turned."""
+    pixels, extras = upright(pixels, extras.exif), replace(extras, exif=upright_exif(extras.exif))
     _save(stream, pixels, extras, "WEBP", 16383, quality=quality, lossless=quality == 100, method=2, exact=True)
 
 
 def write_avif(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
-    _save(stream, pixels, extras, "AVIF", 32768, quality=quality, subsampling="4:4:4", speed=8)
+    _save(
+        stream,
+        pixels,
+        extras,
+        "AVIF",
+        32768,
+        quality=quality,
+        subsampling="4:4:4" if extras.full_chroma else "4:2:0",
+        speed=8,
+    )

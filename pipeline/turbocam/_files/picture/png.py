@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from numpy.typing import NDArray
 
+from ..._runtime import checks
 from ..._runtime.input_file import PNG_MAGIC, File, decoding
 from ..containers import arrays
 from . import png_pixels
@@ -29,7 +30,7 @@ _OF_THE_PIXELS = (
     b"fdAT",
     b"iDOT",
 )
-_MOST_TEXT, _INCH = 1 << 26, 0.0254
+_INCH = 0.0254
 
 
 def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
@@ -41,7 +42,7 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
 
 
 def _inflated(data: bytes) -> bytes:
-    return zlib.decompressobj().decompress(data, _MOST_TEXT)
+    return zlib.decompressobj().decompress(data, checks.MAX_METADATA + 1)
 
 
 def _text(kind: bytes, body: bytes) -> tuple[bytes, bytes]:
@@ -69,7 +70,18 @@ def _take_text(extras: Extras, kind: bytes, body: bytes) -> None:
         extras.own.append(Own("png", "the PNG's text", kind, body))
 
 
+def _require_modest_metadata(file: File) -> None:
+    total = 0
+    with decoding("PNG"):
+        for kind, body in _chunks(file.read()):
+            if kind in (*_TEXTS, b"iCCP"):
+                total += len(_text(b"zTXt" if kind == b"iCCP" else kind, bytes(body))[1])
+            if total > checks.MAX_METADATA:
+                raise checks.too_much_metadata()
+
+
 def read(file: File) -> tuple[NDArray[Any], Extras]:
+    _require_modest_metadata(file)
     pixels, extras = arrays.read_png(file), Extras()
     with decoding("PNG"):
         for kind, body in ((kind, bytes(body)) for kind, body in _chunks(file.read()) if kind not in _OF_THE_PIXELS):

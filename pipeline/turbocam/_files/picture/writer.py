@@ -16,10 +16,12 @@ from ..._frame.metadata import Metadata
 from ..._runtime import checks
 from ..._runtime.errors import TurbocamError, TurbocamWarning, about
 from ..._runtime.output_file import PathLike, whole_file, whole_into
+from ..containers import xmp
 from . import jpeg, jpeg_xl, others, png, tiff
 from .extras import PREMULTIPLIED, Extras, of_shot
 
 QUALITY = 95
+ULTRA_HDR_SPACES = ("srgb", "display-p3")
 
 
 class _Format(NamedTuple):
@@ -81,6 +83,7 @@ def _lost(path: PathLike, extras: Extras) -> list[str]:
     parts = [part for part, data in common.items() if data and name == "npy"]
     parts += ["IPTC"] * bool(extras.iptc and name in ("webp", "avif", "jxl"))
     parts += ["the colour profile"] * (name == "jxl" and not jpeg_xl.space_of(extras))
+    parts += ["the grey colour profile"] * (name in ("webp", "avif") and extras.icc[16:20] == b"GRAY")
     return list(dict.fromkeys(parts + [part.name for part in extras.own if part.format != name]))
 
 
@@ -131,6 +134,8 @@ def write_picture(
     space: str = "srgb",
     gain_map: GainMap | None = None,
     format: str | None = None,
+    linear: bool = False,
+    full_chroma: bool = False,
 ) -> None:
     """Save a developed picture, marked with its colour space. The file appears whole or not at all.
 
@@ -144,17 +149,25 @@ def write_picture(
         space: the one that the picture was developed in.
         gain_map: from `develop_hdr`. It makes a .jpg file an Ultra HDR one.
         format: for an open file, one of those endings. Default: that of the file's name, or else PNG.
+        linear: whole numbers that have no curve, as from `tone="linear"`.
+        full_chroma: write AVIF in 4:4:4, which older phones cannot open.
     """
     file = None if isinstance(path, str | os.PathLike) else path
     path = _name_for(path, format, gain_map is not None)
     pixels, suffix, space = checks.samples("the picture", picture), Path(path).suffix.lower(), space_named(space)
-    colour, linear = np.atleast_3d(pixels).shape[2] >= 3, pixels.dtype.kind == "f"
-    extras = Extras() if suffix == ".npy" else of_shot(metadata or Metadata(), space, colour, linear)
+    colour, floats = np.atleast_3d(pixels).shape[2] >= 3, pixels.dtype.kind == "f"
+    shot = metadata or Metadata()
+    extras = Extras() if suffix == ".npy" else of_shot(shot, space, colour, floats, linear and not floats)
+    extras.full_chroma = full_chroma
     if gain_map is not None:
         from .ultra_hdr import with_gain_map
 
         require_jpeg(path)
         if not isinstance(gain_map, GainMap):
             raise TurbocamError(f"expected a GainMap, not {checks.brief(gain_map)}")
+        if space not in ULTRA_HDR_SPACES:
+            message = f"{path}: readers of Ultra HDR know no {space}, and will show it dull; develop it in display-p3"
+            warnings.warn(message, TurbocamWarning, stacklevel=2)
         extras = with_gain_map(extras, gain_map)
+        extras.xmp = xmp.packet_of(shot, extras.xmp)
     write(path, pixels, extras, overwrite, quality, file)
