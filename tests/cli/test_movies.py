@@ -2,6 +2,7 @@
 
 import json
 import signal
+import struct
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from turbocam._files.containers.boxes import box, boxes
 from turbocam.evaluation import psnr
 
 BARS = "-f lavfi -i smptebars=s=160x120:d=0.5"
@@ -252,3 +254,55 @@ def test_a_signal_gives_up_the_videos_under_way(number):
 def test_an_old_pyav_is_named(cli, monkeypatch):
     monkeypatch.setattr("importlib.metadata.version", lambda _: "14.2.0")
     assert "PyAV 18.1.1 or later, not 14.2.0" in cli("denoise", "a.mp4", "-o", "b.mp4", code=1).err
+
+
+def test_after_an_edit_list_picture_and_sound_start_together(cli):
+    ffmpeg("-f lavfi -i testsrc2=160x120:25 -f lavfi -i sine=r=48000 -t 2 -g 50 -pix_fmt yuv420p whole.mp4")
+    ffmpeg("-ss 0.9 -i whole.mp4 -c copy in.mp4")
+    for name in ("out.mkv", "out.mp4"):
+        cli("denoise", "in.mp4", "-o", name)
+        starts = [float(stream["start_time"]) for stream in probe(name, "stream=start_time")["streams"]]
+        assert starts == pytest.approx([0, 0], abs=0.012)
+
+
+def test_the_place_and_the_keys_lie_where_android_looks(cli, need):
+    need("exiftool")
+    tags = "-metadata location=+48.8584+002.2945/ -metadata com.android.version=14"
+    ffmpeg(f"{BARS} -pix_fmt yuv420p {tags} -movflags use_metadata_tags in.mp4")
+    cli("denoise", "in.mp4", "-o", "once.mp4")
+    cli("denoise", "once.mp4", "-o", "out.mp4")
+    with Path("out.mp4").open("rb") as file:
+        movie = next(own for own in boxes(file) if own.kind == b"moov")
+        assert b"meta" in [own.kind for own in boxes(file, movie.start, movie.end)]
+    command = ["exiftool", "-n", "-s3", "-UserData:GPSCoordinates", "-Keys:AndroidVersion", "out.mp4"]
+    assert subprocess.run(command, capture_output=True, text=True).stdout.splitlines() == ["48.8584 2.2945", "14"]
+
+
+def test_a_containers_crop_is_applied(cli):
+    ffmpeg(f"{BARS} -pix_fmt yuv420p -vf setsar=1 -crf 5 whole.mov")
+    data = bytearray(Path("whole.mov").read_bytes())
+    at = data.index(b"pasp") - 4
+    for kind in (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"avc1"):
+        head = data.rindex(kind, 0, at) - 4
+        data[head : head + 4] = (int.from_bytes(data[head : head + 4]) + 40).to_bytes(4)
+    data[at:at] = box(b"clap", struct.pack(">4IiIiI", 120, 1, 80, 1, -10, 1, 0, 1))
+    Path("in.mov").write_bytes(data)
+    cli("denoise", "in.mov", "-o", "out.mp4", "--method", "off")
+    shown, whole = (
+        np.frombuffer(ffmpeg(f"-i {name} -frames:v 1 -f rawvideo -pix_fmt gray -"), np.uint8)
+        for name in ("out.mp4", "whole.mov")
+    )
+    assert psnr(shown.reshape(80, 120), whole.reshape(120, 160)[20:100, 10:130]) > 40
+
+
+def test_a_stereo_layout_is_named(cli):
+    ffmpeg(f"{BARS} -pix_fmt yuv420p -x264-params frame-packing=3 in.mp4")
+    assert "stereo layout" in cli("denoise", "in.mp4", "-o", "out.mp4").err
+
+
+@pytest.mark.parametrize("tags", ["", "-colorspace bt709"])
+def test_hd_video_without_tags_is_bt709(cli, tags):
+    ffmpeg(f"-f lavfi -i smptehdbars=s=1280x720:d=0.04 -pix_fmt yuv420p -vf setparams=colorspace=unknown {tags} in.mp4")
+    cli("denoise", "in.mp4", "-o", "out.avi", "--codec", "ffv1", "--method", "off")
+    before, after = (ffmpeg(f"-i {name} -f rawvideo -") for name in ("in.mp4", "out.avi"))
+    assert before == after

@@ -24,7 +24,7 @@ def facts_of(path: Path) -> tuple[dict[str, Any], NDArray[Any]]:
         facts = {
             "container": movie.format,
             "codec": movie.video.codec_context.codec.canonical_name,
-            "size": [first.width, first.height],
+            "size": [form.width, form.height],
             "pixels": first.format.name,
             "range": {1: "limited", 2: "full"}.get(first.color_range),
             "matrix": _MATRICES.get(first.colorspace),

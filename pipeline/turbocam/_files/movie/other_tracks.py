@@ -1,12 +1,15 @@
 """All that goes beside the pictures: sound, subtitles, attachments, chapters and tags."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 
 import av
 
 from ..._runtime.errors import TurbocamError
 from .reading import Movie
+
+Warn = Callable[[str], None]
 
 _PCM = {"u8": "pcm_u8", "s16": "pcm_s16le", "s32": "pcm_s32le", "flt": "pcm_f32le", "dbl": "pcm_f64le"}
 _OF_THE_CONTAINER = ("major_brand", "minor_version", "compatible_brands", "encoder")
@@ -28,7 +31,10 @@ def _holds(container: str, stream: Any) -> bool:
 class Copied:
     def __init__(self, out: Any, source: Any) -> None:
         self.stream = out.add_stream_from_template(source, **{"opaque": True} if source.type != "attachment" else {})
-        self._earliest = 0 if out.format.name == "avi" else -_PRIMING
+        # Opus says its own delay, in any container.
+        self._can_hide = out.format.name in ("mp4", "mov") or (
+            source.type == "audio" and source.codec_context.codec.canonical_name == "opus"
+        )
         self._sound = source.type == "audio"
 
     def packets(self, packet: Any) -> list[Any]:
@@ -37,8 +43,11 @@ class Copied:
             return []
         if self._sound and packet.pts is not None:
             end = (packet.pts + (packet.duration or 0)) * packet.time_base
-            if end <= self._earliest or (packet.is_discard and packet.pts > 0):
+            middle = (packet.pts * packet.time_base + end) / 2
+            if (end <= -_PRIMING if self._can_hide else middle < 0) or (packet.is_discard and packet.pts > 0):
                 return []
+            if packet.pts < 0 and not self._can_hide:  # or the muxer would put off all streams
+                packet.pts = packet.dts = 0
         packet.stream = self.stream
         return [packet]
 
@@ -46,7 +55,7 @@ class Copied:
 class Converted:
     """Sound that is decoded, and stored without loss."""
 
-    def __init__(self, out: Any, movie: Movie, source: Any) -> None:
+    def __init__(self, out: Any, warn: Warn, source: Any) -> None:
         decoder, container = source.codec_context, out.format.name
         name, samples = decoder.codec.canonical_name, decoder.format.packed.name if decoder.format else None
         codec = _PCM.get(samples or "") if container != "webm" else None
@@ -54,7 +63,7 @@ class Converted:
             codec = "alac" if samples in ("u8", "s16") or (samples == "s32" and "32" not in name) else None
         if codec is None:
             raise TurbocamError(f"a {container} file cannot hold its {name} audio without loss; write a .mkv file")
-        movie.warn(f"a {container} file cannot hold its {name} audio, which is converted to {codec} without loss")
+        warn(f"a {container} file cannot hold its {name} audio, which is converted to {codec} without loss")
         layout = (
             decoder.layout.name
             if decoder.layout.name[0].isalpha() or "." in decoder.layout.name
@@ -70,28 +79,20 @@ class Converted:
         return [coded for frame in frames for coded in self.stream.encode(frame)]
 
 
-def track_for(out: Any, movie: Movie, source: Any) -> Copied | Converted | None:
+def track_for(out: Any, warn: Warn, source: Any) -> Copied | Converted | None:
     container = out.format.name
     if source.type == "attachment" and container == "matroska":
         return Copied(out, source)
     if source.type not in ("audio", "subtitle", "video") or not source.codec_context:
-        movie.warn(f"stream {source.index} ({source.type}) is left out")
+        warn(f"stream {source.index} ({source.type}) is left out")
     elif _holds(container, source):
         return Copied(out, source)
     elif source.type == "audio":
-        return Converted(out, movie, source)
+        return Converted(out, warn, source)
     else:
         codec = source.codec_context.codec.canonical_name
-        movie.warn(f"stream {source.index} ({codec}) is left out: a {container} file cannot hold it")
+        warn(f"stream {source.index} ({codec}) is left out: a {container} file cannot hold it")
     return None
-
-
-def muxer_options(movie: Movie, container: str) -> dict[str, str]:
-    """QuickTime's keys, where phones store their make and the place, have dots in their names."""
-    keys = [key for key in movie.container.metadata if "." in key]
-    if keys and container == "avi":
-        movie.warn(f"an avi file has no room for {', '.join(keys)}")
-    return {"movflags": "use_metadata_tags"} if keys and container in ("mp4", "mov") else {}
 
 
 def kept_tags(tags: dict[str, str]) -> dict[str, str]:

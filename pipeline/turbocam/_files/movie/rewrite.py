@@ -1,6 +1,5 @@
 """A video file written anew with other frames, and with all else copied."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,10 +10,8 @@ import av
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._runtime.errors import TurbocamError
 from ..._runtime.output_file import whole_file
-from . import other_tracks, pixels
-from .kinds import CONTAINERS
+from . import encoders, other_tracks, phone_boxes, pixels
 from .picture_track import PictureTrack
 from .reading import Movie, opened
 
@@ -44,7 +41,7 @@ def _write(
     for source in movie.container.streams:
         if source is movie.video:
             tracks[source.index] = video = PictureTrack(out, movie, codec, quality)
-        elif track := other_tracks.track_for(out, movie, source):
+        elif track := other_tracks.track_for(out, movie.warn, source):
             tracks[source.index] = track
         else:
             continue
@@ -62,7 +59,7 @@ def _write(
         writing: deque[Future[None]] = deque()
         for item, data in _read_ahead(movie, video.form, reader):
             if data is not None:
-                if (item.width, item.height) != size:
+                if (item.width, item.height) != (movie.first.width, movie.first.height):
                     movie.warn(f"its frames change size, and are all written as {size[0]}x{size[1]}")
                 writing.append(
                     writer.submit(mux, video, change(data, size, video.form.pix_fmt), item.pts, item.duration)
@@ -89,10 +86,12 @@ def rewrite(
     progress: Callable[[int | None], None],
 ) -> None:
     """`progress` is called after each frame, with the number of frames if the file says it."""
-    if (container := CONTAINERS.get(target.suffix.lower())) is None:
-        raise TurbocamError(f"{target}: a video is written as one of {', '.join(CONTAINERS)}")
-    os.environ.setdefault("SVT_LOG", "1")  # or the AV1 encoder prints its settings
-    with opened(source) as movie:
-        options = other_tracks.muxer_options(movie, container)
-        with whole_file(target, overwrite) as file, av.open(file, "w", container, container_options=options) as out:
+    container = encoders.container_of(target)
+    with opened(source) as movie, whole_file(target, overwrite) as file:
+        tags = dict(movie.container.metadata)
+        if container == "avi" and (keys := phone_boxes.keys_of(tags)):
+            movie.warn(f"an avi file has no room for {', '.join(keys)}")
+        with av.open(file, "w", container) as out:
             _write(out, movie, change, codec, quality, progress)
+        if container in ("mp4", "mov"):
+            phone_boxes.add(file, source, tags)
