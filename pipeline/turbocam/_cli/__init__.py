@@ -20,7 +20,7 @@ from .console import OwnCodeError, say
 
 _COMMANDS = {
     "demo": "Develop a generated scene, and save before and after.",
-    "develop": "Develop raw files into sRGB pictures.",
+    "develop": "Develop raw files into pictures or a video.",
     "denoise": "Denoise finished pictures and videos.",
     "merge": "Merge a burst or a bracket of raw frames into one picture.",
     "stream": "Filter video frames in a pipe.",
@@ -55,6 +55,12 @@ def _turbocam() -> None:
     """A phone-style camera pipeline: a noisy raw frame in, a clean sRGB picture out."""
 
 
+def _drop_output() -> None:
+    """What could not be written would fail again as Python ends."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0; 1 after a refusal; 2 after a wrong call; 128 plus the number of a signal."""
     if "numpy" not in sys.modules:
@@ -80,8 +86,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 say("interrupted")
             return 128 + came[0] if came else 130
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _drop_output()
             return 0
+        except OSError as error:  # files name themselves in a TurbocamError, so this is seldom one of theirs
+            say(f"{error.filename or 'standard output'}: {error.strerror or error}")
+            _drop_output()
     return 1
 
 

@@ -1,26 +1,22 @@
 """Many inputs into a folder, or one into a file: naming, safety, progress and Ctrl-C."""
 
+import errno
 import os
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from .._files.picture.writer import LOSSY
 from .._files.raw.folders import by_number
 from .._runtime.errors import TurbocamError, about
-from .._runtime.output_file import require_free
+from .._runtime.output_file import TAKEN, require_free
 from . import options
 from .console import decoders_silenced, say
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
-
-_IN_FLIGHT = 3  # one file is read and one is written while a third is in the kernels
+from .jobs import Job, Source, Work
 
 
 def _entries(folder: Path, recursive: bool, but: Path | None) -> list[Path]:
@@ -34,7 +30,13 @@ def _entries(folder: Path, recursive: bool, but: Path | None) -> list[Path]:
     return entries
 
 
-def _found(inputs: Sequence[Path], suffixes: Collection[str], recursive: bool, but: Path | None) -> dict[Path, Path]:
+def _found(
+    inputs: Sequence[Path],
+    suffixes: Collection[str],
+    recursive: bool,
+    but: Path | None,
+    quiet_about: Collection[str] = (),
+) -> dict[Path, Path]:
     """Each file, with the folders between it and the one that was named."""
     files: dict[str, tuple[Path, Path]] = {}
     for path in inputs:
@@ -45,7 +47,9 @@ def _found(inputs: Sequence[Path], suffixes: Collection[str], recursive: bool, b
             entries = _entries(path, recursive, but)
             found = [entry for entry in entries if entry.suffix.lower() in suffixes and entry.is_file()]
             others = Counter(
-                "folder" if e.is_dir() else e.suffix.lower() or "bare name" for e in set(entries) - set(found)
+                "folder" if e.is_dir() else e.suffix.lower() or "bare name"
+                for e in set(entries) - set(found)
+                if e.suffix.lower() not in quiet_about
             )
             listed = ", ".join(f"{kind} ({count})" for kind, count in sorted(others.items()))
             if not found:
@@ -59,9 +63,9 @@ def _found(inputs: Sequence[Path], suffixes: Collection[str], recursive: bool, b
     return dict(files.values())
 
 
-def expand(inputs: Sequence[Path], suffixes: Collection[str]) -> list[Path]:
+def expand(inputs: Sequence[Path], suffixes: Collection[str], quiet_about: Collection[str] = ()) -> list[Path]:
     """The files named, and in each folder named, those with one of the suffixes."""
-    return list(_found(inputs, suffixes, False, None))
+    return list(_found(inputs, suffixes, False, None, quiet_about))
 
 
 def _folded(name: str) -> str:
@@ -86,14 +90,39 @@ def _distinct_names(files: Sequence[Path], suffix_of: Callable[[Path], str]) -> 
     return names
 
 
+def _as_first_named(outputs: dict[Path, Path], suffix_of: Callable[[Path], str]) -> dict[Path, Path]:
+    """a.png stays the output of a.cr2 when a.dng comes to lie beside that. The file that came first has made it."""
+    named, sources = dict(outputs), set(map(_identity, outputs))
+    claimants: dict[Path, list[Path]] = {}
+    for path, output in outputs.items():
+        plain = output.with_name(path.stem + suffix_of(path))
+        if not output.exists() and plain.is_file() and path.exists() and _identity(plain) not in sources:
+            claimants.setdefault(plain, []).append(path)
+    for plain, paths in claimants.items():
+        first = min(paths, key=lambda path: path.stat().st_ctime_ns)
+        if min(first.stat().st_ctime_ns, first.stat().st_mtime_ns) <= plain.stat().st_mtime_ns:
+            named[first] = plain
+    return named
+
+
+def is_folder(output: str) -> bool:
+    return output.endswith(("/", os.sep)) or Path(output).is_dir()
+
+
 def plan(
-    inputs: Sequence[Path], output: str, suffixes: Collection[str], suffix_of: Callable[[Path], str], recursive: bool
-) -> list[tuple[Path, Path]]:
+    inputs: Sequence[Path],
+    output: str,
+    suffixes: Collection[str],
+    suffix_of: Callable[[Path], str],
+    recursive: bool,
+    resuming: bool = False,
+) -> list[Job]:
     """Each input file with its output."""
     target = Path(output)
-    files, jobs = _found(inputs, suffixes, recursive, target), []
+    files = _found(inputs, suffixes, recursive, target)
+    jobs: list[Job] = []
     with about(output):
-        if not (output.endswith(("/", os.sep)) or target.is_dir()):
+        if not is_folder(output):
             if len(files) == 1 and next(iter(files)) in inputs:
                 if target.suffix.lower() != suffix_of(inputs[0]):
                     options.warn_if_given(["suffix"], "an output whose name gives its format")
@@ -107,13 +136,16 @@ def plan(
             by_folder.setdefault(target / below, []).append(path)
         for folder, paths in by_folder.items():
             folder.mkdir(parents=True, exist_ok=True)
-            jobs += [(path, folder / name) for path, name in zip(paths, _distinct_names(paths, suffix_of), strict=True)]
+            outputs = {path: folder / name for path, name in zip(paths, _distinct_names(paths, suffix_of), strict=True)}
+            jobs += (_as_first_named(outputs, suffix_of) if resuming else outputs).items()
     return jobs
 
 
 def warn_of_unused_quality(targets: Sequence[Path]) -> None:
     if not any(target.suffix.lower() in LOSSY for target in targets):
         options.warn_if_given(["quality"], "a format without loss")
+    if not any(target.suffix.lower() == ".avif" for target in targets):
+        options.warn_if_given(["full_chroma"], "any format but AVIF")
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
@@ -139,24 +171,26 @@ def _require_output(output: Path, inputs: Collection[tuple[int, int] | None], fo
     require_free(output, force)
 
 
-def _as_completed(futures: "list[Future[None]]") -> "Iterator[Future[None]]":
-    """With short waits. A signal that another thread receives would not wake this one."""
-    from queue import Empty, SimpleQueue
+@contextmanager
+def unless_taken(shared: bool) -> Iterator[None]:
+    """In a folder that is `shared`, an output that another run has just written is done."""
+    try:
+        yield
+    except TurbocamError as error:
+        if not (shared and str(error).endswith(TAKEN)):
+            raise
 
-    done: SimpleQueue[Future[None]] = SimpleQueue()
-    for future in futures:
-        future.add_done_callback(done.put)
-    left = len(futures)
-    while left:
-        with suppress(Empty):
-            yield done.get(timeout=0.2)
-            left -= 1
+
+def exit_code(failures: int, count: int) -> int:
+    if failures:
+        say(f"{failures} of {count} files failed")
+    return int(failures > 0)
 
 
 @decoders_silenced()
-def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], force: bool, skip_existing: bool) -> int:
+def run(jobs: Sequence[Job], work: Work, force: bool, skip_existing: bool, scheduler: str | None = None) -> int:
     """Do each job, report the ones that fail, and return the exit code."""
-    protected = {_identity(source) for source, _ in jobs}
+    protected = {_identity(Path(source)) for source, _ in jobs}
     if skip_existing:
         if force:
             raise click.UsageError("give --force or --skip-existing, not both")
@@ -164,29 +198,28 @@ def run(jobs: Sequence[tuple[Path, Path]], work: Callable[[Path, Path], None], f
         if count > len(jobs):
             say(f"passed over {count - len(jobs)} of {count} files, whose outputs exist")
 
-    def one(source: Path, output: Path) -> None:
+    def check(output: Path) -> None:
         _require_output(output, protected, force)
-        work(source, output)
 
-    if len(jobs) == 1:
+    def one(source: Source, output: Path) -> None:
+        with unless_taken(skip_existing):
+            check(output)
+            work(source, output)
+
+    if len(jobs) == 1 and not scheduler:
         one(*jobs[0])
         return 0
-    from concurrent.futures import ThreadPoolExecutor
-
     from tqdm import tqdm
 
+    from . import cluster, workers
+
     failures = 0
-    pool = ThreadPoolExecutor(_IN_FLIGHT)
-    try:
-        futures = [pool.submit(one, *job) for job in jobs]
-        for future in tqdm(_as_completed(futures), total=len(jobs), unit="file", disable=None):
-            try:
-                future.result()
-            except TurbocamError as error:
+    outcomes = cluster.run(jobs, work, check, scheduler) if scheduler else workers.run(jobs, one, skip_existing)
+    with closing(outcomes):
+        for error in tqdm(outcomes, total=len(jobs), unit="file", disable=None):
+            if error and str(error).endswith(os.strerror(errno.ENOSPC)):
+                raise error  # as all the others would
+            if error:
                 say(str(error))
                 failures += 1
-    finally:
-        pool.shutdown(cancel_futures=True)  # after Ctrl-C, pictures under way are finished, and videos given up
-    if failures:
-        say(f"{failures} of {len(jobs)} files failed")
-    return int(failures > 0)
+    return exit_code(failures, len(jobs))

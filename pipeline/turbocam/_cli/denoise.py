@@ -1,5 +1,7 @@
 """turbocam denoise"""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from .._files.movie import kinds
 from .._files.picture import reader, writer
 from .._runtime.errors import about
 from .._settings.methods import Ala, AnyMethod
-from . import batch, options, settings, signals, standard_output
+from . import batch, cluster, options, settings, signals, standard_output
 from .console import printable
 
 _KEPT = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".npy")  # in a folder, unless --format says otherwise
@@ -40,6 +42,16 @@ def _video(source: Path, target: Path, method: AnyMethod, flags: dict[str, Any],
         rewrite(source, target, pipeline.denoise_yuv, **encoding, overwrite=force, progress=advance)
 
 
+def _denoise(method: AnyMethod, flags: dict[str, Any], force: bool, source: Path, target: Path) -> None:
+    if kinds.is_video(source):
+        return _video(source, target, method, flags, force)
+    pixels, extras = reader.load(source)
+    writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
+    with about(source):
+        clean = denoise(pixels, method, strength=flags["strength"], sigma=flags["sigma"])
+    writer.write(target, clean, replace(extras, full_chroma=flags["full_chroma"]), force, flags["quality"])
+
+
 @click.command("denoise")
 @options.inputs
 @options.file_or_folder(".png, .jpg, .tif, .webp, .avif, .jxl, .npy or video")
@@ -57,6 +69,8 @@ def _video(source: Path, target: Path, method: AnyMethod, flags: dict[str, Any],
 )
 @options.force
 @options.folders
+@options.scheduler
+@options.full_chroma
 @settings.denoiser("--method", "--denoise")
 @settings.sigma
 @click.option(
@@ -73,14 +87,8 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
     chosen = settings.take(flags)
     method, flags["strength"] = chosen.denoise, chosen.strength
 
-    def work(source: Path, target: Path) -> None:
-        if kinds.is_video(source):
-            return _video(source, target, method, flags, force)
-        pixels, extras = reader.load(source)
-        writer.require_format(target, pixels.dtype.name, np.atleast_3d(pixels).shape[2])
-        with about(source):
-            clean = denoise(pixels, method, strength=flags["strength"], sigma=flags["sigma"])
-        writer.write(target, clean, extras, force, flags["quality"])
+    if flags["scheduler"]:
+        method = cluster.absolute(method)
 
     def suffix_of(path: Path) -> str:
         if kinds.is_video(path):
@@ -89,11 +97,15 @@ def command(inputs: tuple[Path, ...], output: str, suffix: str | None, force: bo
 
     standard_output.require_one(output, inputs)
     with standard_output.or_file(output, suffix) as place:
-        jobs = batch.plan(inputs, place, [*reader.SUFFIXES, *kinds.SUFFIXES], suffix_of, flags["recursive"])
+        jobs = batch.plan(
+            inputs, place, [*reader.SUFFIXES, *kinds.SUFFIXES], suffix_of, flags["recursive"], flags["skip_existing"]
+        )
         videos = [kinds.is_video(source) for source, _ in jobs]
         if not any(videos):
             options.warn_if_given(["codec", "temporal"], "a picture")
             batch.warn_of_unused_quality([target for _, target in jobs])
         if all(videos):
             options.warn_if_given(["suffix"], "a video")
-        return batch.run(jobs, work, force, flags["skip_existing"])
+        return batch.run(
+            jobs, partial(_denoise, method, flags, force), force, flags["skip_existing"], flags["scheduler"]
+        )

@@ -1,8 +1,9 @@
 """turbocam evaluate"""
 
 import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,25 @@ from .._runtime.output_file import whole_file
 from .._settings.methods import Method, Net
 from ..evaluation import evaluate, find_pairs, simulated, write_submission
 from ..evaluation._tracks import TRACKS
-from . import batch, options, sensors
+from . import batch, cluster, options, sensors
 
 
 def _files_read(inputs: tuple[Path, ...], flags: dict[str, Any]) -> list[Path]:
     """All that an output must not replace: the pictures within the inputs, and the files that flags name."""
     within = [file for path in inputs for file in path.rglob("*") if file.suffix.lower() in (*SUFFIXES, ".dng", ".mat")]
     return [*inputs, *within, *(flags[name] for name in ("weights", "noise", "flow") if isinstance(flags[name], Path))]
+
+
+@contextmanager
+def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler:
+        with cluster.connected(scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif jobs > 1:
+        with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), set_threads, (1,)) as pool:
+            yield pool
+    else:
+        yield None
 
 
 @click.command("evaluate")
@@ -47,6 +60,7 @@ def _files_read(inputs: tuple[Path, ...], flags: dict[str, Any]) -> list[Path]:
 @sensors.flags
 @click.option("--limit", type=click.IntRange(1), help="Take only this many pairs, evenly spread.")
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Worker processes, of one thread each.")
+@options.scheduler
 @click.option("--json", "json_file", type=options.PATH, help="Write all scores here.")
 @click.option("--html", "html_file", type=options.PATH, help="Write a report with a plot and crops here.")
 @click.option(
@@ -66,8 +80,12 @@ def command(
         methods["net-small" if methods.keys() & {"net", "net-small"} == {"net-small"} else "net"] = Net(
             flags["weights"].absolute()
         )
+    if flags["scheduler"]:
+        options.warn_if_given(["jobs"], "a cluster")
+        inputs, flags = tuple(map(cluster.absolute, inputs)), cluster.absolute(flags)
     read = _files_read(inputs, flags)
     if flags["submit"]:
+        options.warn_if_given(["scheduler"], "a submission")
         if not flags["submit"].is_dir():
             batch.require_outputs([flags["submit"]], read, force)
         if len(inputs) > 1 or len(methods) > 1:
@@ -87,8 +105,7 @@ def command(
     count = min(flags["limit"] or len(cases), len(cases))
     cases = [cases[i * len(cases) // count] for i in range(count)]
 
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(flags["jobs"], spawn, set_threads, (1,)) if flags["jobs"] > 1 else nullcontext() as pool:
+    with _executor(flags["jobs"], flags["scheduler"]) as pool:
         report = evaluate(cases, methods, track=track, vst=vst, executor=pool, progress=True)
     click.echo(report.table())
     for kind, path in outputs.items():

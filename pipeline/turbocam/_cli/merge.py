@@ -33,6 +33,7 @@ _MANY = 10  # frames, from which a log shows progress too
     help="Keep all three colours of each pixel, or merge into a mosaic.  [default: full colour, but for a DNG]",
 )
 @options.quality()
+@options.full_chroma
 @options.force
 @settings.denoiser("--denoise", "--method")
 @settings.picture()

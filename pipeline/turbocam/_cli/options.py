@@ -71,6 +71,10 @@ folders = together(
     click.option("--recursive", is_flag=True, help="Search folders to any depth, and mirror them in the output."),
     click.option("--skip-existing", is_flag=True, help="Pass over inputs whose output exists."),
 )
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Of a Dask cluster, whose workers see the same files, to do the work."
+)
+full_chroma = click.option("--full-chroma", is_flag=True, help="Write AVIF in 4:4:4, which older phones cannot open.")
 threads = click.option(
     "--threads",
     type=click.IntRange(0, 256),

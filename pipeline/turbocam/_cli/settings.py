@@ -1,8 +1,8 @@
 """The flags that follow from the declared settings, and the way back from them to a `Settings`."""
 
-import functools
 import threading
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import click
@@ -34,30 +34,35 @@ _OF_SENSOR = ("white_balance", "exposure", "matrix", "noise")  # these flags are
 OF_PICTURE = tuple(name for name in DECLARED if name not in _OF_DENOISER + _OF_SENSOR)
 
 
-def _own_function(name: str) -> own_code.Function:
-    function, one_at_a_time = own_code.function_named(name), threading.Lock()
+class _OwnFunction:
+    """A user's function. It goes to a cluster's worker as its name, and the folder that it was named in."""
 
-    @functools.wraps(getattr(function, "forward", function), updated=())
-    def guarded(*arguments: Any, **keywords: Any) -> Any:
+    def __init__(self, name: str, folder: Path | None = None) -> None:
+        self._name, self._folder = name, folder or Path.cwd()
+        self._function, self._one_at_a_time = own_code.function_named(name, self._folder), threading.Lock()
+        self.__wrapped__ = getattr(self._function, "forward", self._function)
+        self.__module__, _, self.__name__ = name.partition(":")
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         try:
-            with one_at_a_time:  # a batch has several files under way
-                return function(*arguments, **keywords)
+            with self._one_at_a_time:  # a batch has several files under way
+                return self._function(*arguments, **keywords)
         except Exception as error:
-            raise OwnCodeError(name) from error
+            raise OwnCodeError(self._name) from error
 
-    guarded.__module__, _, guarded.__name__ = name.partition(":")
-    return guarded
+    def __reduce__(self) -> tuple[type, tuple[str, Path]]:
+        return type(self), (self._name, self._folder)
 
 
 def _own_stage(text: str) -> tuple[str, own_code.Function]:
     stage, equals, name = text.partition("=")
     if not equals:
         raise ValueError
-    return checks.choice("the stage", stage, STAGES), _own_function(name)
+    return checks.choice("the stage", stage, STAGES), _OwnFunction(name)
 
 
 def _method(text: str) -> str | own_code.Function:
-    return _own_function(text) if ":" in text else checks.choice("the method", text, METHODS)
+    return _OwnFunction(text) if ":" in text else checks.choice("the method", text, METHODS)
 
 
 def _by_stage(given: Collection[tuple[str, own_code.Function]]) -> dict[str, own_code.Function]:

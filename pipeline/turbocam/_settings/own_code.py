@@ -18,13 +18,13 @@ Function = Callable[..., Any]
 Denoiser = Callable[[NDArray[Any], float], NDArray[Any]]  # of a picture and its sigma
 
 
-def function_named(name: str) -> Function:
-    """`module:function`, where the module may lie in the current folder."""
+def function_named(name: str, folder: Path | None = None) -> Function:
+    """`module:function`, where the module may lie in that folder, or else the current one."""
     module, _, attribute = name.partition(":")
     if not (module and attribute):
         raise TurbocamError(f"a function is named as module:function, not {checks.brief(name)}")
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
+    if (place := str(folder or Path.cwd())) not in sys.path:
+        sys.path.append(place)
     importlib.invalidate_caches()
     try:
         function: Any = functools.reduce(getattr, attribute.split("."), importlib.import_module(module))
