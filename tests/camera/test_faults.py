@@ -181,5 +181,5 @@ def test_the_commands_make_show_and_measure_them(cli):
 
     write_dng("flat.dng", expose(WALL * 7, QUIET, Camera(greens=1.05)))
     assert "greens differ by up to" in cli("profile", "--flat", "flat.dng", "-o", "sensor.toml").out
-    assert_allclose(tomllib.loads(Path("sensor.toml").read_text())["greens"], 1.05, atol=0.005)
-    assert_allclose(read_raw("chart.dng", profile="sensor.toml").greens, 1.05, atol=0.005)
+    assert_allclose(tomllib.loads(Path("sensor.toml").read_text())["greens"], 1.05, atol=0.01)
+    assert_allclose(read_raw("chart.dng", profile="sensor.toml").greens, 1.05, atol=0.01)

@@ -31,7 +31,9 @@ def _noise_entry(noise: Any, output: Path) -> Any:
 @click.command("profile")
 @click.option("--chart", type=options.PATH, help="A frame that shows a 24-patch ColorChecker.")
 @click.option("--flat", type=options.PATH, help="A frame of an evenly lit, blank surface.")
-@click.option("--dark", type=options.PATH, help="A frame taken with the lens covered.")
+@click.option(
+    "--dark", type=options.PATH, help="A frame taken with the lens covered. Several are averaged, as flats are."
+)
 @click.option(
     "--corners",
     type=options.listed("X,Y,X,Y,X,Y,X,Y"),

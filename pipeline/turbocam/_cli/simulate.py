@@ -9,7 +9,7 @@ import click
 
 from .._files.dng.writer import write_dng
 from .._files.picture.reader import SUFFIXES, read_picture
-from .._frame.raw_frame import BAYER, RawFrame
+from .._frame.raw_frame import BAYER
 from .._runtime.errors import about
 from ..simulation import Camera, chart, expose, ideal
 from ..simulation._sensor import DISTRIBUTIONS
@@ -65,7 +65,7 @@ def command(
     with options.as_wrong_call():
         sensor = replace(sensor, **{name: value for name, value in flags.items() if value is not None})
         camera = Camera(pattern, vignetting=vignetting, greens=greens, fringes=fringes)
-        RawFrame([[0]], pattern, greens=greens, fringes=fringes)
+        expose([[0.0]], sensor, camera)  # so that a bad flag is refused before any file is read
 
     def make_pair(source: Path | None, noisy: Path, clean: Path, number: int = 0) -> None:
         batch.require_outputs([noisy, clean], [source] if source else [], force)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _native
 from .._api.development import Development
 from .._files.raw.reader import read_raw
-from .._files.raw.sequence import facts_of
+from .._files.raw.sequence import facts_of, loaders, quietly
 from .._frame import zones
 from .._frame.assumed import assumed
 from .._frame.raw_frame import BAYER, RawFrame
@@ -39,13 +39,28 @@ def _black_of(dark: RawFrame) -> list[float]:
     return levels
 
 
+def _mean_frame(source: Any, options: dict[str, Any]) -> RawFrame:
+    """Of a dump, a stack or a folder of several frames."""
+    (_, load), *others = loaders(source, options, first=0)
+    first = load()
+    if not others:
+        return first
+    total = first.mosaic.astype(np.float64)
+    for name, load in others:
+        if (mosaic := quietly(load).mosaic).shape != total.shape:
+            raise TurbocamError(f"{name}: its size differs from the first frame's")
+        total += mosaic
+    return replace(first, mosaic=(total / (len(others) + 1)).astype(np.float32))
+
+
 def _read_all(sources: dict[str, Source], options: dict[str, Any]) -> dict[str, RawFrame]:
     """The first is the brightest, so a white level that has to be guessed is taken from it."""
     frames: dict[str, RawFrame] = {}
     for role, source in sources.items():
         first = next(iter(frames.values()), None)
         guessed = first and assumed(first, "white")
-        frames[role] = read_raw(source, **{"white": first.white if first and guessed else None} | options)
+        given = {"white": first.white if first and guessed else None} | options
+        frames[role] = read_raw(source, **given) if role == "chart" else _mean_frame(source, given)
         for fact in ("size", "pattern", "white level") if first else ():
             if (own := facts_of(frames[role])[fact]) != (other := facts_of(first or frames[role])[fact]):
                 raise TurbocamError(f"{name_of(source)}: its {fact} ({own}) differs from the other frame's ({other})")

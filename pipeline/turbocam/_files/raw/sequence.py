@@ -38,7 +38,7 @@ def _stack(path: Any) -> NDArray[Any] | None:
         return np.asarray(stacks[0])
 
 
-def _frames_in_dump(source: Any, options: dict[str, Any]) -> int:
+def frames_in_dump(source: Any, options: dict[str, Any]) -> int:
     if "size" not in options or "index" in options:
         return 1
     with opened(source) as file:
@@ -64,7 +64,7 @@ def _within(source: Any, number: int, options: dict[str, Any]) -> Iterator[tuple
         yield from ((f"{source}[{i}]", partial(load, i)) for i in range(len(stack)))
     else:
         name, data = name_of(source), source.read() if hasattr(source, "read") else source
-        if (count := _frames_in_dump(data, options)) == 1:
+        if (count := frames_in_dump(data, options)) == 1:
             yield name, partial(read_raw, data, **options)
         else:
             yield from ((f"{name}[{i}]", partial(read_raw, data, index=i, **options)) for i in range(count))
