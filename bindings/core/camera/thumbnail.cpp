@@ -24,18 +24,23 @@ Thumbnail::Thumbnail(const turbocam_image& raw, const turbocam_capture& capture,
       const int left = area.x + x * area.width / width, top = area.y + y * area.height / height;
       Rgb sums{}, counts{};
       bool clipped = false;
-      for (int row = top; row < top + side; ++row) {
-        for (int column = left; column < left + side; ++column) {
-          for (int channel = 0; channel < raw.channels; ++channel) {
-            const int site = rgb ? channel : row % 2 * 2 + column % 2;
-            const int colour = rgb ? channel : ((site ^ capture.pattern) + 1) / 2;
-            const float signal =
-                (sample_at(raw, column, row, channel) - capture.black[site]) * unit;
+      const auto add_up = [&](const auto& patch) {
+        for (int row = top; row < top + side; ++row) {
+          const auto* samples = &patch(left, row, 0);
+          for (int i = 0; i < side * raw.channels; ++i) {
+            const int site = rgb ? i % 3 : row % 2 * 2 + (left + i) % 2;
+            const int colour = rgb ? site : ((site ^ capture.pattern) + 1) / 2;
+            const float signal = (samples[i] - capture.black[site]) * unit;
             sums[colour] += signal, counts[colour] += 1;
             clipped |= signal > kNearly * full[site];
           }
         }
-      }
+      };
+      const Window patch(raw, {left, top, side, side});
+      const int bytes = patch.type().bytes();
+      bytes == 1   ? add_up(patch.as<uint8_t>())
+      : bytes == 2 ? add_up(patch.as<uint16_t>())
+                   : add_up(patch.as<float>());
       if (clipped) pixels_[y * width + x].fill(-1);
       if (clipped || !(sums[0] > 0 && sums[1] > 0 && sums[2] > 0)) continue;
       for (int c = 0; c < 3; ++c) pixels_[y * width + x][c] = sums[c] / counts[c];
