@@ -132,6 +132,17 @@ def arguments_of(name):
     if family == "plateaus":
         site = pixels(1, kind)[0][0, :, ::2]
         return [(site[::2], []), (site[1::2], []), 0, 1, table((HEIGHT // 2, WIDTH // 8), "u1")]
+    if name.startswith("reduce_sites"):
+        axes = [(np.arange(side // 4, dtype="i4"), []) for side in (WIDTH, HEIGHT)]
+        taps = [part for firsts in axes for part in (firsts, table((len(firsts[0]), 4, 4), "f4"))]
+        return [
+            table((HEIGHT, WIDTH), TYPES[kind]),
+            0,
+            table(4, "f4"),
+            0,
+            *taps,
+            table((HEIGHT // 2, WIDTH // 2), "f4"),
+        ]
     if family in ("row", "column"):
         return [table((HEIGHT, WIDTH), TYPES[kind]), table((HEIGHT, 16) if family == "row" else (2, WIDTH), "f4")]
     if family == "bin":
@@ -176,6 +187,7 @@ def arguments_of(name):
             table((64, 4), "i2"),
             tile(0, shrink=2),
         ],
+        "join_sites": [tile(4, shrink=2), half],
         "to_sites": [tile(3), tile(4, shrink=2)],
         "cover": [
             table((HEIGHT // 8, WIDTH // 16, 2), "i4", 70),

@@ -180,7 +180,8 @@ def test_a_webp_is_upright_and_an_avif_is_subsampled_unless_asked(cli, scene):
 
 def test_a_raws_rating_keywords_and_fraction_of_a_second_are_kept(cli, need, frame):
     need("exiftool")
-    packet = b'<x:xmpmeta><a xmp:Rating="4"><dc:subject><rdf:li>R&amp;D</rdf:li><rdf:li>&lt;b</rdf:li></dc:subject></x:xmpmeta>'
+    packet = b'<x:xmpmeta><a xmp:Rating="4">'
+    packet += b"<dc:subject><rdf:li>R&amp;D</rdf:li><rdf:li>&lt;b</rdf:li></dc:subject></x:xmpmeta>"
     shot = read_raw(dng(frame.mosaic, {700: blob(packet)})).metadata
     assert (shot.rating, shot.keywords) == (4, ("R&D", "<b"))
     shot = replace(shot, date=datetime(2020, 1, 2, 3, 4, 5, 60000))

@@ -102,6 +102,19 @@ Frame::Frame(const turbocam_image& image, const turbocam_capture& capture,
       raw(light ? *light : image, light ? *of_light_ : sensor),
       realigned_(raw, sensor.crop) {}
 
+Frame::Frame(const Reduced& reduced, const turbocam_denoiser& denoiser)
+    : capture(reduced.capture),
+      denoiser(denoiser),
+      sensor(reduced.image, capture,
+             (method_of(denoiser) != TURBOCAM_OFF) / (reduced.reduction * reduced.reduction),
+             reduced.clipping),
+      route(route_of(capture, method_of(denoiser), sensor, false)),
+      raw(reduced.image, sensor),
+      realigned_(raw, sensor.crop) {
+  sensor.reduction = reduced.reduction;
+  sensor.mend(reduced.faults);
+}
+
 const Source& Frame::source() const {
   return route.at_half ? static_cast<const Source&>(realigned_) : raw;
 }
@@ -130,11 +143,22 @@ void develop(turbocam_context& context, const turbocam_image& raw, const turboca
   const bool denoises = method_of(denoiser) != TURBOCAM_OFF;
   begin_frame(context, raw, denoiser.steadiness);
   const Clipping clipping = remembered(context, measure_clipping(raw, capture, denoises));
-  Frame frame(raw, capture, denoiser, clipping, handover ? &handover->light : nullptr);
+  Frame whole(raw, capture, denoiser, clipping, handover ? &handover->light : nullptr);
   if (!handover) {
     context.last_faults = find_faults(raw, capture, context.last_faults, denoiser.steadiness);
-    frame.sensor.mend(*context.last_faults);
+    whole.sensor.mend(*context.last_faults);
   }
+
+  std::optional<Reduced> reduced;
+  std::optional<Frame> small;
+  if (whole.route.at_half && !denoiser.temporal && Reduced::suits(raw, capture) &&
+      !doubted_noise(context, whole)) {
+    const Rect shown = smaller_crop(whole.sensor, out, capture);
+    small.emplace(reduced.emplace(raw, capture, whole.sensor, clipping,
+                                  Size{shown.width, shown.height}, context.sites),
+                  denoiser);
+  }
+  Frame& frame = small ? *small : whole;
 
   // A pass over the frame counts its pixels once, and the pyramid's levels a third more.
   const double pixels = static_cast<double>(frame.sensor.area.width) * frame.sensor.area.height;

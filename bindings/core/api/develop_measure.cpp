@@ -12,17 +12,18 @@ Clipping measure_clipping(const turbocam_image& raw, const turbocam_capture& cap
   return clipping;
 }
 
+std::optional<NoiseField> doubted_noise(turbocam_context& context, const Frame& frame) {
+  if (!frame.route.on_pyramid || !frame.capture.correlated_noise) return {};
+  const NoiseField model = context.noise.field(frame.sensor, kCorrelationLevel, 1);
+  return may_be_correlated(frame.source(), model) ? std::optional(model) : std::nullopt;
+}
+
 Measurements measure(turbocam_context& context, Frame& frame) {
   const Route& route = frame.route;
   Measurements measured;
   if (!route.on_pyramid && !route.metered && !route.at_half) return measured;
 
-  std::optional<NoiseField> doubted_model;
-  if (route.on_pyramid && frame.capture.correlated_noise) {
-    const NoiseField model = context.noise.field(frame.sensor, kCorrelationLevel, 1);
-    if (may_be_correlated(frame.source(), model)) doubted_model = model;
-  }
-
+  const std::optional<NoiseField> doubted_model = doubted_noise(context, frame);
   if (!route.at_half) frame.raw.keep_sites(context.sites);  // rendering reads the frame again
   if (doubted_model) {
     const AnalysedPyramid analysed(frame.source(), context.arena, context.cells);

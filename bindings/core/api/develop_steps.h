@@ -7,6 +7,7 @@
 
 #include "api/methods.h"
 #include "camera/raw.h"
+#include "camera/reduced.h"
 #include "look/smaller.h"
 
 namespace turbocam {
@@ -25,6 +26,7 @@ class Frame {
   // `light`, if any, is read in place of the image's own pixels; see handover.h.
   Frame(const turbocam_image& image, const turbocam_capture& capture,
         const turbocam_denoiser& denoiser, const Clipping& clipping, const turbocam_image* light);
+  Frame(const Reduced& reduced, const turbocam_denoiser& denoiser);
   Frame(const Frame&) = delete;
 
   const Source& source() const;
@@ -59,6 +61,9 @@ struct Decisions {
 // Comes before the rest, since no tile can be read without it.
 Clipping measure_clipping(const turbocam_image& raw, const turbocam_capture& capture,
                           bool denoised);
+
+// The model of the noise, if the frame may have more coarse noise than that says.
+std::optional<NoiseField> doubted_noise(turbocam_context& context, const Frame& frame);
 
 Measurements measure(turbocam_context& context, Frame& frame);
 

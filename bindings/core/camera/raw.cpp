@@ -198,6 +198,11 @@ void RawSource::read_half(Planes half, const LumaReader& reader) const {
 }
 
 void RawSource::read_half_shifted(Planes half, int right, int down) const {
+  if (sensor_.reduction > 1) {
+    Tile sites(rect_of(half), kSites);
+    write_sites(sites);
+    return check(kernel::join_sites(sites, half));
+  }
   Cells found = cells(rect_of(half).grown(1));
   check(kernel::demosaic_half(found.sites, found.known, right, down, half));
 }

@@ -72,6 +72,13 @@ float range_of(const turbocam_capture& capture) {
   return capture.white - *std::max_element(capture.black, capture.black + count);
 }
 
+// Lifted shadows show the steps between counts as bands, unless they are smoothed as noise. A third
+// of a square count covers rounding and a converter's uneven steps.
+float rounding_noise(const turbocam_image& raw, const turbocam_capture& capture) {
+  const float range = range_of(capture);
+  return capture.local_tone && raw.type != TURBOCAM_F32 ? 1 / (3 * range * range) : 0;
+}
+
 Rect crop_of(const turbocam_image& raw, const turbocam_capture& capture) {
   const auto& [left, top, width, height] = capture.crop;
   return width ? Rect{left, top, width, height} : Rect{0, 0, raw.width, raw.height};
@@ -145,10 +152,7 @@ Sensor::Sensor(const turbocam_image& raw, const turbocam_capture& capture, float
   const float range = range_of(capture);
   nearly_white = capture.white;
 
-  // Lifted shadows show the steps between counts as bands, unless they are smoothed as noise.
-  // A third of a square count covers rounding and a converter's uneven steps.
-  const float rounding =
-      capture.local_tone && raw.type != TURBOCAM_F32 ? 1 / (3 * range * range) : 0;
+  const float rounding = rounding_noise(raw, capture);
 
   float least_gain = 1, most_gain = 0, most_shot = 0, most_read = 0;
   for (int i = 0; i < count; ++i) {

@@ -37,6 +37,9 @@ struct Levels {
 // Counts from the largest black level to white.
 float range_of(const turbocam_capture& capture);
 
+// The least `read` that the capture is developed with.
+float rounding_noise(const turbocam_image& raw, const turbocam_capture& capture);
+
 // The crop, or else the whole frame.
 Rect crop_of(const turbocam_image& raw, const turbocam_capture& capture);
 
@@ -69,7 +72,8 @@ struct Sensor {
   Size size() const { return area; }
 
   turbocam_pattern pattern;
-  bool from_mosaic;  // it is one, or was merged from mosaics: its noise is that of a demosaic
+  bool from_mosaic;     // it is one, or was merged from mosaics: its noise is that of a demosaic
+  float reduction = 1;  // above 1 if it reads a Reduced frame, each of whose cells is a pixel
   Geometry geometry;
   Size area;
   Rect crop, subject;  // in working coordinates

@@ -34,11 +34,13 @@ constexpr float kAmount = 1.3f;                        // of the unsharp mask
 constexpr float kGrain = 0.0035f, kMostGrain = 0.45f;  // of the finished range; of what was removed
 
 LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
-                     const Lighting& lighting, const Level& level) {
+                     const Lighting& lighting, const Pyramid& pyramid) {
+  const int number = level_like(kLevel, sensor);
+  const Level& level = pyramid[number];
   const Rect all{0, 0, level.size.width, level.size.height};
   std::optional<Tile> warped;
   if (capture.warp) {
-    warped.emplace(Warp(capture.warp, sensor, kLevel)
+    warped.emplace(Warp(capture.warp, sensor, number)
                        .apply({0, 0, padded(level.size).width, padded(level.size).height},
                               [&](const Rect& rect) {
                                 Tile copy(rect, 3);
@@ -60,7 +62,7 @@ LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
   gain.least = 1 / rest;
   gain.constant = (1 - (curve.offset + lighting.flare) / lighting.middle) / rest;
   gain.by_square = 1 / (square * lighting.middle * rest);
-  gain.pitch = 1 / (capture.scale * (1 << kLevel));
+  gain.pitch = 1 / (capture.scale * (1 << number));
   return gain;
 }
 
@@ -86,7 +88,7 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
   if (capture.local_tone && capture.gain_table) {
     set_gain_table(capture, sensor.curve);
   } else if (capture.local_tone && pyramid) {
-    local = local_gain(capture, sensor, lighting, (*pyramid)[kLevel]);
+    local = local_gain(capture, sensor, lighting, *pyramid);
   }
 
   // What the sensor has clipped comes out white, unless the exposure is turned down.

@@ -21,7 +21,8 @@ class Grid {
     int16_t weakest, luma, strongest;
   };
 
-  Grid(const Pyramid& pyramid, const Rect& crop) {
+  Grid(const Pyramid& pyramid, const Sensor& sensor) : level_(level_like(kFinestLevel, sensor)) {
+    const Rect& crop = sensor.crop;
     const auto pixels = [&] { return int64_t{crop.width >> level_} * (crop.height >> level_); };
     while (level_ + 1 < kPyramidLevels && pixels() > kMostCells) ++level_;
     step_ = 1 + static_cast<int>(std::sqrt(pixels() / (2.0 * kMostCells)));
@@ -49,13 +50,13 @@ class Grid {
             row(r.y + r.height - 1) - row(r.y) + 1};
   }
 
-  int pixels_a_side() const { return 1 << level_; }
+  float pixels_a_side(const Sensor& sensor) const { return sensor.reduction * (1 << level_); }
 
   int width, height;
   std::vector<Cell> cells;  // row by row
 
  private:
-  int level_ = kFinestLevel, step_, left_, top_;
+  int level_, step_, left_, top_;
 };
 
 // For each cell, the brightest sample on the way to it from an edge, by the darkest of the four
@@ -89,9 +90,9 @@ std::vector<float> weights_of(const Grid& grid, const Sensor& sensor, float nois
   for (const Grid::Cell& cell : grid.cells) all.add(cell.luma, 1);
   const float bright = all.mean_of_brightest(kBright);
   const float unlit = sensor.sample_of(bright / power_of_two(kUnlit) +
-                                       kUnlitSigmas * noise / grid.pixels_a_side()),
+                                       kUnlitSigmas * noise / grid.pixels_a_side(sensor)),
               lit = sensor.sample_of(bright / power_of_two(kLit) +
-                                     kLitSigmas * noise / grid.pixels_a_side()) +
+                                     kLitSigmas * noise / grid.pixels_a_side(sensor)) +
                     1;
   const auto towards_middle = [](int place, int count) {
     const float away = (2 * place + 1.f) / count - 1;
@@ -116,7 +117,8 @@ class Interest {
   Interest(const Grid& grid, const Sensor& sensor)
       : grid_(grid),
         black_(sensor.sample_of(0)),
-        noise_(kSigmas * sensor.curve.scale * noise_level(sensor, 1) / grid.pixels_a_side()) {}
+        noise_(kSigmas * sensor.curve.scale * noise_level(sensor, 1) / grid.pixels_a_side(sensor)) {
+  }
 
   float at(int x, int y) const {
     const Grid::Cell* cell = &grid_.cells[y * grid_.width + x];
@@ -165,9 +167,13 @@ float spread_around(float key, const Histogram& lumas) {
 
 }  // namespace
 
+int level_like(int level, const Sensor& sensor) {
+  return std::max(level - static_cast<int>(log_two(sensor.reduction) + 0.5f), 1);
+}
+
 Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor, const turbocam_capture& capture) {
   const float noise = noise_of_black(sensor, capture);
-  const Grid grid(pyramid, sensor.crop);
+  const Grid grid(pyramid, sensor);
   const float black = noise / 4 + sensor.curve.unit / 65536;
   const std::vector<float> weights = weights_of(grid, sensor, noise, black);
   Histogram weakest(sensor.curve, black), lumas = weakest, strongest = weakest, metered = weakest;

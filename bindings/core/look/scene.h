@@ -23,6 +23,9 @@ struct Scene {
   std::optional<float> subject;  // the key of the capture's subject, if that is in the crop
 };
 
+// The level whose pixels are as large as those of that level of a frame that is not reduced.
+int level_like(int level, const Sensor& sensor);
+
 Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor, const turbocam_capture& capture);
 
 }  // namespace turbocam

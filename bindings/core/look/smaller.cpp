@@ -134,7 +134,8 @@ void SmallerSink::finish(const Planes& whole, int level) const {
   const Rect& from = sensor_.crop;
   const Taps across(all.x, all.width, crop_.x, crop_.width, from.x >> level, step, whole.width());
   const Taps down(all.y, all.height, crop_.y, crop_.height, from.y >> level, step, whole.height());
-  const float sigma = noise_level(sensor_, 1) * sensor_.curve.scale * capture_.scale;
+  const float sigma =
+      noise_level(sensor_, 1) * sensor_.curve.scale * capture_.scale / sensor_.reduction;
   const int16_t precision = fixed(kOne * kMinSigma / std::max<float>(sigma, kMinSigma), 0);
 
   developed_.fill(size, kApron, [&](const Rect& core) {

@@ -24,6 +24,10 @@ constexpr Mixing kMono = {{0, 1, 0}, {0, 0, 0}, {0, 0, 0}};
 constexpr float kBayerCoarse[][2] = {
     {1, 1}, {1.2f, 1.8f}, {1.2f, 2.85f}, {1.2f, 3.55f}, {1.2f, 3.9f}};
 
+// The same for a Reduced frame, which has passed no demosaic. Chosen by trial on simulated frames.
+constexpr float kReducedCoarse[][2] = {
+    {1, 1}, {1.2f, 3.4f}, {1.2f, 3.7f}, {1.2f, 3.9f}, {1.2f, 3.9f}};
+
 const Mixing& mixing_of(const Sensor& sensor) {
   return sensor.from_mosaic ? kBayer : sensor.pattern == TURBOCAM_MONO ? kMono : kRgb;
 }
@@ -126,7 +130,10 @@ NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
   }
   NoiseField field{table_, s.shading, s.geometry, {}, {}, {}, level};
   for (int i = 0; i < 3; ++i) {
-    field.factors[i] = strength * (s.from_mosaic ? kBayerCoarse[level][i > 0] : 1) / (1 << level);
+    const float coarse = s.reduction > 1 ? kReducedCoarse[level][i > 0] / s.reduction
+                         : s.from_mosaic ? kBayerCoarse[level][i > 0]
+                                         : 1;
+    field.factors[i] = strength * coarse / (1 << level);
   }
   return field;
 }

@@ -134,6 +134,7 @@ def api_jobs(frame: RawFrame) -> dict[str, Callable[[Engine], NDArray[Any]]]:
         "mended": flawed.run,
         "smaller": Development(mapped, Settings(scale=0.7, space="prophoto", lut=lut)).run,
         "half_size": Development(mapped, Settings(scale=0.4, space="adobe-rgb")).run,
+        "reduced": Development(flawed.frame, Settings(scale=0.22)).run,
         "gain_map": with_gain_map,
         "faint_frame": Development(faint, Settings(exposure=6)).run,
         "binned": binned,
