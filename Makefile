@@ -11,6 +11,8 @@ ON_ARM := develop cameras dng calls bursts_and_video misuse
 
 comma := ,
 stamp := $(VENV)/.extras-$(subst $(comma),-,$(EXTRAS))
+# Linters and tests get the versions that CI has: newer ones find new faults in old code. An sdist has no such file.
+PINS := $(wildcard .ci/constraints.txt)
 
 # An editable install that keeps its build folder, so that only what changed is compiled again.
 install = $(1)/bin/python tools/pip_progress.py install --no-build-isolation -Cbuild-dir=build/$(notdir $(1)) $(2)
@@ -90,8 +92,8 @@ $(VENV)/.built: $(VENV)/.tools $(SOURCES) $(MODULES)
 	$(VENV)/bin/python -m compileall -q pipeline
 	touch $@
 
-$(stamp): $(VENV)/.tools pyproject.toml | $(VENV)/.built
-	PATH="$(abspath $(VENV))/bin:$$PATH" $(call install,$(VENV),-e ".[$(EXTRAS)]")
+$(stamp): $(VENV)/.tools pyproject.toml $(PINS) | $(VENV)/.built
+	PATH="$(abspath $(VENV))/bin:$$PATH" $(call install,$(VENV),$(PINS:%=-c %) -e ".[$(EXTRAS)]")
 	touch $@
 
 $(BENCH_VENV)/.ready: $(BENCH_VENV)/.tools $(SOURCES) $(MODULES)
