@@ -139,6 +139,15 @@ def test_a_frame_without_faults_is_left_alone(name):
     assert_array_equal(develop(frame), develop(frame, skip=FAULTS))
 
 
+@pytest.mark.parametrize("slopes", [(7e-4, 7e-4), (1e-3, 0), (2e-4, 5e-4), (5e-5, 1e-4)])
+@pytest.mark.parametrize("white", [None, 1023, 16383])
+def test_the_rounding_of_a_ramp_is_no_fault(slopes, white):
+    light = 0.1 + np.tensordot(slopes, np.indices((400, 600)), 1)
+    counts = np.uint16(light * white) if white else np.float32(light)
+    frame = RawFrame(counts, "RGGB", white=white or 1, noise=(0, 0))
+    assert_array_equal(develop(frame), develop(frame, skip=FAULTS))
+
+
 def test_a_pipeline_keeps_its_estimates_through_a_frame_that_shows_nothing():
     camera, pipeline = Camera(fringes=(0.003, 0), greens=1.06), Pipeline("off")
     pipeline.develop(expose(SCENE, QUIET, camera), until="fringes")

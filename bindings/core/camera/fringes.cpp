@@ -14,9 +14,11 @@ constexpr int kMostShift = 8;             // pixels
 // Chosen by trial on simulated lenses, and checked on real frames.
 constexpr size_t kFewest = 12;       // patches that show an edge
 constexpr float kLeastAlike = 0.5f;  // the share of a colour's gradients that green must explain
-constexpr float kLeastError =
-    0.08f;                     // pixels, of one patch's shift: the scene's own colours mislead it
-constexpr float kOutlier = 2;  // standard errors from the fit, at which a patch counts half
+// Square samples a cell, in the gradients of green's slope. On a plain ramp, rounding gives 1/6.
+constexpr float kLeastCurvature = 4;
+// Pixels, of one patch's shift: the scene's own colours mislead it.
+constexpr float kLeastError = 0.08f;
+constexpr float kOutlier = 2;      // standard errors from the fit, at which a patch counts half
 constexpr float kSettled = 0.15f;  // pixels at the corners: a smaller step ends the search
 constexpr int kMostRounds = 4;
 // The fringe is corrected not at all up to the first of each pair, and fully from the second.
@@ -29,8 +31,8 @@ struct Point {
 
 // How far out the colour lies in each patch, if it is known to be about `larger`.
 std::vector<Point> points_of(const SitePatches& patches, bool blue, float larger) {
-  constexpr double kIndependent =
-      SitePatches::kSize.width * SitePatches::kSize.height / 4.0;  // gradients
+  constexpr double kCells = SitePatches::kSize.width * SitePatches::kSize.height;
+  constexpr double kIndependent = kCells / 4;  // gradients
   std::vector<Point> points;
   for (SitePatches::Patch patch : patches.all) {
     const float radius = std::sqrt(patch.x * patch.x + patch.y * patch.y) + 1e-3f;
@@ -41,7 +43,7 @@ std::vector<Point> points_of(const SitePatches& patches, bool blue, float larger
     });
     // colour = contrast * (green - shift * slope), by least squares.
     const double determinant = gg * ee - ge * ge;
-    if (!(determinant > 1e-3 * gg * ee && rr > 0)) continue;
+    if (!(determinant > gg * std::max(1e-3 * ee, kLeastCurvature * kCells) && rr > 0)) continue;
     const double contrast = (rg * ee - re * ge) / determinant,
                  product = (rg * ge - re * gg) / determinant;
     const double unexplained = std::max(rr - contrast * rg + product * re, 0.0);
