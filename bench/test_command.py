@@ -21,13 +21,17 @@ PEERS = {
     "rawpy to jpg": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.jpg"],
     "rawpy to png": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "a.dng", "out.png"],
     "rawpy from lossless": [PYTHON, "-c", f"import cv2, rawpy, sys; {RAWPY}", "lossless.dng", "out.jpg"],
+    "RawTherapee": ["rawtherapee-cli", "-o", "out.jpg", "-Y", "-p", "denoise.pp3", "-c", "a.dng"],
     "import numpy": [PYTHON, "-c", "import numpy"],
     "ffmpeg": ["ffmpeg", "-v", "error", "-y", "-i", "a.mp4", *X264, "out.mp4"],
 }
+# Its neutral development, with the denoiser on for luma, and automatic for chroma.
+RAWTHERAPEE_PROFILE = "[Directional Pyramid Denoising]\nEnabled=true\nLuma=40\nC2Method=AUTO\n"
 VIDEO_FRAMES = 60
 OURS = {
     "develop to jpg": ("develop a.dng -o out.jpg --force", "rawpy to jpg"),
     "develop to png": ("develop a.dng -o out.png --force", "rawpy to png"),
+    "develop, both denoising": ("develop a.dng -o out.jpg --force", "RawTherapee"),
     "develop lossless": ("develop lossless.dng -o out.jpg --force", "rawpy from lossless"),
     "develop a dump": (
         "develop a.raw10 --size 4000x3000 --packing raw10 --pattern GRBG -o out.jpg --force",
@@ -92,11 +96,15 @@ def test_command(record, need, device, folder, name):
         need("ffmpeg", "module:av")
         save_video(folder)
         pixels = VIDEO_FRAMES * 1920 * 1080
+    if peer == "RawTherapee":
+        if not shutil.which(PEERS[peer][0]):
+            pytest.skip("RawTherapee is not installed")
+        (folder / "denoise.pp3").write_text(RAWTHERAPEE_PROFILE)
     run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
     record(
         partial(run, [PYTHON, "-m", "turbocam", *line.split()]),
         against=partial(run, PEERS[peer]),
-        rounds=3 if "video" in name else 5,
+        rounds=3 if peer in ("ffmpeg", "RawTherapee") else 5,
         group="command",
         pixels=pixels * (6 if "folder" in name else 1),
         peer_pixels=pixels,
