@@ -39,7 +39,8 @@ def report(now: Run, before: Run, tolerance: float) -> list[str]:
     worse, last_group = [], None
     for (group, job), facts in now.items():
         if group != last_group:
-            heads = ("per pixel",) if group == "instructions" else ("ms/MP", "p95", "bytes/px", "peer's", "to peer")
+            extra = "serial" if "serial_share" in facts else "bytes/px"
+            heads = ("per pixel",) if group == "instructions" else ("ms/MP", "p95", extra, "peer's", "to peer")
             click.echo(f"\n{group:24}" + "".join(f"{head:>10}" for head in (*heads, "change")))
         last_group, figure, earlier = group, facts["figure"], before.get((group, job), {}).get("figure")
         cells = (
@@ -48,7 +49,7 @@ def report(now: Run, before: Run, tolerance: float) -> list[str]:
             else [
                 facts["ms_per_mp"],
                 facts["p95_ms_per_mp"],
-                facts.get("bytes_per_pixel"),
+                facts.get("bytes_per_pixel", facts.get("serial_share")),
                 facts.get("peer_ms_per_mp"),
                 figure,
             ]

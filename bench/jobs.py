@@ -31,6 +31,7 @@ JOBS = {
     "develop net-small": "rawpy",
     "develop net": "rawpy",
     "half turbo": "rawpy at half size",
+    "quarter turbo": "rawpy at half size",
     "hdr turbo": "develop turbo",
     "prophoto turbo": "develop turbo",
     "blind turbo": "develop turbo",
@@ -46,6 +47,12 @@ JOBS = {
     "temporal turbo": "nv21 turbo",
     "bilateral": "dtFilter",
     "nlm": "dtFilter",
+}
+OPTIONS = {
+    "half": {"scale": 0.5},
+    "quarter": {"scale": 0.25},
+    "prophoto": {"space": "prophoto"},
+    "unmended": {"skip": FAULTS},
 }
 
 
@@ -110,9 +117,7 @@ class Frames:
             )
         if kind == "denoise":
             return partial(turbocam.denoise, self.picture, method)
-        options = {"half": {"scale": 0.5}, "prophoto": {"space": "prophoto"}, "unmended": {"skip": FAULTS}}.get(
-            kind, {}
-        )
+        options = OPTIONS.get(kind, {})
         frame = replace(self.raw, noise=None) if kind == "blind" else self.faulty if kind == "faulty" else self.raw
         return partial(turbocam.develop_hdr if kind == "hdr" else turbocam.develop, frame, denoise=method, **options)
 
