@@ -27,7 +27,7 @@ if _typing.TYPE_CHECKING:
     from ._settings.develop import STAGES
     from ._settings.methods import Ala, Net, NetSmall, Turbo, TurboPaper
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "STAGES",

@@ -73,9 +73,12 @@ def test_a_noise_flow(need):
     assert_allclose([s["nll"] for s in flow.compare([(noisy, truth)]).values()], [-2.7664, -2.8156, -2.4590], atol=1e-3)
 
 
-@pytest.mark.parametrize(("release", "shape"), [("0.1.0", {}), ("0.2.0", {"widths": (16, 16), "blocks": 0})])
+SMALL = {"widths": (16, 16), "blocks": 0}
+
+
+@pytest.mark.parametrize(("release", "shape"), [("0.1.0", {}), ("0.2.0", SMALL), ("0.4.0", SMALL)])
 def test_training_resumes_from_a_checkpoint(need, tmp_path, release, shape):
-    """It is of a run of two steps, which move no weight far."""
+    """It is of a run of two steps, which move no weight far. In 8 bits, weights beside a 7 have steps of 1/16."""
     need("module:torch")
     from turbocam.learn import train
 
@@ -85,7 +88,7 @@ def test_training_resumes_from_a_checkpoint(need, tmp_path, release, shape):
     np.savez(tmp_path / "w.raw-checkpoint.npz", **marked)
     train(tmp_path / "w", kind="raw", steps=2, **shape)
     assert_allclose(
-        weights_file.unpack(weights_file.read(tmp_path / "w"))["raw"].values, marked["parameters"], atol=0.01
+        weights_file.unpack(weights_file.read(tmp_path / "w"))["raw"].values, marked["parameters"], atol=0.035
     )
 
 
@@ -105,6 +108,14 @@ def test_weights_of_version_2(frame, noisy, scene):
     for own, turbo in (raw, [denoise(noisy, method) for method in (net, "turbo")]):
         assert 35 < psnr(own, turbo) < 70
         assert psnr(own, scene) > psnr(turbo, scene) - 0.2
+
+
+def test_weights_of_version_3(frame, noisy, scene):
+    """They are that release's net-small."""
+    net = Net(STORED.with_name("0.4.0") / "small.weights")
+    raw = [develop(frame, denoise=method, tone="srgb") for method in (net, "turbo")]
+    for own, turbo in (raw, [denoise(noisy, method) for method in (net, "turbo")]):
+        assert psnr(own, scene) > psnr(turbo, scene) + 0.1
 
 
 def test_the_report_of_info(cli, monkeypatch):
@@ -132,3 +143,11 @@ def test_the_noise_map_of_a_merged_dng():
     assert_allclose(frame.noise_map, [[0.25, 1, 2], [1, 0.5, 8]])
     light = (frame.mosaic - np.max(frame.black)) / (frame.white - np.max(frame.black))
     assert_allclose(light, (0.25 + 2 * np.arange(16 * 24).reshape(16, 24)) / 959, atol=2e-5)
+
+
+def test_a_dng_merged_in_full_colour():
+    frame = read_raw(STORED.with_name("0.4.0") / "merged.dng")
+    assert (frame.pattern, frame.demosaiced_from) == ("RGB", "GRBG")
+    assert_allclose(frame.noise_map, [[0.25, 1, 2], [1, 0.5, 8]])
+    light = (frame.mosaic - np.max(frame.black)) / (frame.white - np.max(frame.black))
+    assert_allclose(light, (0.25 + np.arange(16 * 24 * 3).reshape(16, 24, 3) / 2) / 959, atol=2e-5)
