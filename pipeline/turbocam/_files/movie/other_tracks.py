@@ -24,8 +24,11 @@ def _holds(container: str, stream: Any) -> bool:
             scratch.start_encoding()
     except (av.FFmpegError, ValueError):
         return False
+    name = stream.codec_context.codec.canonical_name
+    if container == "mp4" and name.startswith("pcm_") and stream.codec_context.layout.name.endswith("channels"):
+        return False  # a WAV file's channels have no places, which this muxer refuses only when it ends the file
     # These have no tag in Matroska, which would store them under one that no player knows.
-    return stream.codec_context.codec.canonical_name not in ("pcm_bluray", "pcm_dvd", "s302m")
+    return name not in ("pcm_bluray", "pcm_dvd", "s302m")
 
 
 class Copied:
