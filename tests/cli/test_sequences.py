@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 
 from dng_files import dng, rational
 from turbocam import Metadata, develop, read_picture, write_dng
+from turbocam._camera.tone import from_srgb, to_srgb
 from turbocam.simulation import Camera, Sensor, chart, expose
 
 SCENE = chart((160, 120))
@@ -110,10 +111,10 @@ def test_a_dumps_frames_become_a_video_or_pictures_and_its_darks_are_averaged(cl
 
 def test_a_sunset_has_no_steps_where_the_camera_changes_its_exposure(cli):
     Path("lapse").mkdir()
-    light = (SCENE / 255) ** 2.2 / 5
+    light = from_srgb(SCENE / 255) / 5
     for number in range(16):
         time = 2.0 ** (number // 6)  # by whole stops, while the light falls smoothly
-        frame = expose((light * time * 2 ** (-number / 6)) ** (1 / 2.2), SENSOR, Camera(vignetting=1), seed=number)
+        frame = expose(to_srgb(light * time * 2 ** (-number / 6)), SENSOR, Camera(vignetting=1), seed=number)
         write_dng(f"lapse/{number}.dng", replace(frame, metadata=Metadata(exposure_time=time / 500, iso=100)))
     cli("develop", "lapse", "-o", "out/", "--steady")
     levels = [read_picture(f"out/{number}.png").mean() for number in range(16)]

@@ -112,8 +112,8 @@ def test_a_stream_takes_them_too(frame):
 def test_a_white_level_far_below_the_samples_is_not_believed():
     with opened(b"any") as file:
         assert libraw.true_white(np.full((50, 50), 260), 255, file) == 255
-        with pytest.warns(TurbocamWarning, match="taking 65535"):
-            assert libraw.true_white(np.full((50, 50, 4), 30000), 255, file) == 65535
+    with pytest.warns(TurbocamWarning, match="taking 65535"), opened(b"any") as file:
+        assert libraw.true_white(np.full((50, 50, 4), 30000), 255, file) == 65535
 
 
 def avif(pixels, **options):
@@ -125,6 +125,7 @@ def test_an_avifs_crop_is_applied(scene):
     data = avif(scene, icc_profile=bytes(28))  # a property of the size of `clap`
     start = data.index(b"colrprof")
     cropped = data[:start] + b"clap" + struct.pack(">4IiIiI", 100, 1, 60, 1, -140, 1, -86, 1) + data[start + 36 :]
+    cropped = cropped.replace(b"\x01\x02\x83\x04", b"\x01\x02\x83\x84", 1)  # a crop must be marked as essential
     assert_array_equal(read_picture(cropped), read_picture(data)[20:80, 10:110])
 
 
