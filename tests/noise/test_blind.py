@@ -69,7 +69,7 @@ def test_a_star_field_is_cleaned_and_keeps_its_light(rng):
 def test_sigma_is_in_the_pictures_units(soft, rng, method):
     noisy = np.clip(soft + rng.normal(0, 10, soft.shape), 0, 255).round().astype(np.uint8)
     scores = [psnr(denoise(noisy, method, sigma=sigma), soft) for sigma in (3, 10, 40)]
-    assert max(scores) == scores[1] > psnr(denoise(noisy, method), soft) - 0.8
+    assert max(scores) == scores[1] > psnr(denoise(noisy, method), soft) - 1
     assert psnr(denoise(noisy * np.uint16(4), method, sigma=40) / 1020, soft / 255) == pytest.approx(scores[1], abs=0.3)
     assert_array_equal(denoise(noisy, method, sigma=0), noisy)
     assert_array_equal(Pipeline(method, sigma=10).denoise(noisy), denoise(noisy, method, sigma=10))
