@@ -92,6 +92,13 @@ def test_unequal_greens_are_found_across_the_frame(pattern, greens):
     assert errors[0] < 0.97 * errors[1]
 
 
+@pytest.mark.parametrize("greens", [0.97, 1.05])
+def test_unequal_greens_are_found_in_a_flat_sky(greens):
+    """With one brightness only, they might also be black levels that differ, but not by so much."""
+    frame = expose(np.full((256, 256, 3), 124, np.uint8), QUIET, Camera(greens=greens, vignetting=1))
+    assert_allclose(found(frame).greens, greens, atol=0.006)
+
+
 def test_greens_whose_black_levels_differ_are_not_taken_for_unequal():
     frame = expose(SCENE / 2, QUIET)
     frame.mosaic[::2, ::2] += 6

@@ -18,8 +18,9 @@ constexpr float kLeastError = 0.002f;  // of one patch's lead, since it varies w
 constexpr float kOutlier = 2;  // standard errors from the surface, at which a patch counts half
 constexpr float kUsualSlope =
     0.02f;  // of the lead, from the centre to an edge; the fit is held to that
-constexpr float kUsualLead = 0.05f;    // likewise
-constexpr float kUsualBlack = 0.002f;  // of white, by which black levels differ; likewise
+constexpr float kUsualLead = 0.05f;  // likewise
+// By which black levels differ; likewise. Of white, and at least this share of a count.
+constexpr float kUsualBlack = 0.0005f, kBlackOfCount = 0.5f;
 constexpr int kRounds = 3;
 // The surface is applied not at all up to the first of each pair, and fully from the second.
 constexpr float kEvidence[] = {4.5f, 7};        // standard errors
@@ -41,6 +42,7 @@ struct Point {
 
 std::vector<Point> points_of(const SitePatches& patches) {
   constexpr int kCells = SitePatches::kSize.width * SitePatches::kSize.height;
+  const float usual_black = std::max(kUsualBlack, kBlackOfCount * patches.count);
   std::vector<Point> points;
   for (SitePatches::Patch patch : patches.all) {
     const auto [leads, squares, lights] = SitePatches::sums<3>(patch, [&](halide_buffer_t* out) {
@@ -56,7 +58,7 @@ std::vector<Point> points_of(const SitePatches& patches) {
     points.push_back(
         {terms_at(2.0 * patch.x / patches.frame.width, 2.0 * patch.y / patches.frame.height),
          lead / light, 1 / (variance + kLeastError * kLeastError)});
-    points.back().place[kOfBlack] = kUsualBlack / kUsualSlope * patch.gain * patches.white / light;
+    points.back().place[kOfBlack] = usual_black / kUsualSlope * patch.gain * patches.white / light;
   }
   return points;
 }

@@ -25,6 +25,7 @@ SitePatches::SitePatches(const turbocam_image& raw, const turbocam_capture& give
   black = sensor.curve.offset * white;
 
   // All patches in a row share it, so it counts in full for each, though a patch has several rows.
+  count = raw.type == TURBOCAM_F32 ? 0 : 1 / range_of(capture);
   shared_error = streaks.rows.sigma / range_of(capture) * sensor.mean_shading * white / 2;
 
   const Size room{raw.width / 2 - 2 * kApron - 1, raw.height / 2 - 2 * kApron - 1};

@@ -37,6 +37,7 @@ struct SitePatches {
 
   std::vector<Patch> all;
   Size frame;
+  float count;         // the step of the frame's samples, with white at 1; 0 for floats
   float shared_error;  // what row streaks may leave between the two greens of a patch, in square
                        // samples
   float black, white;  // in square samples: of no light, and from there to white
