@@ -171,6 +171,15 @@ def test_the_gain_map_gives_the_highlights_back_with_no_halo_or_noise(room, opti
     assert gains[:45].max() == gains[147:].max() == 1
 
 
+@pytest.mark.parametrize("wall", [0.002, 0.005, 0.02, 0.05])
+def test_two_panes_stay_a_stop_apart_however_dark_the_room_is(rng, wall):
+    light = grey(wall * np.exp(rng.normal(0, 0.4, (32, 40))).repeat(8, 0).repeat(8, 1))
+    light[48:144, 72:160], light[48:144, 168:256] = 0.4, 0.8
+    picture, gain_map = develop_hdr(shot(light, exposure=0))
+    shown = from_srgb(picture[..., 1] / 255) * gain_map.ratio_max ** (gain_map.pixels / 255)
+    assert shown[60:130, 190:240].mean() / shown[60:130, 90:140].mean() == pytest.approx(2, rel=0.15)
+
+
 def test_the_headroom_is_kept(room):
     picture, gain_map = develop_hdr(room, headroom=1)
     assert (from_srgb(picture[..., 1] / 255) * gain_map.ratio_max ** (gain_map.pixels / 255)).max() == pytest.approx(

@@ -115,8 +115,12 @@ Headroom Look::headroom(float most_stops) const {
   float middle = kKnee / exposure;    // the light that the local gain brings to the knee
   for (int round = 0; round < 8; ++round) middle = kKnee / (exposure * local_gain_at(middle));
   const float room = power_of_two(most_stops);
-  const float gain =
-      std::max(std::min(local_gain_at(middle), room / (highlights_ * exposure)), 1.f);
+  // The map multiplies the picture, in which the highlights need not reach white.
+  constexpr float kTop = ToneTable::kEntries - 1;
+  const float light = highlights_ * exposure;
+  const float over = std::max(kTop * light * local_gain_at(highlights_) - shoulder.knee, 0.f);
+  const float on_paper = std::min((shoulder.knee + over / (1 + over * shoulder.bend)) / kTop, 1.f);
+  const float gain = std::min(local_gain_at(middle), room * on_paper / light);
   return {gain, std::min(std::max(blown_ * exposure * gain, kLeastPeak), room)};
 }
 
