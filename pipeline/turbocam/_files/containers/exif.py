@@ -42,12 +42,20 @@ def _place(tags: Tags) -> dict[str, Any]:
     return {"position": position, "altitude": float(-up[0] if below else up[0]) if up.size else None}
 
 
+def _date(text: str) -> datetime | None:
+    """Not by `strptime`, whose imports would be a hundredth of a command's time."""
+    if not (found := re.fullmatch(r"(\d{4}):(\d\d?):(\d\d?)\s+(\d\d?):(\d\d?):(\d\d?)", text)):
+        return None
+    year, month, day, hour, minute, second = map(int, found.groups())
+    try:
+        return datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+
+
 def metadata_of(tags: Tags) -> Metadata:
     """None of this shapes the picture, so what is malformed is left out."""
-    try:
-        date = datetime.strptime(tags.text(Tag.DateTimeOriginal) or tags.text(Tag.DateTime) or "", _DATE)
-    except ValueError:
-        date = None
+    date = _date(tags.text(Tag.DateTimeOriginal) or tags.text(Tag.DateTime) or "")
     if date and (digits := re.match("[0-9]+", tags.text(Tag.SubSecTimeOriginal) or "")):
         date = date.replace(microsecond=int(digits[0][:6].ljust(6, "0")))
     iso, stars = _positive(tags, Tag.ISOSpeedRatings), _numbers(tags, Tag.Rating)

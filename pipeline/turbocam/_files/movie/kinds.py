@@ -1,6 +1,5 @@
 """Which files are videos."""
 
-import importlib.metadata
 import re
 from pathlib import Path
 
@@ -18,6 +17,8 @@ def is_video(path: Path) -> bool:
 
 
 def require_pyav(path: Path) -> None:
+    import importlib.metadata  # slow, and every command imports this file
+
     try:
         version = importlib.metadata.version("av")
     except importlib.metadata.PackageNotFoundError:
