@@ -2,7 +2,7 @@
 
 import halide as hl
 
-from common import F32, I16, I32, ROUND_UP, c, lanes, planes, stage, x, y
+from common import F32, GUARD, I16, I32, ROUND_UP, c, lanes, planes, stage, x, y
 from yuv import to_yuv
 
 
@@ -38,8 +38,11 @@ class ReduceSites:
             dim = self.output.output_buffer().dim(axis)
             dim.set_bounds(dim.min() // 2 * 2, dim.extent() // 2 * 2)
         column, row, right, lower = (hl.Var(name) for name in ("column", "row", "right", "lower"))
-        self.output.tile(x, y, column, row, right, lower, 2, 2, ROUND_UP).vectorize(right).unroll(lower)
-        mean.compute_at(self.output, column).reorder_storage(c, x, y).bound(c, 0, 4).vectorize(c).update().vectorize(c)
+        self.output.tile(x, y, column, row, right, lower, 2, 2, ROUND_UP).unroll(right).unroll(lower)
+        self.output.reorder(right, lower, column, row).vectorize(column, lanes(F32), GUARD)
+        # For a whole row. One cell's sum would lie in a part of a wider register, and wait for the last cell's.
+        mean.compute_at(self.output, row).hoist_storage_root().reorder_storage(c, x, y).bound(c, 0, 4)
+        mean.reorder(c, x, y).vectorize(c).update().reorder(c, across.x, x).vectorize(c)
         # Down the columns on vectors of cells; then along the row on a cell's four sites.
         cells.compute_at(self.output, row).hoist_storage_root().reorder_storage(c, x, y).bound(c, 0, 4)
         cells.reorder(c, x, y).unroll(c).vectorize(x, lanes(F32)).specialize(self.has_floor != 0)
