@@ -44,7 +44,8 @@ LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
                        .apply({0, 0, padded(level.size).width, padded(level.size).height},
                               [&](const Rect& rect) {
                                 Tile copy(rect, 3);
-                                copy.copy_from(Window(level.noisy, level.size, rect).as<int16_t>());
+                                copy_planes(Window(level.noisy, level.size, rect).as<int16_t>(),
+                                            copy);
                                 return copy;
                               }));
   }

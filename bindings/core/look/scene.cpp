@@ -177,17 +177,21 @@ Scene measure_scene(const Pyramid& pyramid, const Sensor& sensor, const turbocam
   const float black = noise / 4 + sensor.curve.unit / 65536;
   const std::vector<float> weights = weights_of(grid, sensor, noise, black);
   Histogram weakest(sensor.curve, black), lumas = weakest, strongest = weakest, metered = weakest;
-  for (size_t i = 0; i < weights.size(); ++i) {
-    weakest.add(grid.cells[i].weakest, weights[i]);
-    lumas.add(grid.cells[i].luma, weights[i]);
-    strongest.add(grid.cells[i].strongest, weights[i]);
-  }
-
-  const Interest interest(grid, sensor);
-  for (int y = 0, i = 0; y < grid.height; ++y) {
-    for (int x = 0; x < grid.width; ++x, ++i)
-      metered.add(grid.cells[i].luma, weights[i] * interest.at(x, y));
-  }
+  const auto count_by_area = [&] {
+    for (size_t i = 0; i < weights.size(); ++i) {
+      weakest.add(grid.cells[i].weakest, weights[i]);
+      lumas.add(grid.cells[i].luma, weights[i]);
+      strongest.add(grid.cells[i].strongest, weights[i]);
+    }
+  };
+  const auto count_by_interest = [&] {
+    const Interest interest(grid, sensor);
+    for (int y = 0, i = 0; y < grid.height; ++y) {
+      for (int x = 0; x < grid.width; ++x, ++i)
+        metered.add(grid.cells[i].luma, weights[i] * interest.at(x, y));
+    }
+  };
+  parallel_for(2, [&](int task) { task ? count_by_area() : count_by_interest(); });
 
   Scene scene;
   scene.key = key_of(metered);

@@ -156,7 +156,7 @@ void SmallerSink::finish(const Planes& whole, int level) const {
     const Planes small = reduced ? Planes(*reduced) : Planes(as_it_is->as<int16_t>());
     copy_planes(small, clean);
     Tile even(rect.halved(), 1);
-    even.fill(precision);
+    turbocam::fill(even, precision);
     look_.sharpen({clean, small, small, even}, denoised_);
     return clean;
   });

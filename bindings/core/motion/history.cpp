@@ -169,7 +169,7 @@ const FrameBuffer& History::add(const Source& frame, const Pyramid& pyramid,
   // What is repeated is in the mean already, and must not count twice.
   const LeftMaker left = [&](const Rect& rect) {
     Tile tile(rect, 1);
-    tile.fill(kOneFrame);
+    fill(tile, kOneFrame);
     const int side = flow.stride(), columns = flow.columns();
     const int rows = static_cast<int>(places.size()) / columns;
     for (int y = rect.y / side; y < rows && y * side < rect.y + rect.height; ++y) {

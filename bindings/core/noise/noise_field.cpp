@@ -46,7 +46,7 @@ Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
   const Curve& curve = sensor.curve;
   const Mixing& mixing = mixing_of(sensor);
   Buffer<uint32_t, 2> table(kLumaCells * kChromaCells * kChromaCells, 3);
-  for (int cell = 0; cell < table.width(); ++cell) {
+  const auto fill_cell = [&](int cell) {
     const int y = cell % kLumaCells * kLumaWidth + kLumaWidth / 2;
     const int u = (cell / kLumaCells % kChromaCells - kChromaCells / 2) * kChromaWidth;
     const int v = (cell / kLumaCells / kChromaCells - kChromaCells / 2) * kChromaWidth;
@@ -63,7 +63,11 @@ Buffer<uint32_t, 2> tabulate(const Sensor& sensor) {
       }
     }
     for (int i = 0; i < 3; ++i) table(cell, i) = eighths(shot[i]) | eighths(read[i]) << 16;
-  }
+  };
+  parallel_for(kChromaCells, [&](int v) {
+    for (int i = 0; i < kLumaCells * kChromaCells; ++i)
+      fill_cell(v * kLumaCells * kChromaCells + i);
+  });
   return table;
 }
 
