@@ -1,10 +1,12 @@
 """The whole command, from the start of its process to the last byte, beside a plain script."""
 
+import os
 import shutil
 import subprocess
 import sys
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import imagecodecs
 import numpy as np
@@ -111,3 +113,29 @@ def test_command(record, need, device, folder, name):
         job=name,
         peer=peer,
     )
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_cluster(record, need, device, folder, workers):
+    """Each worker stands for a machine with one core. The peer is the same command on all cores, with no cluster."""
+    need("module:distributed")
+    if device or sys.platform != "linux" or len(cores := sorted(os.sched_getaffinity(0))) < workers:
+        pytest.skip("this needs a core of the Linux machine itself for each worker")
+    from distributed import Client, LocalCluster
+
+    where = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    line = [PYTHON, "-m", "turbocam", *OURS["develop a folder"][0].split()]
+    run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+    with LocalCluster(n_workers=workers, threads_per_worker=1, **where) as cluster, Client(cluster) as client:
+        for process, core in zip(client.run(os.getpid).values(), cores, strict=False):
+            for thread in Path(f"/proc/{process}/task").iterdir():
+                os.sched_setaffinity(int(thread.name), {core})
+        record(
+            partial(run, [*line, "--scheduler", cluster.scheduler_address]),
+            against=partial(run, line),
+            rounds=3,
+            group="command",
+            pixels=6 * 12_000_000,
+            job=f"a cluster of {workers}",
+            peer="no cluster",
+        )

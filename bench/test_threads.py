@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,7 +26,7 @@ def frames(tmp_path_factory):
 @contextmanager
 def pinned(own_core, other_core):
     """The calling thread on one core, and the pool's on another."""
-    allowed, threads = os.sched_getaffinity(0), [int(name) for name in os.listdir("/proc/self/task")]  # noqa: PTH208
+    allowed, threads = os.sched_getaffinity(0), [int(task.name) for task in Path("/proc/self/task").iterdir()]
     for thread in threads:
         os.sched_setaffinity(thread, {own_core if thread == threading.get_native_id() else other_core})
     try:
