@@ -24,7 +24,7 @@ struct SitePatches {
   // Runs one of those kernels, which gets its output, and adds up each of its N terms.
   template <int N, typename Kernel>
   static std::array<double, N> sums(const Patch& patch, const Kernel& kernel) {
-    float columns[N][kSize.width];
+    alignas(64) float columns[N][kSize.width];  // ARMv7's code for them needs whole vectors
     Buffer<float, 2> out(&columns[0][0], kSize.width, N);
     out.set_min(patch.cells.x, 0);
     check(kernel(out));
