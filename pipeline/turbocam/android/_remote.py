@@ -163,7 +163,7 @@ class Remote:
                 lowest = array[(*(slice(-1, None) if stride < 0 else slice(1) for stride in array.strides), ...)]
                 spans[key] = np.lib.stride_tricks.as_strided(lowest, [(high - low) // array.itemsize], [array.itemsize])
                 shape = zip(
-                    [*mins, 0, 0, 0, 0],
+                    [*mins, *[0] * array.ndim],
                     array.shape[::-1],
                     (s // array.itemsize for s in array.strides[::-1]),
                     strict=False,
