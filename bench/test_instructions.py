@@ -50,7 +50,7 @@ def merge(remote, frame, more):
     remote.merge_begin(frame.mosaic, capture)
     for i in range(1, 1 + more):
         remote.merge_add(np.roll(frame.mosaic, 2 * i, axis=1))
-    remote.merge_finish(*outputs_for(frame.mosaic))
+    remote.merge_finish(*outputs_for(frame.mosaic, capture))
 
 
 def temporal(remote, frame, more):
