@@ -14,7 +14,7 @@ from turbocam.evaluation._report import Score
 @click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path))
 def main(files: tuple[Path, ...], output: Path) -> None:
-    figure = Figure(figsize=(4.2 * len(files), 3.6), layout="constrained")
+    figure = Figure(figsize=(6.4 * len(files), 5.2), layout="constrained")
     for axes, file in zip(figure.subplots(1, len(files), squeeze=False)[0], files, strict=True):
         saved = json.loads(file.read_text())
         Report(saved["track"], saved["vst"], [Score(**score) for score in saved["scores"]]).draw(axes)

@@ -104,9 +104,9 @@ class Report:
                 continue
             point = s["ms_per_mp"], s["psnr"]
             axes.plot(*point, "o", color="tab:blue" if method in METHODS else "0.35")
-            axes.annotate(method, point, xytext=(0, 6), textcoords="offset points", ha="center", parse_math=False)
+            axes.annotate(method, point, xytext=(6, -1), textcoords="offset points", va="center", parse_math=False)
         axes.set(xscale="log", xlabel="ms per megapixel", ylabel="PSNR, dB", title=self._title())
-        axes.margins(x=0.22, y=0.15)
+        axes.margins(x=0.3, y=0.15)
         axes.grid(alpha=0.25)
 
     def _figures(self) -> str:
