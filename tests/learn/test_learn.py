@@ -16,14 +16,8 @@ from turbocam._net.shape import folded, u_net
 from turbocam.evaluation import psnr
 from turbocam.simulation import Camera, Sensor, expose, ideal
 
-
-@pytest.fixture
-def torch(need):
-    need("module:torch")
-    import torch
-
-    torch.set_num_threads(1)
-    return torch
+# A 3x3 layer adds a map from before the lower level, whose rows are longer than those of its input.
+LONG_SKIP = tuple(layer._replace(skip=2) if place == 6 else layer for place, layer in enumerate(u_net((16, 16), 1)))
 
 
 @pytest.mark.parametrize(
@@ -32,9 +26,10 @@ def torch(need):
         ("raw", "net"),
         ("picture", "net"),
         ("raw", "net-small"),
-        ("raw", ((16, 48), 0)),
-        ("raw", ((32, 256), 1)),
-        ("picture", ((16, 24, 64), 1)),
+        ("raw", u_net((16, 48), 0)),
+        ("raw", u_net((32, 256), 1)),
+        ("raw", LONG_SKIP),
+        ("picture", u_net((16, 24, 64), 1)),
     ],
 )
 @pytest.mark.parametrize("arithmetic", ["integers", "integers in floats", "floats"])
@@ -49,11 +44,11 @@ def test_the_kernels_match_pytorch_across_tiles(torch, scene, tmp_path, monkeypa
     networks = weights_file.unpack(weights_file.shipped(shape if isinstance(shape, str) else "net"))
     if not isinstance(shape, str):
         torch.manual_seed(0)
-        torch.nn.init.normal_((network := Network(u_net(*shape))).parts[-1].weight, std=0.4)
+        torch.nn.init.normal_((network := Network(shape)).parts[-1].weight, std=0.4)
         networks[kind] = network.weights()
     networks[kind] = networks[kind]._replace(bits=bits)
     (tmp_path / "w").write_bytes(weights_file.pack(networks))
-    net, wide = Net(tmp_path / "w"), np.hstack([scene, scene[:, :160]])
+    net, wide = Net(tmp_path / "w"), np.hstack([scene, scene[:, :240]])
     frame = expose(wide, Sensor.preset("N6", 1600), Camera("RGGB"))
     if kind == "raw":
         example = _examples.raw_example(frame, turbocam.develop(frame, denoise=net, tone="srgb", bits=16) / 65535)

@@ -40,6 +40,7 @@ def _fit_flow(cases: list[Case], output: Path, steps: int | None, seed: int, for
 )
 @click.option("--start", type=options.PATH, help="Fine-tune these weights: a file, net or net-small.  [default: net]")
 @click.option("--teacher", type=options.PATH, help="Learn to give the pictures of these weights, named likewise.")
+@click.option("--density", type=float, default=1, help="Prune the 3x3 layers to this share of their work, for speed.")
 @click.option(
     "--steps", type=click.IntRange(1), help="For each network.  [default: 3000 to fine-tune; else 30000 or 50000]"
 )
@@ -76,6 +77,7 @@ def command(
         kind=kind,
         start=flags["start"],
         teacher=flags["teacher"],
+        density=flags["density"],
         widths=flags["widths"],
         blocks=flags["blocks"],
         steps=flags["steps"],

@@ -13,21 +13,21 @@ _MOMENTUM, _MEMORY, _DECAY = 0.95, 0.99, 1e-3
 _STEPS_PER_TURN = 20
 
 
-def _matrix(values: Tensor) -> Tensor:
+def as_matrix(values: Tensor) -> Tensor:
     """A row for each output. For weights with their channels last, this is a view."""
     return (values.permute(0, 2, 3, 1) if values.ndim == 4 else values).reshape(len(values), -1)
 
 
 class _Moments:
     def __init__(self, parameter: Tensor) -> None:
-        self.parameter, self.values = parameter, _matrix(parameter.data)
+        self.parameter, self.values = parameter, as_matrix(parameter.data)
         self.mean, self.square = torch.zeros_like(self.values), torch.zeros_like(self.values)
         self.axes = [torch.eye(side) for side in self.values.shape]
         self.covariances = [torch.zeros(side, side) for side in self.values.shape]
 
     def descend(self, step: int, rate: float) -> None:
         assert self.parameter.grad is not None
-        gradient, (left, right) = _matrix(self.parameter.grad), self.axes
+        gradient, (left, right) = as_matrix(self.parameter.grad), self.axes
         self.mean.lerp_(gradient, 1 - _MOMENTUM)
         self.square.lerp_((left.T @ gradient @ right).square(), 1 - _MEMORY)
         move = left.T @ self.mean @ right / ((self.square / (1 - _MEMORY**step)).sqrt() + 1e-8)
@@ -75,5 +75,5 @@ class Soap:
                 for name, values in moments.named().items():
                     values.copy_(torch.tensor(arrays[f"soap.{index}.{name}"]))
             else:
-                moments.mean.copy_(_matrix(torch.tensor(arrays[f"adam.{index}.exp_avg"])))
-                moments.square.copy_(_matrix(torch.tensor(arrays[f"adam.{index}.exp_avg_sq"])))
+                moments.mean.copy_(as_matrix(torch.tensor(arrays[f"adam.{index}.exp_avg"])))
+                moments.square.copy_(as_matrix(torch.tensor(arrays[f"adam.{index}.exp_avg_sq"])))

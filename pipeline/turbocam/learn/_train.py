@@ -31,6 +31,7 @@ from ._trainer import Trainer, typical_features
 _RECIPE_STEPS, _RECIPE_RATE = {"raw": 30_000, "picture": 50_000}, 3e-3
 _TUNING_STEPS, _TUNING_RATE = 3000, 7e-4
 _STEPS_PER_CHECKPOINT = 250
+_LEAST_DENSITY = 0.1
 
 
 def _rate(steps: int) -> float:
@@ -126,6 +127,7 @@ def train(
     widths: Sequence[int] | None = None,
     blocks: int | None = None,
     teacher: PathLike | None = None,
+    density: float = 1,
     overwrite: bool = False,
     progress: bool = False,
 ) -> None:
@@ -148,10 +150,13 @@ def train(
             scratch, unless it is that of `start` with other widths or fewer blocks.
         teacher: weights, as for `start`. The network learns to give their pictures, and not the truth. That is
             quicker, for a small network or one that is to run in 8 bits.
+        density: prune the 3x3 layers until this share of their multiply-adds is left, which makes the network quicker
+            in 8 bits. What `start` has pruned stays so, unless its shape is changed.
     """
     require_free(output, overwrite)
     if pairs and (sensors or pictures):
         raise TurbocamError("train on real pairs or on simulated noise, not both")
+    density = checks.number("the density", density, _LEAST_DENSITY, 1)
     begun = _contents(start or "net")
     networks, photos, tuning = weights_file.unpack(begun), _photos(pictures), bool(sensors or pairs or start)
     shaped = widths is not None or blocks is not None
@@ -168,6 +173,7 @@ def train(
         [c.name for c in pairs],
     )
     settings = repr((data, steps, checks.integer("seed", seed), tuning)) + repr(shape) * shaped
+    settings += repr(density) * (density < 1)
     teaching = b"" if teacher is None else _contents(teacher)
     origins = [begun] if start else [b"", weights_file.FIRST_SHIPPED.read_bytes()]
     runs = [hashlib.sha256(settings.encode() + origin + teaching).hexdigest() for origin in origins]
@@ -179,7 +185,7 @@ def train(
         )
         rate = _rate(count) if tuning else _RECIPE_RATE
         taught_by = Network.of(weights_file.unpack(teaching)[name]) if teaching else None
-        trainer_of = partial(Trainer, make=make, steps=count, rate=rate, seed=seed, teacher=taught_by)
+        trainer_of = partial(Trainer, make=make, steps=count, rate=rate, seed=seed, teacher=taught_by, density=density)
         if saved := _saved(checkpoints[name], runs):
             with about(checkpoints[name]), decoding("checkpoint"):
                 trainer = _resumed(saved, trainer_of)
@@ -189,6 +195,8 @@ def train(
             if network.bits != 8:
                 network.round_to_bytes(typical_features(make, seed, count))
             trainer = trainer_of(network)
+            if own and network.layers == own.layers:
+                trainer.pruner.keep_zeros()
         _run(trainer, checkpoints[name], runs[0], f"{name} network", progress)
         networks[name] = trainer.network.weights()
         if not np.isfinite(networks[name].values).all():

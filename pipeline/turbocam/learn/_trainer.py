@@ -13,6 +13,7 @@ from torch.nn.functional import hardtanh
 
 from ._examples import Example, Maker
 from ._model import Network
+from ._pruning import Pruner
 from ._soap import Arrays, Soap
 
 _BATCH, _CELLS = 10, 48  # crops in a step, and their side
@@ -83,11 +84,19 @@ def typical_features(make: Maker, seed: int, steps: int) -> Tensor:
 
 class Trainer:
     def __init__(
-        self, network: Network, make: Maker, steps: int, rate: float, seed: int, teacher: Network | None = None
+        self,
+        network: Network,
+        make: Maker,
+        steps: int,
+        rate: float,
+        seed: int,
+        teacher: Network | None = None,
+        density: float = 1,
     ) -> None:
         self.network, self.step, self.steps = network.to(memory_format=torch.channels_last), 0, steps  # type: ignore[call-overload, unused-ignore]
         self._make, self._rate, self._seed, self._teacher = make, rate, seed, teacher
         self._optimiser = Soap(network.parameters())
+        self.pruner = Pruner(network, density)
         self._pool: deque[_Lesson] = deque(maxlen=_POOL)
         self._gains: deque[float] = deque(maxlen=50)
 
@@ -113,8 +122,10 @@ class Trainer:
         self.network.zero_grad()
         # PSNR is of whole pictures, so a flat crop, with its small error, must not count for more than a busy one.
         (errors + usual).log().mean().backward()
+        self.pruner.mask_gradients()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 0.5)
         self._optimiser.descend(self.step + 1, self._learning_rate())
+        self.pruner.prune(self.step + 1, self.steps)
         if self.step % 8 == 0 or not self._gains:
             self._gains.append(10 * float((error(smooth) / errors.detach()).log10().mean()))
         self.step += 1
@@ -129,9 +140,10 @@ class Trainer:
             "parameters": parameters,
             "bits": np.array(bits),
         }
-        return self._optimiser.state() | own
+        return self._optimiser.state() | self.pruner.state() | own
 
     def restore(self, arrays: Arrays) -> None:
         self.step = int(arrays["step"])
         self.network.load_flat(arrays["parameters"])
         self._optimiser.restore(arrays)
+        self.pruner.restore(arrays)
