@@ -9,7 +9,7 @@ from turbocam import _native
 
 WIDTH, HEIGHT = 256, 128
 TYPES = {"u8": np.uint8, "u16": np.uint16, "f32": np.float32}
-INTEGER_LAYERS = ("integer_1x1", "integer_3x3", "integer_last")
+INTEGER_LAYERS = ("integer_layer", "integer_last")
 rng = np.random.default_rng(0)
 
 
@@ -82,10 +82,13 @@ def arguments_of(name):
         maps = [table((8, HEIGHT // 2, WIDTH // 2), "u4"), table((2, 2, 8, HEIGHT // 4, WIDTH // 4), "u4")]
         return maps if family == "to" else maps[::-1]
     if name in INTEGER_LAYERS:
-        side, words = 3 if kind == "3x3" else 1, table((8, HEIGHT // 2, WIDTH // 2), "u4")
-        source = table((8, HEIGHT // 2 + 2, WIDTH // 2 + 2, 4), "u1")[0], [0, -1, -1]
-        out = tile(16, shrink=2) if kind == "last" else words
-        return [source, table((4, 8, side, side, 8, 4), "i1"), table(32, "i4"), table(32, "u4"), 0, words, out]
+        cells, pairs = WIDTH * HEIGHT // 4 // 96 * 96, 4 if kind == "last" else 36  # 1x1 and 3x3, of 32 channels
+        groups, words = 4 if kind == "last" else 8, table((8, 4 * cells), "u1")
+        first_pairs = np.arange(groups + 1, dtype="i4") * pairs
+        offsets = rng.integers(0, 7 * cells, (groups * pairs, 2), "i4") * 4
+        lists = [(first_pairs, []), (offsets, []), table((groups * pairs, 2, 4, 4), "i1")]
+        out = table((16, cells), "i2") if kind == "last" else words
+        return [table(32 * cells, "u1"), *lists, table(32, "i4"), table(32, "u4"), 0, words, out]
     if name == "noise_units":
         return [half, half, tile(3, shrink=2)]
     if name.startswith("to_counts"):
@@ -263,7 +266,7 @@ def arguments_of(name):
         "ala_tables": [tile(0, border=8), tile(2, dtype=np.uint32)],
         "ala_grow": [tile(2, border=8, dtype=np.uint32), tile(0), 1, 20, 99, tile(0), table((), "i2")],
         "ala_sharpen": [tile(3, border=2), 999, tile(3)],
-        "integer_features": [tile(3), tile(3), around, half, half, half, table((8, *cells, 2), "u2")],
+        "integer_features": [tile(3), tile(3), around, half, half, half, table((8, *cells, 4), "u1")],
         "integer_answers": [tile(3), tile(3), tile(16, shrink=2), tile(0, shrink=2), 32767, 32767, tile(3)],
         "float_features": [tile(3), tile(3), around, half, half, 0, tile(33, shrink=2, dtype=np.float32)],
         "float_answers": [tile(3), tile(3), table((*cells, 16), "f4"), table(cells, "f4"), 1, 1, tile(3)],

@@ -13,13 +13,12 @@ An 8-bit network gets them times GAINS, in steps of 1/32. A strong edge has a th
 are compressed: they keep their slope up to 64 steps, a quarter of it up to 96, and then a sixteenth.
 """
 
-from collections.abc import Callable
 from typing import Protocol
 
 import halide as hl
 
-from common import F32, FULL, I16, U16, c, lanes, planes, q15, stage, tent, within, x, y
-from net.integer_layer import GROUP, flipped, group
+from common import F32, FULL, I16, U8, c, is_arm, lanes, planes, q15, stage, tent, within, x, y
+from net.integer_layer import GROUP, group, stored_as
 
 SITES = [(0, 0), (1, 0), (0, 1), (1, 1)]
 FEATURES, COMPRESSED = 32, 24
@@ -27,7 +26,8 @@ LEAST_UNIT = 48  # samples; the demosaic errs even without noise
 STEPS = 32
 # So that each fills a byte on the training data. Luma's detail is widest; chroma's mean and the last five are small.
 GAINS = [1.0] * 12 + [0.5] * 4 + [1.0] * 9 + [2.0] * 7
-BENDS = ((2, 48), (4, 84))  # steps lie within value / 2**first, plus or minus second
+FLATTEST_BITS = 4  # the least slope is a sixteenth
+BENDS = ((64, 12), (192, 3))  # up to so many steps, the slope is so many sixteenths steeper
 
 
 class Sigmas(Protocol):
@@ -52,11 +52,11 @@ def differences(inputs: Inputs, mean: hl.Func) -> list[hl.Expr]:
     return removed + [inputs.smooth[at] - mean[x, y, at[2]] for at in places]
 
 
-def compressed(steps: hl.Expr, halved: Callable[[hl.Expr, int], hl.Expr]) -> hl.Expr:
+def compressed(steps: hl.Expr) -> hl.Expr:
+    """In units of a sixteenth of a step."""
     result = steps
-    for times, offset in BENDS:
-        flatter = halved(steps, times)
-        result = hl.max(hl.min(result, flatter + offset), flatter - offset)
+    for bend, share in BENDS:
+        result += within(steps, -bend, bend) * share
     return result
 
 
@@ -85,7 +85,7 @@ class FloatFeatures:
         values += [hl.sqrt(unit[x, y] / FULL) * 4]
         for i, (value, gain) in enumerate(zip(values, GAINS, strict=True)):
             steps = value * (STEPS * gain)
-            steps = compressed(steps, lambda own, times: own / 2**times) if i < COMPRESSED else steps
+            steps = compressed(steps) / 2**FLATTEST_BITS if i < COMPRESSED else steps
             values[i] = hl.select(self.for_bytes != 0, hl.clamp(steps, -128, 127) / STEPS, value)
         self.features[x, y, c] = hl.mux(c, [*values, unit[x, y]])
 
@@ -103,25 +103,24 @@ class IntegerFeatures:
     fine_sigma = hl.InputBuffer(I16, 3)
     coarse_sigma = hl.InputBuffer(I16, 3)
     units = hl.InputBuffer(I16, 3)  # from `noise_units`
-    features = hl.OutputBuffer(U16, 4)  # a map of integer_layer.py as its half words: (2, x, y, group)
+    features = hl.OutputBuffer(U8, 4)  # a map of integer_layer.py as its bytes: (4, x, y, group)
 
     def generate(self) -> None:
         mean, per_unit = local_mean(self), self.units[x, y, PER_UNIT]
         steps = [
-            compressed(q15(value, per_unit if gain == 1 else per_unit >> 1), hl.rounding_shift_right)
+            hl.rounding_shift_right(compressed(q15(value, per_unit if gain == 1 else per_unit >> 1)), FLATTEST_BITS)
             for value, gain in zip(differences(self, mean), GAINS, strict=False)
         ]
         steps += [hl.rounding_shift_right(mean[x, y, 0] - 2048, 6)]
         steps += [hl.rounding_shift_right(mean[x, y, plane], 5) for plane in (1, 2)]
         steps += [hl.rounding_shift_right(q15(sigma, per_unit), 2) for sigma in sigmas_of(self)]
         steps += [self.units[x, y, ROOT]]
-        low, high = ([hl.u16(within(value, -128, 127) + 128) for value in steps[i::2]] for i in (0, 1))
-        pairs = [flipped(first | second << 8) for first, second in zip(low, high, strict=True)]
-        self.features[c, x, y, group] = hl.mux(2 * group + c, pairs)
+        self.features[c, x, y, group] = hl.mux(GROUP * group + c, [stored_as(hl.i8_sat(value)) for value in steps])
 
         shape = self.features.output_buffer()
-        shape.dim(0).set_bounds(0, 2).dim(1).set_stride(2).dim(3).set_bounds(0, FEATURES // GROUP)
-        self.features.reorder(c, group, x, y).unroll(c).unroll(group).vectorize(x, lanes())
+        shape.dim(0).set_bounds(0, GROUP).dim(1).set_stride(GROUP).dim(3).set_bounds(0, FEATURES // GROUP)
+        vector = 8 if is_arm() else lanes()  # there, pairs of vectors would leave no registers for the constants
+        self.features.reorder(c, group, x, y).unroll(c).unroll(group).vectorize(x, vector)
         mean.compute_at(self.features, y).hoist_storage_root().vectorize(x, lanes())
 
 

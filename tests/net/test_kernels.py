@@ -4,7 +4,6 @@ import platform
 
 import numpy as np
 import pytest
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import correlate
 
@@ -79,8 +78,8 @@ def test_integer_features(kernel, seen, stored_flip):
     inputs, expected = seen
     kernel("noise_units", *inputs[3:], units := np.empty((3, 4, 40), np.int16))
     assert_allclose(units[0], expected[32], atol=0.8)
-    kernel("integer_features", *inputs, units, words := np.empty((8, 4, 40, 2), np.uint16))
-    found = (words.view(np.uint8) ^ stored_flip).transpose(0, 3, 1, 2).reshape(32, 4, 40) - 128.0
+    kernel("integer_features", *inputs, units, stored := np.empty((8, 4, 40, 4), np.uint8))
+    found = (stored ^ stored_flip).transpose(0, 3, 1, 2).reshape(32, 4, 40) - 128.0
     assert_allclose(found, in_steps(expected), atol=1.3)
 
 
@@ -108,26 +107,30 @@ def test_cells_and_back(kernel, rng):
     assert_array_equal(back, pixels)
 
 
-@pytest.mark.parametrize("name", ["integer_1x1", "integer_3x3", "integer_last"])
+@pytest.mark.parametrize("name", ["integer_layer", "integer_last"])
 @pytest.mark.parametrize("skips", [0, 1])
 def test_integer_layers_are_exact(kernel, device, rng, stored_flip, name, skips):
     if device:
         kernel("subtract", *np.zeros((3, 1, 16, 64), np.int16))  # a device tells what it has with its first answer
     if not (device._remote.has_dot_products if device else _native.has_dot_products()):
         pytest.skip("this processor has no dot products")
-    side, height, width = 3 if name == "integer_3x3" else 1, 3, 61
-    source = rng.integers(0, 256, (5, height + side - 1, width + side - 1, 4), np.uint8)
-    weights = rng.integers(-127, 128, (2, 5, side, side, 8, 4), np.int8)
-    bias, shift = rng.integers(-9999, 9999, 16, np.int32), rng.integers(7, 12, 16, np.uint32)
-    skip = rng.integers(0, 256, (4, height, width, 4), np.uint8)
-    out = np.empty((16, height, width), np.int16) if name == "integer_last" else np.empty((4, height, width), np.uint32)
-    stored = (source ^ stored_flip, 0, -(side // 2), -(side // 2))
-    kernel(name, stored, weights, bias, shift, skips, (skip ^ stored_flip).view(np.uint32)[..., 0], out)
+    pixels, first_pairs = 192, np.int32([0, 1, 6, 8, 12])
+    source, offsets = rng.integers(0, 256, (900, 4), np.uint8), rng.integers(0, 900 - pixels + 1, (12, 2), np.int32)
+    weights = rng.integers(-127, 128, (12, 2, 4, 4), np.int8)
+    bias, shift = rng.integers(-9999, 9999, 16, np.int32), rng.integers(1, 12, 16, np.uint32)
+    skip = rng.integers(0, 256, (4, 4 * pixels), np.uint8)
+    out = np.empty((16, pixels), np.int16) if name == "integer_last" else np.empty_like(skip)
+    stored = (source ^ stored_flip).ravel()
+    kernel(name, stored, first_pairs, 4 * offsets, weights, bias, shift, skips, skip ^ stored_flip, out)
 
-    windows = sliding_window_view(source.astype(int) - stored_flip, (side, side), axis=(1, 2))
-    sums = np.einsum("gyxirc,bgrcoi->boyx", windows, weights).reshape(16, height, width)
-    expected = sums + bias[:, None, None] >> shift[:, None, None]
-    if name != "integer_last":
-        expected = (expected + skips * skip.transpose(0, 3, 1, 2).reshape(expected.shape)).clip(0, 255)
-        out = (out[..., None].view(np.uint8) ^ stored_flip).transpose(0, 3, 1, 2).reshape(expected.shape)
-    assert_array_equal(out, expected)
+    def by_channel(stored):
+        return stored.reshape(4, pixels, 4).transpose(0, 2, 1).reshape(16, pixels)
+
+    read = (source.astype(int) - stored_flip)[offsets[..., None] + np.arange(pixels)]
+    sums = np.add.reduceat(np.einsum("pbxi,pboi->pox", read, weights), first_pairs[:-1]).reshape(16, pixels)
+    expected = sums + bias[:, None] >> shift[:, None]
+    if name == "integer_last":
+        assert_array_equal(out, expected.clip(-32768, 32767))
+    else:
+        expected += skips * (by_channel(skip).astype(int) - stored_flip) + stored_flip
+        assert_array_equal(by_channel(out ^ stored_flip), expected.clip(0, 255))

@@ -1,6 +1,7 @@
 // An 8-bit network, on kernels/net/integer_layer.py. Every processor gives the same bits.
 #pragma once
 
+#include "net/integer_layer.h"
 #include "net/network.h"
 
 namespace turbocam {
@@ -11,19 +12,8 @@ class IntegerNetwork : public Network {
   Tile clean(NetInput& in, const Rect& core, const Blend& blend) const override;
 
  private:
-  // The kernel's inputs. Layers that change the size work on cells, as kernels/net/cells.py says.
-  struct Layer {
-    mutable Buffer<int8_t, 6> weights;
-    mutable Buffer<int32_t, 1> biases;
-    mutable Buffer<uint32_t, 1> shifts;
-  };
-  class Map;
-
-  Layer packed(size_t number, const IntegerMatrix* matrices) const;
-  void run(size_t number, const Map& in, const Map* skip, const Map& out) const;
-
   const NetWeights& weights_;
-  std::vector<Layer> layers_;
+  std::vector<IntegerLayer> layers_;
 };
 
 }  // namespace turbocam
