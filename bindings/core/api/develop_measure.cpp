@@ -24,7 +24,8 @@ Measurements measure(turbocam_context& context, Frame& frame) {
   if (!route.on_pyramid && !route.metered && !route.at_half) return measured;
 
   const std::optional<NoiseField> doubted_model = doubted_noise(context, frame);
-  if (!route.at_half) frame.raw.keep_sites(context.sites);  // rendering reads the frame again
+  // Rendering reads the frame again.
+  if (!route.at_half) frame.raw.keep_sites(context.sites, apron_on_mosaics(frame.denoiser));
   if (doubted_model) {
     const AnalysedPyramid analysed(frame.source(), context.arena, context.cells);
     measured.pyramid = analysed.pyramid;

@@ -60,6 +60,12 @@ float noise_factor(const turbocam_denoiser& denoiser) {
   return is_learned(denoiser.method) ? std::max(denoiser.strength, 1.f) : denoiser.strength;
 }
 
+int apron_on_mosaics(const turbocam_denoiser& denoiser) {
+  if (!is_learned(method_of(denoiser))) return Turbo::kApron;
+  return NetInput::apron_for(
+      NetWeights(denoiser.net.weights, denoiser.net.size, NetKind::kMosaic).reach());
+}
+
 Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoiser& denoiser) {
   if (context.last_noise && denoiser.steadiness > 0)
     found.steady(*context.last_noise, denoiser.steadiness);

@@ -16,6 +16,9 @@ inline bool is_learned(turbocam_method method) {
 // net.h.
 float noise_factor(const turbocam_denoiser& denoiser);
 
+// Pixels around a tile that the method reads.
+int apron_on_mosaics(const turbocam_denoiser& denoiser);
+
 // All that a method on the pyramid knows of a frame's noise.
 struct Noise {
   NoiseByLevel fields;   // what Turbo assumes

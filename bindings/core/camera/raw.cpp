@@ -8,10 +8,7 @@
 namespace turbocam {
 namespace {
 
-// In 2x2 cells.
-constexpr int kReach = 2;       // of each of the demosaic's two steps
-constexpr int kKeptAround = 6;  // the second step's, and Turbo's apron
-
+constexpr int kReach = 2;         // 2x2 cells, of each of the demosaic's two steps
 constexpr int kFringeReach = 16;  // pixels
 
 constexpr int kSites = 4, kKnown = 2;  // planes
@@ -139,10 +136,11 @@ Rect RawSource::share_of_kept(Rect cells, int around) const {
   return cells;
 }
 
-void RawSource::keep_sites(Arena& arena) {
+void RawSource::keep_sites(Arena& arena, int apron) {
   if (sensor_.pattern == TURBOCAM_RGB) return;
+  kept_around_ = apron / 2 + kReach;
   const Size cells = padded(size().halved());
-  const Rect all = Rect{0, 0, cells.width, cells.height}.grown(kKeptAround + kReach);
+  const Rect all = Rect{0, 0, cells.width, cells.height}.grown(kept_around_ + kReach);
   const int row = aligned_row(all.width);
   // The planes of a row lie together, so a tile touches few pages.
   constexpr int kPlanes = kSites + kKnown;
@@ -154,7 +152,7 @@ void RawSource::keep_sites(Arena& arena) {
   kept_sites_ = pick(kept, 0, kSites);
   kept_known_ = crop(pick(kept, kSites, kKnown), all.grown(-kReach));
   for_each_even_tile(size(), [&](const Rect& rect) {
-    write_sites(crop(kept_sites_, share_of_kept(rect.halved(), kKeptAround + kReach)));
+    write_sites(crop(kept_sites_, share_of_kept(rect.halved(), kept_around_ + kReach)));
   });
 }
 
@@ -191,8 +189,8 @@ void RawSource::read_half(Planes half, const LumaReader& reader) const {
     const Cells found = cells(wanted.grown(kReach));
     return finish(found.sites, found.known);
   }
-  const Rect own = share_of_kept(wanted, kKeptAround);
-  const Tile known = known_of(kept_sites_, own.grown(kReach).clipped(wanted.grown(kKeptAround)));
+  const Rect own = share_of_kept(wanted, kept_around_);
+  const Tile known = known_of(kept_sites_, own.grown(kReach).clipped(wanted.grown(kept_around_)));
   if (!grey) copy_planes(known, crop(kept_known_, own));
   finish(kept_sites_, known);
 }

@@ -37,8 +37,9 @@ class RawSource : public Source {
 
   // Keeps the mosaic's linear samples in `arena`, and lets `read_half` add the demosaic's first
   // step, for `read` to start from. All of the picture must then go through `read_half`, by
-  // for_each_even_tile, before the first `read`.
-  void keep_sites(Arena& arena);
+  // for_each_even_tile, before the first `read`. That is quick up to `apron` pixels beyond the
+  // picture.
+  void keep_sites(Arena& arena, int apron);
 
  private:
   // A mosaic with the demosaic's first step, which a monochrome one leaves unset.
@@ -59,6 +60,7 @@ class RawSource : public Source {
   Sensor& sensor_;
   std::vector<Sample> patches_;
   Planes kept_sites_, kept_known_;
+  int kept_around_ = 0;  // cells beyond the picture that `kept_known_` covers
 };
 
 }  // namespace turbocam
