@@ -23,7 +23,7 @@ from turbocam.simulation import Sensor, chart, expose
 
 SIZE = (480, 224)  # two whole tiles
 MOTION_SIZE = (1024, 512)  # on a smaller frame, the search on the coarsest level would be most of the count
-NET_SIZE = (448, 192)  # one of the network's
+NET_SIZE = (448, 192)  # within one of the networks' tiles
 
 
 def tally(log, counts):

@@ -8,14 +8,30 @@
 namespace turbocam {
 namespace {
 
-// Wide, so that the processor fetches rows ahead. Larger where the apron would eat it up.
+// Wide, so that the processor fetches rows ahead.
 constexpr Size kTileWithApron{512, 128};
+// An apron of more pixels would eat that up, so the tile grows with it. Chosen by timing the
+// networks.
+constexpr int kNarrowApron = 16, kRowsPerApron = 6;
 // These tiles mostly stream through memory, where rows of 1024 were 3 to 5% quicker than 512.
 constexpr Size kEvenTile{1024, 96};
 // A tile that reaches beyond the picture is read through a mirrored copy. So those at the sides are
 // narrow.
 constexpr int kEvenRim = 128;
 constexpr int kBorder = 2;
+
+// `count` samples of 16 bits, from `first` backwards.
+void copy_backwards(const char* first, int count, char* to) {
+  constexpr int kBytes = 2, kAtOnce = 8;  // a vector
+  int done = 0;
+  for (; done + kAtOnce <= count; done += kAtOnce) {
+    uint16_t run[kAtOnce], turned[kAtOnce];
+    std::memcpy(run, first - kBytes * (done + kAtOnce - 1), sizeof run);
+    for (int i = 0; i < kAtOnce; ++i) turned[i] = run[kAtOnce - 1 - i];
+    std::memcpy(to + kBytes * done, turned, sizeof turned);
+  }
+  for (; done < count; ++done) std::memcpy(to + kBytes * done, first - kBytes * done, kBytes);
+}
 
 struct Rows {
   const char* data;
@@ -37,14 +53,21 @@ struct Rows {
     // With copies of all that it uses, which the bytes that it stores cannot alias.
     const auto copy_rows = [=, *this](auto bytes, auto unread) {
       char* to = out;
+      const auto copy_beyond = [&](const char* row, int begin, int count) {
+        const bool one_reflection =
+            count > 0 && from[begin] == from[begin + count - 1] + (count - 1) * bytes;
+        if (bytes == 2 && unread == 0 && one_reflection)
+          return copy_backwards(row + from[begin], count, to + begin * bytes);
+        for (int x = begin; x < begin + count; ++x)
+          std::memcpy(to + x * bytes, row + from[x], bytes - unread);
+      };
       for (int y = 0; y < rect.height; ++y, to += row_bytes) {
         const char* row = data + mirror(rect.y + y, size.height, repeat_edge) * stride;
-        for (int x = 0; x < first; ++x) std::memcpy(to + x * bytes, row + from[x], bytes - unread);
+        copy_beyond(row, 0, first);
         if (end > first) {
           std::memcpy(to + first * bytes, row + (rect.x + first) * bytes, (end - first) * bytes);
         }
-        for (int x = end; x < rect.width; ++x)
-          std::memcpy(to + x * bytes, row + from[x], bytes - unread);
+        copy_beyond(row, end, rect.width - end);
       }
     };
     // With its size known, a pixel is a move and not a call.
@@ -60,9 +83,8 @@ struct Rows {
 bool inside(const Rect& rect, Size size) { return Rect{0, 0, size.width, size.height}.holds(rect); }
 
 Size largest_core(int apron) {
-  const int scale = apron > 16 ? 1 + (apron + 31) / 32 : 1;
-  return {std::max(scale, 2) * kTileWithApron.width / 2 - 2 * apron,
-          scale * kTileWithApron.height - 2 * apron};
+  const int height = kTileWithApron.height + (apron > kNarrowApron ? kRowsPerApron * apron : 0);
+  return {std::max(kTileWithApron.width, 2 * height) - 2 * apron, height - 2 * apron};
 }
 
 // Cuts `length` into near-equal parts of at most `most`, at multiples of 16; and one of `rim` at
