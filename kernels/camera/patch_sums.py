@@ -5,7 +5,7 @@ Each kernel gives a sum for each column of the patch and each term. The rows are
 
 import halide as hl
 
-from common import F32, I16, I32, c, lanes, stage, x, y
+from common import F32, I16, I32, ONE, c, is_arm, lanes, q15, stage, x, y
 
 ROWS = 8
 MOST_SHIFT = 4  # cells
@@ -13,12 +13,17 @@ MOST_SHIFT = 4  # cells
 LAG = 0.6  # chosen on photographs through a simulated lens
 
 
-def sum_columns(output: hl.Func, terms: list[hl.Expr], top: hl.Expr) -> None:
-    row, of_cell = hl.RDom([(0, ROWS)]), stage("terms", hl.mux(c, terms), c)
-    output[x, c] = hl.f32(0)
-    output[x, c] += of_cell[x, top + row.x, c]
-    output.bound(c, 0, len(terms)).vectorize(x, lanes(F32))
-    output.update().reorder(c, x, row.x).unroll(c).vectorize(x, lanes(F32), hl.TailStrategy.GuardWithIf)
+def in_q15(factor: hl.Expr) -> hl.Expr:
+    return hl.i16(hl.i32(hl.clamp(hl.round(factor * 32768), -ONE, ONE)))
+
+
+def sum_columns(output: hl.Func, terms: list[hl.Expr], top: hl.Expr, vector: int) -> None:
+    row, of_cell, total = hl.RDom([(0, ROWS)]), stage("terms", hl.mux(c, terms), c), hl.Func("total")
+    total[x, c] = hl.cast(terms[0].type(), 0)
+    total[x, c] += of_cell[x, top + row.x, c]
+    output[x, c] = hl.f32(total[x, c])
+    output.bound(c, 0, len(terms)).reorder(c, x).unroll(c).vectorize(x, vector)
+    total.compute_at(output, x).unroll(c).vectorize(x).update().reorder(x, c, row.x).unroll(c).vectorize(x)
 
 
 @hl.generator(name="compare_greens")
@@ -33,7 +38,7 @@ class CompareGreens:
         light = stage("light", hl.f32(self.sites[x, y, c]) * hl.f32(self.sites[x, y, c]), c)
         around = light[x, y - 1, 2] + light[x + 1, y - 1, 2] + light[x, y, 2] + light[x + 1, y, 2]
         lead = light[x, y, 1] - around / 4
-        sum_columns(self.sums, [lead, lead * lead, light[x, y, 1]], self.top)
+        sum_columns(self.sums, [lead, lead * lead, light[x, y, 1]], self.top, lanes(F32))
 
 
 @hl.generator(name="compare_colour")
@@ -53,33 +58,33 @@ class CompareColour:
     sums = hl.OutputBuffer(F32, 2)
 
     def generate(self) -> None:
-        k, sites = hl.clamp(self.blue, 0, 1), stage("floats", hl.f32(self.sites[x, y, c]), c)
+        k, sites = hl.clamp(self.blue, 0, 1), self.sites
         left, right = sites[x - 1 + k, y, 1 + k], sites[x + k, y, 1 + k]
         above, below = sites[x, y - 1 + k, 2 - k], sites[x, y + k, 2 - k]
-        green = (left + right + above + below) / 4
-        slope = (self.along_x * (right - left) + self.along_y * (below - above)) / 2
+        green = hl.rounding_shift_right(left + right + above + below, 2)
+        slope = q15(right - left, in_q15(self.along_x / 2)) + q15(below - above, in_q15(self.along_y / 2))
 
         def split(along: hl.Expr) -> tuple[hl.Expr, hl.Expr]:
             cells = self.shift * along / 2
             whole = hl.clamp(hl.i32(hl.floor(cells)), -MOST_SHIFT, MOST_SHIFT)
             part = cells - hl.f32(whole)
-            return whole, part + LAG * part * (1 - part) * (1 - 2 * part)
+            return whole, in_q15(part + LAG * part * (1 - part) * (1 - 2 * part))
 
         (i, across), (j, down) = split(self.along_x), split(self.along_y)
         upper, lower = (
-            sites[x + i, row, 3 * k] + (sites[x + i + 1, row, 3 * k] - sites[x + i, row, 3 * k]) * across
+            sites[x + i, row, 3 * k] + q15(sites[x + i + 1, row, 3 * k] - sites[x + i, row, 3 * k], across)
             for row in (y + j, y + j + 1)
         )
-        planes = stage("planes", hl.mux(c, [green, slope, upper + (lower - upper) * down]), c)
+        planes = stage("planes", hl.mux(c, [green, slope, upper + q15(lower - upper, down)]), c)
 
         def product(a: int, b: int) -> hl.Expr:
             by_x, by_y = (
-                (planes[x + dx, y + dy, a] - planes[x - dx, y - dy, a])
-                * (planes[x + dx, y + dy, b] - planes[x - dx, y - dy, b])
+                hl.widening_mul(*(planes[x + dx, y + dy, own] - planes[x - dx, y - dy, own] for own in (a, b)))
                 for dx, dy in ((1, 0), (0, 1))
             )
             return by_x + by_y
 
-        pairs = (0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (2, 2)
-        sum_columns(self.sums, [product(*pair) for pair in pairs], self.top)
-        planes.compute_root().bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, lanes(F32))
+        # The slope's gradient is at most 1.42 * FULL, so a column's 16 products just fit 32 bits.
+        pairs, vector = ((0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (2, 2)), 8 if is_arm() else lanes()
+        sum_columns(self.sums, [product(*pair) for pair in pairs], self.top, vector)
+        planes.compute_root().bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, vector)
