@@ -8,12 +8,14 @@ import halide as hl
 
 from camera.shading import Shading
 from common import F32, FULL, I16, I32, ROUND_UP, at_most, c, lanes, planes, stage, whole_tile, x, y
+from prefetch import fetch_rows_ahead
 from yuv import to_yuv
 
 NO_FLOOR = -1e30  # a `floor` under this says that no noise was cut off
 # Where a merged frame is noisiest, its noise reaches below the offset and is cut off there, which raises its mean too.
 # So the bias is divided by 1 + DAMPING * bias / light. Chosen by trial on simulated brackets.
 DAMPING = 5
+ROWS_AHEAD = 2  # of cells; chosen by timing
 
 
 @hl.generator(name="sensor")
@@ -76,6 +78,7 @@ class Sensor:
             out[x, y, c] = sample[x, y, c]
             planes(out, 4)
             out.reorder(x, c, y).vectorize(x, lanes())
+            fetch_rows_ahead(out, self.raw, ROWS_AHEAD)
             out.specialize(has_map)
             out.specialize(has_floor)
         else:
