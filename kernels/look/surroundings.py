@@ -7,10 +7,11 @@ Brightness is the largest of R, G and B. By luma, pure colours would be lifted o
 
 import halide as hl
 
-from common import F32, GUARD, I16, I32, c, lanes, planes, stage, x, y
+from common import F32, GUARD, I16, I32, ROUND_UP, c, lanes, planes, stage, x, y
 from yuv import brightest
 
 SLOPE, INTERCEPT = 0, 1  # the planes of `bases`: a pixel's base is slope * its own brightness + intercept
+SUMS_AT_ONCE = 4  # vectors
 
 
 @hl.generator(name="surroundings")
@@ -27,22 +28,22 @@ class Surroundings:
 
         def box_mean(name: str, values: list[hl.Expr], radius: hl.Expr) -> hl.Func:
             reach = hl.RDom([(-radius, 2 * radius + 1)], f"{name}_reach")
-            source, down, across = (
-                stage(name, hl.mux(c, values), c),
-                stage(f"{name}_down", hl.f32(0), c),
-                stage(f"{name}_across", hl.f32(0), c),
-            )
+            source = stage(name, hl.mux(c, values), c)
+            down, across = (stage(f"{name}_{way}", hl.f32(0), c) for way in ("down", "across"))
             down[x, y, c] += source[x, hl.clamp(y + reach.x, 0, height - 1), c]
-            row = stage(f"{name}_row", down[hl.clamp(hl.likely(x), 0, width - 1), y, c], c)
+            columns = stage(f"{name}_columns", down[x, y, c], c)
+            row = stage(f"{name}_row", columns[hl.clamp(hl.likely(x), 0, width - 1), y, c], c)
             across[x, y, c] += row[x + reach.x, y, c]
-            source.compute_root().bound(c, 0, 2).reorder(c, x, y).unroll(c)
-            for f in (source, down, row, across.compute_root()):
-                f.vectorize(x, lanes(F32), GUARD)
-            for f in (down, row):
-                f.compute_at(across, y)
-            for f in (down, across):
-                f.update().reorder(x, reach.x, y).vectorize(x, lanes(F32), GUARD)
-            return stage(f"{name}_mean", across[x, y, c] / hl.f32((2 * radius + 1) * (2 * radius + 1)), c)
+            total = stage(f"{name}_total", across[x, y, c], c)
+
+            source.compute_root().bound(c, 0, 2).reorder(c, x, y).unroll(c).vectorize(x, lanes(F32), GUARD)
+            row.compute_at(total, y).vectorize(x, lanes(F32), GUARD)
+            columns.compute_at(total, y)
+            total.compute_root()
+            for sums, stored in ((down, columns), (across, total)):  # in registers, and several so that none waits
+                stored.vectorize(x, SUMS_AT_ONCE * lanes(F32), ROUND_UP)
+                sums.compute_at(stored, x).vectorize(x).update().reorder(x, reach.x).vectorize(x)
+            return stage(f"{name}_mean", total[x, y, c] / hl.f32((2 * radius + 1) * (2 * radius + 1)), c)
 
         own = hl.f32(brightest(self.yuv))
         # One wider than the mean of the fits, so that all the windows of the cells at an edge hold that edge.

@@ -137,8 +137,9 @@ std::array<float, 4> find_saturation(const turbocam_image& raw, const turbocam_c
   if (mono && greys == Greys::kMayBeEven) return full;
   const std::vector<Heights> heights = heights_of(raw, capture);
   if (heights.empty()) return full;
-  Plateaus plateaus;
-  for (const Heights& site : heights) plateaus.push_back(plateau_in(site));
+  Plateaus plateaus(heights.size());
+  parallel_for(static_cast<int>(heights.size()),
+               [&](int site) { plateaus[site] = plateau_in(heights[site]); });
 
   const bool blown = greys == Greys::kAreUneven && is_blown(heights, plateaus);
   const int red = capture.pattern <= TURBOCAM_BGGR ? capture.pattern : 0;

@@ -75,8 +75,11 @@ Faults find_faults(const turbocam_image& raw, const turbocam_capture& capture,
   if (capture.mend_fringes && capture.fringes) {
     std::copy_n(capture.fringes, 2, found.fringes.begin());
   } else if (capture.mend_fringes && !warp_mends_fringes(capture)) {
+    const SitePatches& patches = read_once(sparse, 1);
+    std::array<Fringe, 2> firsts;
+    parallel_for(2, [&](int i) { firsts[i] = find_fringe(patches, /*blue=*/i); });
     for (int i = 0; i < 2; ++i) {
-      const Fringe first = find_fringe(read_once(sparse, 1), /*blue=*/i);
+      const Fringe& first = firsts[i];
       const float own = first.doubtful ? find_fringe(read_once(dense, 2), i).larger : first.larger;
       const float steady = own + (before.fringes[i] - own) * steadiness;
       found.fringes[i] = std::abs(steady) > kFadedFringes ? steady : 0;

@@ -75,7 +75,12 @@ Buffer<void, 1> ToneTable::get(const turbocam_capture& capture, turbocam_type ty
     require(points[i] >= 0 && points[i] <= 1, "the tone curve must lie within 0 to 1");
     require(i < 2 || i % 2 || points[i] > points[i - 2], "the tone curve's inputs must ascend");
   }
-  if (type == TURBOCAM_U8) {
+  if (type == TURBOCAM_U8 && points.empty() && own && capture.contrast == 1 &&
+      space == TURBOCAM_SRGB) {
+    // Outlives the context, since it takes a viewfinder's picture 2% of its time.
+    static const Buffer<uint8_t, 1> kUsual = tabulate<uint8_t>({}, true, 1, TURBOCAM_SRGB);
+    table_ = kUsual;
+  } else if (type == TURBOCAM_U8) {
     table_ = tabulate<uint8_t>(points, own, capture.contrast, space);
   } else {
     table_ = tabulate<uint16_t>(points, own, capture.contrast, space);

@@ -74,9 +74,15 @@ std::vector<int16_t> brightest_on_the_way(const Grid& grid) {
     walk(y * grid.width, 1, grid.width);
     walk((y + 1) * grid.width - 1, -1, grid.width);
   }
-  for (int x = 0; x < grid.width; ++x) {
-    walk(x, grid.width, grid.height);
-    walk((grid.height - 1) * grid.width + x, -grid.width, grid.height);
+  for (const bool upwards : {false, true}) {  // all columns at once, which is far quicker
+    std::vector<int16_t> met(grid.width);
+    for (int y = 0; y < grid.height; ++y) {
+      const int first = (upwards ? grid.height - 1 - y : y) * grid.width;
+      for (int x = 0; x < grid.width; ++x) {
+        met[x] = std::max(met[x], grid.cells[first + x].luma);
+        least[first + x] = std::min(least[first + x], met[x]);
+      }
+    }
   }
   return least;
 }
@@ -99,14 +105,13 @@ std::vector<float> weights_of(const Grid& grid, const Sensor& sensor, float nois
     return 1 + (kMiddleWeight - 1) * (1 - away * away);
   };
   constexpr float kLeastWeight = 1e-6f;  // so that a black frame has readings too
-  std::vector<float> across(grid.width), weights;
+  std::vector<float> across(grid.width), weights(grid.cells.size());
   for (int x = 0; x < grid.width; ++x) across[x] = towards_middle(x, grid.width);
   const std::vector<int16_t> met = brightest_on_the_way(grid);
-  weights.reserve(met.size());
   for (int y = 0; y < grid.height; ++y) {
     const float down = towards_middle(y, grid.height);
-    for (const float share : across)
-      weights.push_back(kLeastWeight + share * down * ramp(met[weights.size()], unlit, lit));
+    for (int x = 0, cell = y * grid.width; x < grid.width; ++x, ++cell)
+      weights[cell] = kLeastWeight + across[x] * down * ramp(met[cell], unlit, lit);
   }
   return weights;
 }
