@@ -8,7 +8,8 @@
 namespace turbocam {
 namespace {
 
-constexpr int kGainOfCorrection = 3;  // GAIN of kernels/camera/finish.py
+constexpr int kGainOfCorrection = 3;             // GAIN of kernels/camera/finish.py
+constexpr float kTop = ToneTable::kEntries - 1;  // white, as the shoulder counts light
 
 // The surroundings that set a pixel's local gain; chosen for the least halo on wide scenes.
 constexpr float kBlackBelowWhite = 500;  // the factor by which light that counts as none is darker
@@ -69,6 +70,11 @@ LocalGain local_gain(const turbocam_capture& capture, const Sensor& sensor,
 
 }  // namespace
 
+float Shoulder::of(float light) const {
+  const float over = light - knee;
+  return std::min(knee + over / (1 + std::max(over, 0.f) * bend), kTop);
+}
+
 Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting& lighting,
            const Pyramid* pyramid)
     : flare(lighting.flare),
@@ -97,7 +103,6 @@ Look::Look(const turbocam_capture& capture, const Sensor& sensor, const Lighting
   const float blown = (blown_ - flare) * exposure * local_gain_at(blown_);
   const float end = std::clamp(kSurelyBlown * blown, 1.f, kEnd);
   const float knee = has_gain_table() ? kKneeOverGainTables : kKnee;
-  constexpr float kTop = ToneTable::kEntries - 1;
   const float pale_from = std::clamp(kPaleOfBlown * blown, kEarliestPale, kLatestPale);
   shoulder = {knee * kTop, 0, 1, exposure / (3 * curve.scale * curve.scale * pale_from)};
   if (!capture.roll_off) return;
@@ -117,17 +122,15 @@ Headroom Look::headroom(float most_stops) const {
   for (int round = 0; round < 8; ++round) middle = kKnee / (exposure * local_gain_at(middle));
   const float room = power_of_two(most_stops);
   // The map multiplies the picture, in which the highlights need not reach white.
-  constexpr float kTop = ToneTable::kEntries - 1;
   const float light = highlights_ * exposure;
-  const float over = std::max(kTop * light * local_gain_at(highlights_) - shoulder.knee, 0.f);
-  const float on_paper = std::min((shoulder.knee + over / (1 + over * shoulder.bend)) / kTop, 1.f);
+  const float on_paper =
+      shoulder.of(std::max(kTop * light * local_gain_at(highlights_), shoulder.knee)) / kTop;
   const float gain = std::min(local_gain_at(middle), room * on_paper / light);
   return {gain, std::min(std::max(blown_ * exposure * gain, kLeastPeak), room)};
 }
 
 void Look::write_gain_map(Planes yuv, bool corrected, Buffer<float, 3>& correction,
                           const Headroom& headroom, Buffer<void, 2> out) const {
-  constexpr float kTop = ToneTable::kEntries - 1;
   const LocalGain& g = local;
   check(kernel::gain_map(yuv, corrected, correction, g.bases, g.pitch, g.hold, g.constant,
                          g.by_square, g.least, shoulder.knee, shoulder.bend,

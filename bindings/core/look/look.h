@@ -18,6 +18,8 @@ struct Shoulder {
   float knee, bend;
   float purest;
   float paling;
+
+  float of(float light) const;  // `shouldered` of that kernel
 };
 
 // On a screen that is brighter than paper; see kernels/look/gain_map.py.

@@ -125,9 +125,8 @@ Tile NoiseField::sigma(halide_buffer_t* half, const Rect& rect) const {
 }
 
 NoiseField NoiseTable::field(const Sensor& s, int level, float strength) {
-  const std::array<float, 9> key = {s.shot[0],      s.shot[1],     s.shot[2],
-                                    s.read[0],      s.read[1],     s.read[2],
-                                    s.curve.offset, s.curve.scale, mixing_of(s)[0][1]};
+  const Key key{s.shot,        s.read,        s.curve.offset,
+                s.curve.scale, s.from_mosaic, s.pattern == TURBOCAM_MONO};
   if (key != key_) {
     table_ = tabulate(s);
     key_ = key;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <tuple>
 
 #include "camera/sensor.h"
 #include "runtime/pyramid.h"
@@ -46,7 +47,9 @@ class NoiseTable {
   NoiseField field(const Sensor& sensor, int level, float strength);
 
  private:
-  std::array<float, 9> key_{};
+  // Shot and read noise, the curve's offset and scale, and whether it is a mosaic or monochrome.
+  using Key = std::tuple<Rgb, Rgb, float, float, bool, bool>;
+  Key key_{};
   Buffer<uint32_t, 2> table_;
 };
 
