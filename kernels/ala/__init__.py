@@ -1,0 +1,1 @@
+"""Adaptive local averaging."""

@@ -1,0 +1,1 @@
+"""From a sensor's counts to a plain picture."""

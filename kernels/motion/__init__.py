@@ -1,0 +1,1 @@
+"""Aligning and merging frames."""

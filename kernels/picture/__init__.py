@@ -1,0 +1,1 @@
+"""Finished pictures, to samples and back."""

@@ -1,0 +1,1 @@
+"""Video planes, to samples and back."""
