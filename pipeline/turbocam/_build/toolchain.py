@@ -27,6 +27,8 @@ SOURCE = _CHECKOUT if (_CHECKOUT / "kernels" / "recipe.py").exists() else _PACKA
 _RECIPE = [sys.executable, "-B", str(SOURCE / "kernels" / "recipe.py")]
 _LARGE_PAGES = "-Wl,-z,max-page-size=16384"
 _KERNELS_PER_PROCESS = 8  # starting Halide takes as long as compiling a kernel
+# As on Android, floats are passed in integer registers but computed by the processor. zig alone would emulate them.
+_ARMV7 = "-target arm-linux-musleabi -mcpu=generic+v7a+neon -mfloat-abi=softfp"
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ TARGETS = {
     target.name: target
     for target in (
         Target("arm-64-android", "-target aarch64-linux-musl", "aarch64-linux-android24"),
-        Target("arm-32-android", "-target arm-linux-musleabi -mcpu=generic+v7a+neon", "armv7a-linux-androideabi24"),
+        Target("arm-32-android", _ARMV7, "armv7a-linux-androideabi24"),
         Target("x86-64-android", "-target x86_64-linux-musl", "x86_64-linux-android24"),
         Target("arm-64-linux", "-target aarch64-linux-musl"),
         Target("x86-64-linux", "-target x86_64-linux-musl"),
