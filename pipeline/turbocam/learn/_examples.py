@@ -106,8 +106,8 @@ def _pick(photos: Sequence[Photo], rng: np.random.Generator) -> Photo:
 
 
 def _any_sensor(rng: np.random.Generator) -> Sensor:
-    """From next to no noise to the worst of SIDD's phones."""
-    shot = 10 ** (rng.uniform(-3.6, -1.6) if rng.random() < 0.92 else rng.uniform(-6, -3.6))
+    """From next to no noise to the worst of SIDD's phones. Most are noisy, where a small network falls behind first."""
+    shot = 10 ** (rng.triangular(-3.7, -1.7, -1.55) if rng.random() < 0.92 else rng.uniform(-6, -3.6))
     read = shot**2 * 10 ** rng.uniform(-0.5, 0.9)
     bits = int(rng.choice([10, 12, 14]))
     return Sensor(
