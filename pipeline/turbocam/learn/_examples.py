@@ -42,6 +42,7 @@ class Example:
     to_rgb: Floats
     offset: float = 0.0
     matrix: Floats | None = None
+    new_to_teachers: bool = False  # released networks have not met its kind, so it is learned from the truth
 
 
 Maker = Callable[[np.random.Generator], Example]
@@ -106,8 +107,8 @@ def _pick(photos: Sequence[Photo], rng: np.random.Generator) -> Photo:
 
 
 def _any_sensor(rng: np.random.Generator) -> Sensor:
-    """From next to no noise to the worst of SIDD's phones. Most are noisy, where a small network falls behind first."""
-    shot = 10 ** (rng.triangular(-3.7, -1.7, -1.55) if rng.random() < 0.92 else rng.uniform(-6, -3.6))
+    """From next to no noise to the worst of SIDD's phones."""
+    shot = 10 ** (rng.uniform(-3.3, -1.55) if rng.random() < 0.93 else rng.uniform(-6, -3.3))
     read = shot**2 * 10 ** rng.uniform(-0.5, 0.9)
     bits = int(rng.choice([10, 12, 14]))
     return Sensor(
@@ -130,6 +131,15 @@ def _subject(photos: Sequence[Photo], rng: np.random.Generator) -> Floats:
     return from_srgb(picture).astype(np.float32)
 
 
+def _with_things_in_front(light: Floats, other: Floats, rng: np.random.Generator) -> Floats:
+    """Pieces of `other`, with the hard outlines of charts and screens, which the training pictures seldom have."""
+    cover = np.zeros((SIDE, SIDE, 1), np.uint8)
+    for _ in range(rng.integers(4, 10)):
+        box = rng.uniform(0, SIDE, 2), rng.uniform(16, SIDE / 3, 2), 0 if rng.random() < 0.75 else rng.uniform(0, 90)
+        cv2.fillConvexPoly(cover, np.rint(cv2.boxPoints(box)).astype(np.int32), 1)
+    return np.where(cover, other, light)
+
+
 def _as_if_merged(frame: RawFrame, clean: RawFrame, rng: np.random.Generator) -> RawFrame:
     """With noise that resampling has smoothed a little, as a burst's is."""
     truth, taps = (
@@ -143,7 +153,10 @@ def _as_if_merged(frame: RawFrame, clean: RawFrame, rng: np.random.Generator) ->
 def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generator], Sensor] = _any_sensor) -> Maker:
     def make(rng: np.random.Generator) -> Example:
         lift = 1 if rng.random() < 0.9 else 2 ** rng.uniform(1, 4)
-        light = _subject(photos, rng) * (rng.uniform(0.5, 1.1) if rng.random() < 0.88 else rng.uniform(0.05, 0.5))
+        light = _subject(photos, rng)
+        if outlined := rng.random() < 0.12:
+            light = _with_things_in_front(light, _subject(photos, rng), rng)
+        light = light * (rng.uniform(0.5, 1.1) if rng.random() < 0.88 else rng.uniform(0.05, 0.5))
         # The kernels shift every pattern to RGGB, so the network meets no other.
         truth, camera = to_srgb(light), replace(Camera.random(rng), pattern="RGGB")
         taken = truth if lift == 1 else to_srgb(light / lift)
@@ -155,7 +168,8 @@ def simulated_raws(photos: Sequence[Photo], sensors: Callable[[np.random.Generat
         stated = NoiseModel(
             np.multiply(frame.noise.shot, error).tolist(), np.multiply(frame.noise.read, error).tolist()
         )
-        return raw_example(replace(frame, noise=stated), truth, lift, headroom=lift > 1 or rng.random() < 0.25)
+        example = raw_example(replace(frame, noise=stated), truth, lift, headroom=lift > 1 or rng.random() < 0.25)
+        return replace(example, new_to_teachers=outlined)
 
     return make
 

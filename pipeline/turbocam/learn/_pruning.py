@@ -138,7 +138,7 @@ class Pruner:
         return {name: values.numpy() for name, values in self._named().items()}
 
     def restore(self, arrays: Arrays) -> None:
-        """A checkpoint from before version 3 has nothing pruned."""
+        """A checkpoint without these arrays has nothing pruned."""
         for name, values in self._named().items():
             if name in arrays:
                 values.copy_(torch.tensor(arrays[name]))

@@ -58,7 +58,7 @@ def _lesson(example: Example, teacher: Network | None) -> _Lesson:
     arrays = (example.features, example.smooth, example.truth)
     features, smooth, truth = (torch.from_numpy(array[None]).float() for array in arrays)
     turbos_error = float((finished([example], smooth) - truth).square().mean())
-    if teacher is None:
+    if teacher is None or example.new_to_teachers:
         return _Lesson(example, turbos_error)
     taught = finished([example], teacher.corrected(features, smooth))
     return _Lesson(
