@@ -135,7 +135,8 @@ def _with_things_in_front(light: Floats, other: Floats, rng: np.random.Generator
     """Pieces of `other`, with the hard outlines of charts and screens, which the training pictures seldom have."""
     cover = np.zeros((SIDE, SIDE, 1), np.uint8)
     for _ in range(rng.integers(4, 10)):
-        box = rng.uniform(0, SIDE, 2), rng.uniform(16, SIDE / 3, 2), 0 if rng.random() < 0.75 else rng.uniform(0, 90)
+        centre, sides = rng.uniform(0, SIDE, 2).tolist(), rng.uniform(16, SIDE / 3, 2).tolist()
+        box = centre, sides, 0 if rng.random() < 0.75 else rng.uniform(0, 90)
         cv2.fillConvexPoly(cover, np.rint(cv2.boxPoints(box)).astype(np.int32), 1)
     return np.where(cover, other, light)
 
