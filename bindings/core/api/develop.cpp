@@ -10,6 +10,7 @@ Route route_of(const turbocam_capture& capture, turbocam_method method, const Se
                bool handed_over) {
   Route route{};
   route.method = method;
+  route.net_kind = sensor.from_mosaic ? NetKind::kMosaic : NetKind::kPicture;
   route.on_pyramid = is_learned(method) || (method != TURBOCAM_OFF && method != TURBOCAM_ALA &&
                                             noise_level(sensor, 1) > 0);
   route.at_half = half_is_enough(capture) && method <= TURBOCAM_TURBO && !handed_over;

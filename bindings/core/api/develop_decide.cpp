@@ -28,8 +28,8 @@ Lighting decide_lighting(turbocam_context& context, const Frame& frame, const Sc
 Noise noise_by_model(turbocam_context& context, const Frame& frame, float gain) {
   const Sensor& sensor = frame.sensor;
   const float factor = noise_factor(frame.denoiser);
-  const NetKind kind = sensor.from_mosaic ? NetKind::kMosaic : NetKind::kPicture;
-  Noise noise{{}, {}, {}, raw_tuning, factor * noise_level(sensor, gain) / sensor.reduction, kind};
+  const float shown = factor * noise_level(sensor, gain) / sensor.reduction;
+  Noise noise{{}, {}, {}, raw_tuning, shown, frame.route.net_kind};
   for (int level = 0; level < kPyramidLevels; ++level) {
     noise.for_net[level] = noise.fields[level] = context.noise.field(sensor, level, factor);
     noise.total[level] = context.noise.field(sensor, level, 1);

@@ -25,7 +25,7 @@ Measurements measure(turbocam_context& context, Frame& frame) {
 
   const std::optional<NoiseField> doubted_model = doubted_noise(context, frame);
   // Rendering reads the frame again.
-  if (!route.at_half) frame.raw.keep_sites(context.sites, apron_on_mosaics(frame.denoiser));
+  if (!route.at_half) frame.raw.keep_sites(context.sites, apron_of(frame.denoiser, route.net_kind));
   if (doubted_model) {
     const AnalysedPyramid analysed(frame.source(), context.arena, context.cells);
     measured.pyramid = analysed.pyramid;

@@ -15,9 +15,10 @@ namespace turbocam {
 // Which parts of the pipeline a frame needs. It follows from the settings alone.
 struct Route {
   turbocam_method method;
-  bool on_pyramid;  // Turbo or the network runs; a frame without noise needs neither
-  bool at_half;     // the picture is so small that the full size is never made
-  bool metered;     // the look depends on the scene
+  NetKind net_kind;  // which of a weights file's two networks suits the sensor's noise
+  bool on_pyramid;   // Turbo or the network runs; a frame without noise needs neither
+  bool at_half;      // the picture is so small that the full size is never made
+  bool metered;      // the look depends on the scene
 };
 
 // A raw frame, its settings, and the Source that reads it.

@@ -60,10 +60,9 @@ float noise_factor(const turbocam_denoiser& denoiser) {
   return is_learned(denoiser.method) ? std::max(denoiser.strength, 1.f) : denoiser.strength;
 }
 
-int apron_on_mosaics(const turbocam_denoiser& denoiser) {
+int apron_of(const turbocam_denoiser& denoiser, NetKind kind) {
   if (!is_learned(method_of(denoiser))) return Turbo::kApron;
-  return NetInput::apron_for(
-      NetWeights(denoiser.net.weights, denoiser.net.size, NetKind::kMosaic).reach());
+  return NetInput::apron_for(NetWeights(denoiser.net.weights, denoiser.net.size, kind).reach());
 }
 
 Noise steadied(turbocam_context& context, BlindNoise found, const turbocam_denoiser& denoiser) {

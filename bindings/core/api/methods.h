@@ -17,7 +17,7 @@ inline bool is_learned(turbocam_method method) {
 float noise_factor(const turbocam_denoiser& denoiser);
 
 // Pixels around a tile that the method reads.
-int apron_on_mosaics(const turbocam_denoiser& denoiser);
+int apron_of(const turbocam_denoiser& denoiser, NetKind kind);
 
 // All that a method on the pyramid knows of a frame's noise.
 struct Noise {
