@@ -14,11 +14,6 @@ constexpr int kGroup = IntegerMap::kGroup;
 constexpr int kPair = 2;  // PAIR of the kernel
 constexpr int kLowestFeature = -128;
 
-template <typename T>
-Buffer<T, 1> view_of(std::vector<T>& values) {
-  return Buffer<T, 1>(values.data(), static_cast<int>(values.size()));
-}
-
 IntegerMap cells_of(const IntegerMap& pixels, const Rect& wanted, int row) {
   IntegerMap cells(wanted, IntegerMap::kSites * pixels.groups, row);
   check(kernel::to_cells(pixels.words(), cells.sites()));

@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <vector>
 
 #include "runtime/arena.h"
 #include "runtime/runtime.h"
@@ -66,6 +67,11 @@ void fill(const Planes& planes, int16_t value);
 template <typename T, size_t N>
 Buffer<T, 1> view_of(const std::array<T, N>& values) {
   return Buffer<T, 1>(const_cast<T*>(values.data()), static_cast<int>(N));
+}
+
+template <typename T>
+Buffer<T, 1> view_of(const std::vector<T>& values) {
+  return Buffer<T, 1>(const_cast<T*>(values.data()), static_cast<int>(values.size()));
 }
 
 // Planes in scratch memory, with room for a border of two pixels.
