@@ -64,15 +64,15 @@ class Grid {
 // light around it.
 std::vector<int16_t> brightest_on_the_way(const Grid& grid) {
   std::vector<int16_t> least(grid.cells.size(), kFull);
-  const auto walk = [&](int cell, int stride, int count) {
-    for (int16_t met = 0; count > 0; --count, cell += stride) {
-      met = std::max(met, grid.cells[cell].luma);
-      least[cell] = std::min(least[cell], met);
+  for (const bool leftwards : {false, true}) {
+    for (int y = 0; y < grid.height; ++y) {
+      int16_t met = 0;
+      for (int x = 0; x < grid.width; ++x) {
+        const int cell = y * grid.width + (leftwards ? grid.width - 1 - x : x);
+        met = std::max(met, grid.cells[cell].luma);
+        least[cell] = std::min(least[cell], met);
+      }
     }
-  };
-  for (int y = 0; y < grid.height; ++y) {
-    walk(y * grid.width, 1, grid.width);
-    walk((y + 1) * grid.width - 1, -1, grid.width);
   }
   for (const bool upwards : {false, true}) {  // all columns at once, which is far quicker
     std::vector<int16_t> met(grid.width);
