@@ -17,7 +17,7 @@ from common import I8, I16, I32, ROUND_UP, U8, U32, c, is_arm64, lanes, x, xi
 GROUP = 4  # channels in a word
 PAIR = 2  # blocks to a turn of the inner loop
 VECTORS = 6  # of pixels whose sums are made at once: they fill three quarters of the 32 registers
-group = hl.Var("group")
+group, channel, block = hl.Var("group"), hl.Var("channel"), hl.Var("block")
 
 
 def stored_as(signed: hl.Expr) -> hl.Expr:
@@ -62,33 +62,13 @@ class IntegerLayer:
         else:
             scaled[x, c, group] = total[x, c, group] >> (self.shift[GROUP * group + c] & 15)
 
-        block, channel = hl.Var("block"), hl.Var("channel")
         shape.dim(0).set_bounds(0, per_pixel * pixels)
         if self.last:
-            self.output[x, c] = hl.i16_sat(scaled[x, c % GROUP, c // GROUP])
-            shape.dim(1).set_bounds(0, shape.height() // GROUP * GROUP)
-            self.output.split(c, group, channel, GROUP, ROUND_UP).split(x, block, xi, run, ROUND_UP).reorder(
-                xi, channel, group, block
-            )
-            self.output.vectorize(xi, 2 * vector).unroll(xi).unroll(channel)
-        elif is_arm64():  # it narrows with saturation, and interleaves as it loads and stores
-            added = hl.select(self.skips != 0, hl.i8(self.skip[x, group]), hl.i8(0))
-            value = hl.saturating_add(hl.i16_sat(scaled[x // GROUP, x % GROUP, group]), hl.i16(added))
-            self.output[x, group] = hl.u8(hl.i8_sat(value))
-            self.output.split(x, x, channel, GROUP, ROUND_UP).split(x, block, xi, run, ROUND_UP).reorder(
-                channel, xi, group, block
-            )
-            self.output.vectorize(xi, 2 * vector).unroll(xi).unroll(channel)
+            self._end_with_answer(scaled, vector)
+        elif is_arm64():
+            self._end_by_narrowing(scaled, vector)
         else:
-            skipped = hl.concat_bits([self.skip[GROUP * x + i, group] for i in range(GROUP)])
-            added, word, words = hl.select(self.skips != 0, skipped, hl.u32(0)), hl.u32(0), hl.Func("words")
-            for i in range(GROUP):
-                word |= hl.u32(hl.clamp(scaled[x, i, group] + hl.i32(added >> 8 * i & 255), 0, 255)) << 8 * i
-            words[x, group] = word
-            self.output[x, group] = hl.extract_bits(U8, words[x // GROUP, group], 8 * (x % GROUP))
-            self.output.split(x, block, xi, GROUP * run, ROUND_UP).reorder(xi, group, block)
-            self.output.vectorize(xi, GROUP * vector).unroll(xi)
-            words.compute_at(self.output, xi).vectorize(x)
+            self._end_by_packing(scaled, vector)
         if not self.last:
             self.output.specialize(self.skips != 0)
 
@@ -101,6 +81,33 @@ class IntegerLayer:
             weights.compute_at(total, r.y).store_in(hl.MemoryType.Register).vectorize(inputs).vectorize(outputs)
         else:
             weights.compute_inline()
+
+    def _end_with_answer(self, scaled: hl.Func, vector: int) -> None:
+        shape = self.output.output_buffer()
+        shape.dim(1).set_bounds(0, shape.height() // GROUP * GROUP)
+        self.output[x, c] = hl.i16_sat(scaled[x, c % GROUP, c // GROUP])
+        self.output.split(c, group, channel, GROUP, ROUND_UP).split(x, block, xi, VECTORS * vector, ROUND_UP)
+        self.output.reorder(xi, channel, group, block).vectorize(xi, 2 * vector).unroll(xi).unroll(channel)
+
+    def _end_by_narrowing(self, scaled: hl.Func, vector: int) -> None:
+        """arm64 narrows with saturation, and interleaves as it loads and stores."""
+        added = hl.select(self.skips != 0, hl.i8(self.skip[x, group]), hl.i8(0))
+        value = hl.saturating_add(hl.i16_sat(scaled[x // GROUP, x % GROUP, group]), hl.i16(added))
+        self.output[x, group] = hl.u8(hl.i8_sat(value))
+        self.output.split(x, x, channel, GROUP, ROUND_UP).split(x, block, xi, VECTORS * vector, ROUND_UP)
+        self.output.reorder(channel, xi, group, block).vectorize(xi, 2 * vector).unroll(xi).unroll(channel)
+
+    def _end_by_packing(self, scaled: hl.Func, vector: int) -> None:
+        """The four channels are clamped in their 32-bit lanes, and shifted into one word."""
+        skipped = hl.concat_bits([self.skip[GROUP * x + i, group] for i in range(GROUP)])
+        added, word, words = hl.select(self.skips != 0, skipped, hl.u32(0)), hl.u32(0), hl.Func("words")
+        for i in range(GROUP):
+            word |= hl.u32(hl.clamp(scaled[x, i, group] + hl.i32(added >> 8 * i & 255), 0, 255)) << 8 * i
+        words[x, group] = word
+        self.output[x, group] = hl.extract_bits(U8, words[x // GROUP, group], 8 * (x % GROUP))
+        self.output.split(x, block, xi, GROUP * VECTORS * vector, ROUND_UP).reorder(xi, group, block)
+        self.output.vectorize(xi, GROUP * vector).unroll(xi)
+        words.compute_at(self.output, xi).vectorize(x)
 
     def _require_dense(self) -> None:
         self.source.dim(0).set_min(0)

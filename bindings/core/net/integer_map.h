@@ -7,14 +7,15 @@ namespace turbocam {
 
 class IntegerMap {
  public:
-  // GROUP of that kernel; the pixels that it makes at once; and by how much it stores a byte less.
-  static constexpr int kGroup = 4;
+  static constexpr int kGroup = 4, kVectors = 6;  // GROUP and VECTORS of that kernel
+  // The words in the widest vector that the kernel may use, and by how much it stores a byte less.
 #if defined(__aarch64__) || defined(_M_ARM64)
-  static constexpr int kRun = 24, kStoredLess = 128;
+  static constexpr int kMostLanes = 4, kStoredLess = 128;
 #else
-  static constexpr int kRun = 96, kStoredLess = 0;
+  static constexpr int kMostLanes = 16, kStoredLess = 0;
 #endif
-  static constexpr int kSites = 4;  // of a cell
+  static constexpr int kRun = kVectors * kMostLanes;  // pixels that it makes at once
+  static constexpr int kSites = 4;                    // of a cell
 
   // The kernel takes all rows as one, so a layer's maps must have the same `row`: the pixels from
   // one row to the next. What lies between the rows is computed too, and means nothing.
