@@ -47,6 +47,11 @@ def lanes(of: hl.Type = I16) -> int:
     return min(widest() if of == I16 else int(target().natural_vector_size(of)), 32 if of.bits() == 8 else 16)
 
 
+def frugal_lanes() -> int:
+    """`lanes()` for a kernel that is short of registers: one vector, where arm64 would take a pair."""
+    return min(lanes(), int(target().natural_vector_size(I16)))
+
+
 def widest() -> int:
     """Samples to work on at once. At most 32, which no tile is narrower than. arm64 loads vectors in pairs."""
     return int(target().natural_vector_size(I16)) * (2 if is_arm64() else 1)
@@ -62,7 +67,7 @@ def widely(f: hl.Func, width: hl.Expr) -> None:
 def q15(value: hl.Expr, factor: hl.Expr) -> hl.Expr:
     """value * factor / 32768, rounded: one instruction on x86 and on ARM.
 
-    The two spellings differ only for -32768 squared, and no factor is negative.
+    The two spellings differ only for -32768 squared, and no factor is -32768.
     """
     if target().arch == hl.TargetArch.X86:
         return hl.i16(hl.rounding_shift_right(hl.widening_mul(value, factor), 15))

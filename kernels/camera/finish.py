@@ -7,7 +7,7 @@ from typing import Protocol
 
 import halide as hl
 
-from common import F32, GUARD, I16, ROUND_UP, U16, at_least, c, lanes, stage, target, x, y
+from common import F32, GUARD, I16, ROUND_UP, U16, at_least, c, frugal_lanes, stage, x, y
 from lookup import Table
 from yuv import rgb_of
 
@@ -47,8 +47,7 @@ def to_light(inputs: ColourInputs) -> list[hl.Expr]:
 
 def by_rows(colour: hl.Func, output: hl.Func, channels: int = 3) -> hl.Func:
     colour.compute_at(output, y).store_root().align_bounds(x, 16).fold_storage(y, 1)
-    at_once = min(lanes(), int(target().natural_vector_size(I16)))  # twice as many would not fit ARM's registers
-    return colour.bound(c, 0, channels).reorder(c, x, y).unroll(c).vectorize(x, at_once, ROUND_UP)
+    return colour.bound(c, 0, channels).reorder(c, x, y).unroll(c).vectorize(x, frugal_lanes(), ROUND_UP)
 
 
 def schedule(colour: hl.Func, output: hl.Func, channels: int, corrected: hl.Expr) -> None:

@@ -5,7 +5,7 @@ Each kernel gives a sum for each column of the patch and each term. The rows are
 
 import halide as hl
 
-from common import F32, I16, I32, ONE, c, is_arm, lanes, q15, stage, x, y
+from common import F32, I16, I32, ONE, c, frugal_lanes, lanes, q15, stage, x, y
 
 ROWS = 8
 MOST_SHIFT = 4  # cells
@@ -85,6 +85,6 @@ class CompareColour:
             return by_x + by_y
 
         # The slope's gradient is at most 1.42 * FULL, so a column's 16 products just fit 32 bits.
-        pairs, vector = ((0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (2, 2)), 8 if is_arm() else lanes()
+        pairs, vector = ((0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (2, 2)), frugal_lanes()
         sum_columns(self.sums, [product(*pair) for pair in pairs], self.top, vector)
         planes.compute_root().bound(c, 0, 3).reorder(c, x, y).unroll(c).vectorize(x, vector)

@@ -17,7 +17,7 @@ from typing import Protocol
 
 import halide as hl
 
-from common import F32, FULL, I16, U8, c, is_arm, lanes, planes, q15, stage, tent, within, x, y
+from common import F32, FULL, I16, U8, c, frugal_lanes, lanes, planes, q15, stage, tent, within, x, y
 from net.integer_layer import GROUP, group, stored_as
 
 SITES = [(0, 0), (1, 0), (0, 1), (1, 1)]
@@ -119,8 +119,7 @@ class IntegerFeatures:
 
         shape = self.features.output_buffer()
         shape.dim(0).set_bounds(0, GROUP).dim(1).set_stride(GROUP).dim(3).set_bounds(0, FEATURES // GROUP)
-        vector = 8 if is_arm() else lanes()  # there, pairs of vectors would leave no registers for the constants
-        self.features.reorder(c, group, x, y).unroll(c).unroll(group).vectorize(x, vector)
+        self.features.reorder(c, group, x, y).unroll(c).unroll(group).vectorize(x, frugal_lanes())
         mean.compute_at(self.features, y).hoist_storage_root().vectorize(x, lanes())
 
 
