@@ -61,7 +61,10 @@ class CompareColour:
         k, sites = hl.clamp(self.blue, 0, 1), self.sites
         left, right = sites[x - 1 + k, y, 1 + k], sites[x + k, y, 1 + k]
         above, below = sites[x, y - 1 + k, 2 - k], sites[x, y + k, 2 - k]
-        green = hl.rounding_shift_right(left + right + above + below, 2)
+        # The middle two of the four. Their mean would put a sharp edge along a row or column half a pixel off.
+        low = hl.max(hl.min(left, right), hl.min(above, below))
+        high = hl.min(hl.max(left, right), hl.max(above, below))
+        green = hl.rounding_shift_right(low + high, 1)
         slope = q15(right - left, in_q15(self.along_x / 2)) + q15(below - above, in_q15(self.along_y / 2))
 
         def split(along: hl.Expr) -> tuple[hl.Expr, hl.Expr]:

@@ -114,6 +114,17 @@ def test_fringes_are_found_and_corrected(pattern, fringes):
     assert without > with_them + 3
 
 
+@pytest.mark.parametrize("count", [1, 3, 30])
+@pytest.mark.parametrize("seed", range(4))
+def test_sharp_edges_along_rows_and_columns_are_no_fringes(count, seed):
+    """As in a rendered chart, which no lens has blurred."""
+    rng, boxes = np.random.default_rng(seed), np.full((512, 768, 3), 0.1, np.float32)
+    for _ in range(count):
+        top, left, height, width = rng.integers((0, 0, 60, 60), (300, 450, 300, 400))
+        boxes[top : top + height, left : left + width] = rng.uniform(0.2, 0.75)
+    assert found(expose(boxes, QUIET, Camera(PATTERNS[seed]))).fringes == (0, 0)
+
+
 def test_a_crop_shows_what_the_whole_frame_does():
     frame = expose(SCENE, replace(QUIET, row_noise=7e-4), Camera(fringes=(0.003, -0.002), greens=1.04))
     part = develop(replace(frame, crop=(301, 203, 200, 100)), until="fringes")
