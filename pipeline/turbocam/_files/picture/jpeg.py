@@ -1,6 +1,7 @@
 """JPEG files. Segments that are not understood go back into a JPEG as they came, and so does what follows it."""
 
 import struct
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import IO, Any
 
@@ -141,7 +142,7 @@ def _segments(extras: Extras) -> list[tuple[bytes, bytes]]:
     return [(marker, mark + data) for marker, mark, data in wanted if data]
 
 
-def _encoded(pixels: NDArray[Any], quality: int) -> list[bytes | memoryview]:
+def _encoded(pixels: NDArray[Any], quality: int) -> Iterator[bytes | memoryview]:
     """From the tables to the end marker. Strips are encoded side by side, and joined by restart markers."""
     from imagecodecs import jpeg8_encode
 
@@ -157,26 +158,35 @@ def _encoded(pixels: NDArray[Any], quality: int) -> list[bytes | memoryview]:
         end += 2 + int.from_bytes(data[end + 2 : end + 4])
         return data[first:scan], data[scan:end], memoryview(data)[end : -len(END)]
 
-    strips = list(threads.mapped(strip, range(0, height, rows)))
-    tables, scan, _ = strips[0]
+    strips = threads.mapped(strip, range(0, height, rows))
+    tables, scan, data = next(strips)
     frame = 0
     while tables[frame + 1] != 0xC0:
         frame += 2 + int.from_bytes(tables[frame + 2 : frame + 4])
-    parts: list[bytes | memoryview] = [tables[: frame + 5], height.to_bytes(2), tables[frame + 7 :]]
-    parts += [segment(b"\xff\xdd", (rows // 8 * -(-width // 8)).to_bytes(2))] if len(strips) > 1 else []
+    yield from (tables[: frame + 5], height.to_bytes(2), tables[frame + 7 :])
+    if height > rows:
+        yield segment(b"\xff\xdd", (rows // 8 * -(-width // 8)).to_bytes(2))
+    yield from (scan, data)
     for number, (_, _, data) in enumerate(strips):
-        parts += [bytes([255, 0xD0 + (number - 1) % 8]) if number else scan, data]
-    return [*parts, END]
+        yield from (bytes([255, 0xD0 + number % 8]), data)
+    yield END
+
+
+def _is_index(marker: bytes, data: bytes) -> bool:
+    return marker == _APP2 and data.startswith(_MPF)
 
 
 def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
     if max(pixels.shape) > 65500:
         raise TurbocamError("the picture is too large for JPEG; write PNG or TIFF")
-    segments, body = _segments(extras), _encoded(pixels, quality)
-    end = len(START) + sum(4 + len(data) for _, data in segments) + sum(map(len, body))
+    segments, end = _segments(extras), 0
+    body: Iterable[bytes | memoryview] = _encoded(pixels, quality)  # written while the later strips are encoded
+    if any(_is_index(*own) for own in segments):  # which must say where this picture ends
+        body = list(body)
+        end = len(START) + sum(4 + len(data) for _, data in segments) + sum(map(len, body))
     position = stream.write(START)
     for marker, data in segments:
-        indexing = marker == _APP2 and data.startswith(_MPF)
-        position += stream.write(segment(marker, moved_index(data, end - (position + 4), end) if indexing else data))
+        moved = moved_index(data, end - (position + 4), end) if _is_index(marker, data) else data
+        position += stream.write(segment(marker, moved))
     stream.writelines(body)
     stream.writelines(part.data for part in extras.of("jpeg") if part.code == TRAILER)
