@@ -239,3 +239,15 @@ def test_help_imports_nothing_heavy():
         "import sys; from turbocam._cli import main; main(['--help']); print({'numpy', 'tqdm'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout.endswith("set()\n")
+
+
+def test_a_plain_dng_becomes_a_jpeg_without_importing_what_other_files_need(tmp_path):
+    """Importing is half of that command's time."""
+    turbocam.write_dng(tmp_path / "in.dng", turbocam.RawFrame(np.full((64, 64), 300, np.uint16), "RGGB", white=1023))
+    unused = {"av", "cv2", "html", "rawpy", "scipy", "tempfile", "tqdm", "turbocam._camera.tuning"}
+    program = (
+        "import sys; before = set(sys.modules); from turbocam._cli import main;"
+        f"print(main(['develop', 'in.dng', '-o', 'out.jpg']), {unused} & set(sys.modules) - before)"
+    )
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path)
+    assert run.stdout == "0 set()\n", run.stderr

@@ -131,7 +131,7 @@ def take_sensor(flags: dict[str, Any]) -> dict[str, Any]:
     own = {key: value for key in profile.KEYS if (value := flags.pop(key, None)) is not None}
     with as_wrong_call():
         profile.check(own)
-    return profile.combined(profile.load(paths), own)
+    return profile.combined(profile.load(paths) if paths else {}, own)
 
 
 def given(*names: str) -> list[str]:

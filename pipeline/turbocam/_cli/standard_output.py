@@ -1,8 +1,6 @@
 """`-o -`: the result goes to standard output, once it is whole."""
 
-import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +18,9 @@ def or_file(output: str, suffix: str | None) -> Iterator[str]:
         raise click.UsageError("-o - needs --format")
     if sys.stdout.isatty():
         raise click.UsageError("standard output is a terminal; send it to a file or a pipe")
+    import shutil
+    import tempfile
+
     with tempfile.TemporaryDirectory(prefix="turbocam-") as folder:
         yield str(path := Path(folder, f"output.{suffix}"))
         with path.open("rb") as file:

@@ -1,6 +1,5 @@
 """A photographer's rating and keywords in XMP. Patterns find them, so no entity of the file's own is expanded."""
 
-import html
 import re
 from typing import Any
 
@@ -27,6 +26,10 @@ def packet_within(data: bytes) -> bytes:
 
 def fields_of(packet: bytes) -> dict[str, Any]:
     """Those of a Metadata that it has."""
+    if not packet:
+        return {}
+    import html
+
     text = packet.decode(errors="replace")
     subject = text.partition("<dc:subject")[2].partition("</dc:subject>")[0]
     found: dict[str, Any] = {"keywords": tuple(html.unescape(word).strip() for word in _KEYWORD.findall(subject))}
@@ -35,10 +38,12 @@ def fields_of(packet: bytes) -> dict[str, Any]:
 
 def packet_of(shot: Metadata, into: bytes = b"") -> bytes:
     """`into` is a packet that says other things."""
+    if shot.rating is None and not shot.keywords:
+        return into
+    import html
+
     words = "".join(f"<rdf:li>{html.escape(_NOT_IN_XML.sub('', word))}</rdf:li>" for word in shot.keywords)
     parts = "" if shot.rating is None else f"<xmp:Rating>{int(shot.rating)}</xmp:Rating>"
     parts += f"<dc:subject><rdf:Bag>{words}</rdf:Bag></dc:subject>" * bool(words)
-    if not parts:
-        return into
     end = b"</rdf:RDF>"
     return (into or _FORM.format("").encode()).replace(end, _DESCRIPTION.format(parts).encode(errors="replace") + end)
