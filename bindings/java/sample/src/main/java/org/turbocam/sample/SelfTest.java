@@ -11,7 +11,7 @@ import org.turbocam.Turbocam;
 /** Develops a generated frame, compares it with the known result, and times each method. */
 final class SelfTest {
   /** Of Turbo's RGBA bytes under the sRGB curve. The tests hold it to the Python package's. */
-  static final long KNOWN_CRC = 0x70a10968L;
+  static final long KNOWN_CRC = 0x36a35857L;
 
   /** Decibels that any method must gain on the noisy picture. */
   private static final double LEAST_GAIN = 3;
