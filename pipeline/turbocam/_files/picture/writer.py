@@ -17,7 +17,6 @@ from ..._runtime import checks
 from ..._runtime.errors import TurbocamError, TurbocamWarning, about
 from ..._runtime.output_file import PathLike, whole_file, whole_into
 from ..containers import xmp
-from . import jpeg, jpeg_xl, others, png, tiff
 from .extras import PREMULTIPLIED, Extras, of_shot
 
 QUALITY = 95
@@ -26,26 +25,51 @@ ULTRA_HDR_SPACES = ("srgb", "display-p3")
 
 class _Format(NamedTuple):
     name: str
-    write: Callable[[IO[bytes], NDArray[Any], Extras, int], None]
     dtypes: tuple[str, ...]
     channels: tuple[int, ...] = (1, 2, 3, 4)
     deep: bool = True  # else 16 bits are rounded to 8
 
 
-_JPEG = _Format("jpeg", jpeg.write, ("uint8", "uint16"), (1, 3), deep=False)
-_TIFF = _Format("tiff", tiff.write, ("uint8", "uint16", "float32", "float64"))
+_JPEG = _Format("jpeg", ("uint8", "uint16"), (1, 3), deep=False)
+_TIFF = _Format("tiff", ("uint8", "uint16", "float32", "float64"))
 _FORMATS = {
-    ".png": _Format("png", png.write, ("uint8", "uint16")),
+    ".png": _Format("png", ("uint8", "uint16")),
     ".jpg": _JPEG,
     ".jpeg": _JPEG,
     ".tif": _TIFF,
     ".tiff": _TIFF,
-    ".webp": _Format("webp", others.write_webp, ("uint8", "uint16"), deep=False),
-    ".avif": _Format("avif", others.write_avif, ("uint8", "uint16"), deep=False),
-    ".jxl": _Format("jxl", jpeg_xl.write, ("uint8", "uint16")),
-    ".npy": _Format("npy", lambda stream, pixels, *_: np.save(stream, pixels), (*_TIFF.dtypes, "float16")),
+    ".webp": _Format("webp", ("uint8", "uint16"), deep=False),
+    ".avif": _Format("avif", ("uint8", "uint16"), deep=False),
+    ".jxl": _Format("jxl", ("uint8", "uint16")),
+    ".npy": _Format("npy", (*_TIFF.dtypes, "float16")),
 }
 LOSSY = (".jpg", ".jpeg", ".webp", ".avif", ".jxl")
+
+
+def _encoder(format: _Format) -> Callable[[IO[bytes], NDArray[Any], Extras, int], None]:
+    """Imported when it is wanted, since importing is half of the time that the command takes for a picture."""
+    match format.name:
+        case "jpeg":
+            from . import jpeg
+
+            return jpeg.write
+        case "png":
+            from . import png
+
+            return png.write
+        case "tiff":
+            from . import tiff
+
+            return tiff.write
+        case "jxl":
+            from . import jpeg_xl
+
+            return jpeg_xl.write
+        case "webp" | "avif":
+            from . import others
+
+            return others.write_webp if format.name == "webp" else others.write_avif
+    return lambda stream, pixels, *_: np.save(stream, pixels)
 
 
 def require_format(path: PathLike, dtype: str, channels: int = 3) -> None:
@@ -82,7 +106,10 @@ def _lost(path: PathLike, extras: Extras) -> list[str]:
     common = {"EXIF data": extras.exif, "the colour profile": extras.icc, "XMP": extras.xmp, "IPTC": extras.iptc}
     parts = [part for part, data in common.items() if data and name == "npy"]
     parts += ["IPTC"] * bool(extras.iptc and name in ("webp", "avif", "jxl"))
-    parts += ["the colour profile"] * (name == "jxl" and not jpeg_xl.space_of(extras))
+    if name == "jxl":
+        from . import jpeg_xl
+
+        parts += ["the colour profile"] * (not jpeg_xl.space_of(extras))
     parts += ["the grey colour profile"] * (name in ("webp", "avif") and extras.icc[16:20] == b"GRAY")
     return list(dict.fromkeys(parts + [part.name for part in extras.own if part.format != name]))
 
@@ -105,7 +132,7 @@ def write(
             f"{path}: the picture is rounded to the 8 bits that this format holds", TurbocamWarning, stacklevel=3
         )
     with whole_file(path, overwrite) if file is None else whole_into(file, path) as stream:
-        format.write(stream, _with_alpha(pixels, extras.alpha, format), extras, quality)
+        _encoder(format)(stream, _with_alpha(pixels, extras.alpha, format), extras, quality)
     if parts := _lost(path, extras):
         warnings.warn(f"{path}: this format has no room for {', '.join(parts)}", TurbocamWarning, stacklevel=3)
 
