@@ -108,7 +108,9 @@ def white_of(calibrations: Sequence[Calibration], neutral: Matrix) -> Matrix:
     """The inverse of `neutral_of`."""
     white = D50
     for _ in range(12):  # the white point and the matrix depend on each other
-        white = _inverse(under(calibrations, white).xyz_to_camera) @ neutral
+        before, white = white, _inverse(under(calibrations, white).xyz_to_camera) @ neutral
+        if np.array_equal(white, before):
+            break
     return white
 
 
