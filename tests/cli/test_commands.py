@@ -244,7 +244,8 @@ def test_help_imports_nothing_heavy():
 def test_a_plain_dng_becomes_a_jpeg_without_importing_what_other_files_need(tmp_path):
     """Importing is half of that command's time."""
     turbocam.write_dng(tmp_path / "in.dng", turbocam.RawFrame(np.full((64, 64), 300, np.uint16), "RGGB", white=1023))
-    unused = {"av", "cv2", "html", "rawpy", "scipy", "tempfile", "tqdm", "turbocam._camera.tuning"}
+    unused = {"av", "cv2", "hashlib", "html", "rawpy", "scipy", "tempfile", "tqdm"}
+    unused |= {"turbocam._camera.tuning", "turbocam._files.picture.png", "turbocam._files.picture.jpeg_xl"}
     program = (
         "import sys; before = set(sys.modules); from turbocam._cli import main;"
         f"print(main(['develop', 'in.dng', '-o', 'out.jpg']), {unused} & set(sys.modules) - before)"

@@ -1,6 +1,5 @@
 """Files that appear whole or not at all."""
 
-import hashlib
 import io
 import os
 import threading
@@ -16,6 +15,8 @@ PathLike = str | os.PathLike[str]
 _drafts: set[Path] = set()
 _drafts_changing = threading.RLock()
 
+# Karp and Rabin's fingerprint, since hashlib loads OpenSSL. Any prime far from a power of two serves.
+_FINGERPRINT_PRIME = 0x9E3779B97F4A7C55
 
 TAKEN = "the file exists; pass --force, or overwrite=True, to replace it"
 
@@ -26,7 +27,7 @@ def _taken() -> TurbocamError:
 
 def hidden_name(target: Path) -> str:
     """The start of the names of all that lies beside a file while it is made."""
-    return f".turbocam-{hashlib.sha1(os.fsencode(target.name), usedforsecurity=False).hexdigest()[:12]}"
+    return f".turbocam-{int.from_bytes(os.fsencode(target.name)) % _FINGERPRINT_PRIME:016x}"
 
 
 def require_free(path: PathLike, overwrite: bool) -> None:
