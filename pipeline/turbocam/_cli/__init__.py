@@ -1,7 +1,5 @@
 """The `turbocam` command. Each subcommand is a module here, imported only when it is wanted."""
 
-import atexit
-import gc
 import importlib
 import logging
 import os
@@ -9,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NoReturn
 
 import click
 
@@ -92,20 +89,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
             say(f"{error.filename or 'standard output'}: {error.strerror or error}")
             _drop_output()
     return 1
-
-
-def _leave(codes: list[int]) -> None:
-    """Without taking each module apart. If something cannot be flushed, Python goes on to say so."""
-    with suppress(OSError, ValueError, AttributeError, IndexError):
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(codes[0])
-
-
-def run() -> NoReturn:
-    """`main` as a whole process, which spends little on collecting garbage."""
-    gc.set_threshold(100_000)
-    codes: list[int] = []
-    atexit.register(_leave, codes)  # runs after the handlers that the command adds
-    codes.append(main())
-    sys.exit(codes[0])
