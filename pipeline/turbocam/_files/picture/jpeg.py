@@ -40,6 +40,10 @@ _BITS = b"\x55\xaa" * 64
 _FILLER = b"".join(_BITS + bytes([255, 0xD0 + n]) for n in range(8))
 
 
+def _is_index(marker: bytes, data: bytes) -> bool:
+    return marker == _APP2 and data.startswith(_MPF)
+
+
 def _decoded(data: bytes, layout: Layout) -> NDArray[Any]:
     from imagecodecs import jpeg8_decode
 
@@ -103,7 +107,7 @@ def read(file: File) -> tuple[NDArray[Any], Extras]:
                 extras.exif = body.removeprefix(_EXIF)
             elif marker == _APP1 and body.startswith(_XMP) and not extras.xmp:
                 extras.xmp = body.removeprefix(_XMP)
-            elif marker == _APP2 and body.startswith(_MPF):  # kept as if the first picture ended where the index starts
+            elif _is_index(marker, body):  # kept as if the first picture ended where the index starts
                 extras.own.append(
                     Own("jpeg", "the index of attached pictures", marker, moved_index(body, start - end, 0))
                 )
@@ -170,10 +174,6 @@ def _encoded(pixels: NDArray[Any], quality: int) -> Iterator[bytes | memoryview]
     for number, (_, _, data) in enumerate(strips):
         yield from (bytes([255, 0xD0 + number % 8]), data)
     yield END
-
-
-def _is_index(marker: bytes, data: bytes) -> bool:
-    return marker == _APP2 and data.startswith(_MPF)
 
 
 def write(stream: IO[bytes], pixels: NDArray[Any], extras: Extras, quality: int) -> None:
