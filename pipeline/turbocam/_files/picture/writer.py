@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,7 +24,7 @@ ULTRA_HDR_SPACES = ("srgb", "display-p3")
 
 
 class _Format(NamedTuple):
-    name: str
+    name: Literal["jpeg", "png", "tiff", "jxl", "webp", "avif", "npy"]
     dtypes: tuple[str, ...]
     channels: tuple[int, ...] = (1, 2, 3, 4)
     deep: bool = True  # else 16 bits are rounded to 8
@@ -69,7 +69,8 @@ def _encoder(format: _Format) -> Callable[[IO[bytes], NDArray[Any], Extras, int]
             from . import others
 
             return others.write_webp if format.name == "webp" else others.write_avif
-    return lambda stream, pixels, *_: np.save(stream, pixels)
+        case "npy":
+            return lambda stream, pixels, *_: np.save(stream, pixels)
 
 
 def require_format(path: PathLike, dtype: str, channels: int = 3) -> None:
